@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 import tauheat
-from tauheat.days import DEFAULT_TIMEZONE, find_timezone
-from tauheat.fleet import generate_fleet
 from tauheat.ideal.lp import fleet_lp
 from tauheat.ideal.tanks import horizon_of, tanks_of
-from tauheat.markets import read_market
-from tauheat.measures import error_percent
-from tauheat.scenario import Scenario
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.measures import error_percent
+from tauheat.model.scenario import Scenario
+from tauheat.readers.markets import read_market
 
 
 class Case(NamedTuple):

@@ -13,10 +13,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.figure import Figure
-from tauheat.days import DEFAULT_TIMEZONE, find_timezone
-from tauheat.fleet import generate_fleet
-from tauheat.inputs import fleet_csv, read_fleet
-from tauheat.markets import read_market
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.model.fleet import generate_fleet
+from tauheat.readers.inputs import fleet_csv, read_fleet
+from tauheat.readers.markets import read_market
 
 Reader = Callable[[Path], object]
 

@@ -13,17 +13,17 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figure import Figure
-from tauheat.days import DEFAULT_TIMEZONE, find_timezone, instant_s, iso_time
-from tauheat.series import Series
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone, instant_s, iso_time
+from tauheat.model.series import Series
 from tauheat_core.pricelist import MAX_SLOTS, PriceList
-from tauheat_hil import image
-from tauheat_hil.board import VirtualBoard
-from tauheat_hil.interpreter import find_micropython
-from tauheat_hil.rig import households
+from tauheat_hil.image import files as image
+from tauheat_hil.plant import households
+from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.play import Played, play, settings_for
 from tauheat_hil.rig.scenario import Scenario
-from tauheat_hil.rig.tank import Tank
 from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.virtual_board.interpreter import find_micropython
+from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 _DAYS = 30
 _TIMED_MINUTES = 7 * 1440

@@ -15,14 +15,14 @@ from benchmarks.figure import Figure
 from tauheat.publishing.keys import create_key, device_key, read_signer
 from tauheat.publishing.record import Record
 from tauheat_core.message import PRICES_TYPE
-from tauheat_hil import image
-from tauheat_hil.board import ONBOARD
-from tauheat_hil.interpreter import find_micropython
+from tauheat_hil.image import files as image
+from tauheat_hil.virtual_board.interpreter import find_micropython
+from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
 
 _BASE = {"wifi_ssid": "", "ntp_servers": ["127.0.0.1"]}
 # The roles start as on a device, but the link stays down, so nothing is sent.
 _HELD = """
-import asyncio, gc, json, sys, network, tauheat_fw.device, tauheat_fw.fields
+import asyncio, gc, json, sys, network, tauheat_fw.device, tauheat_fw.settings.fields
 section, lazy = json.loads(sys.stdin.read())
 class Stub:
     id, notes, prices, steps = "0", {}, None, (asyncio.Event, asyncio.gather, asyncio.StreamReader)
@@ -34,7 +34,7 @@ gc.collect(); before = gc.mem_alloc()
 async def main():
     import tauheat_fw.net.settings
     device.net = tauheat_fw.net.settings.check(section, {})
-    del sys.modules["tauheat_fw.net.settings"], tauheat_fw.net.settings  # as config.load does
+    del sys.modules["tauheat_fw.net.settings"], tauheat_fw.net.settings  # as settings.load does
     task = asyncio.create_task(tauheat_fw.net.run(device))
     for name in lazy:
         __import__("tauheat_fw.net." + name)
@@ -75,7 +75,7 @@ def _held(folder: Path, name: str, section: object, lazy: list[str]) -> Figure:
     held, ended = subprocess.check_output(
         [find_micropython(), "-c", _HELD],
         input=json.dumps([section, lazy]),
-        env=os.environ | {"MICROPYPATH": f".frozen:{folder / 'lib'}:{ONBOARD}"},
+        env=os.environ | {"MICROPYPATH": f".frozen:{folder / 'lib'}:{DEVICE_FOLDER}"},
         text=True,
     ).split()
     if ended == "True":

@@ -7,12 +7,12 @@ from timeit import repeat
 
 from benchmarks.figure import Figure
 from benchmarks.single_plans import cbc_plans_s, synthetic_day
-from tauheat.arrays import FloatArray
 from tauheat.ideal import single
 from tauheat.ideal.response import respond
 from tauheat.ideal.single import Scratch, new_scratch, plan_tank
 from tauheat.ideal.tanks import Horizon, Tanks
-from tauheat.jit import kernel
+from tauheat.support.arrays import FloatArray
+from tauheat.support.jit import kernel
 from tauheat_core import planner
 
 _TANKS = 8000  # few enough for one block, and so one thread

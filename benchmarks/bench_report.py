@@ -10,12 +10,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from benchmarks.figure import Figure
-from tauheat.days import DEFAULT_TIMEZONE, instant_s
-from tauheat.fleet import generate_fleet
+from tauheat.model.days import DEFAULT_TIMEZONE, instant_s
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.scenario import Scenario
+from tauheat.model.series import Series
 from tauheat.report.page import report_html
 from tauheat.runs.operations import evaluate
-from tauheat.scenario import Scenario
-from tauheat.series import Series
 
 _TIME_IMPORT = (
     "import time, tauheat.runs.run; began_s = time.process_time(); "

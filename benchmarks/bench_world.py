@@ -8,17 +8,17 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from benchmarks.figure import Figure
-from tauheat.days import DEFAULT_TIMEZONE
 from tauheat.ideal.lp import follower_lp
-from tauheat.pricing.tariff import Tariff
-from tauheat.realistic.course import blank_days
-from tauheat.realistic.day import price_day
-from tauheat.realistic.history import History
-from tauheat.scenario import Scenario
-from tauheat.series import Series
-from tauheat_hil.world.homes import build_blocks, household_fleet, statistics_of
-from tauheat_hil.world.living import Job, day_of, live
-from tauheat_hil.world.people import Population
+from tauheat.model.days import DEFAULT_TIMEZONE
+from tauheat.model.scenario import Scenario
+from tauheat.model.series import Series
+from tauheat.model.tariff import Tariff
+from tauheat.twin.day import price_day
+from tauheat.twin.history import History
+from tauheat.twin.timeline import blank_days
+from tauheat_hil.fleet.homes import build_blocks, household_fleet, statistics_of
+from tauheat_hil.fleet.living import Job, day_of, live
+from tauheat_hil.fleet.people import Population
 
 _HOMES = 1000
 _DAYS = 3

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from tauheat.calibration.operations import calibrate
-from tauheat.fleet import generate_fleet
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.scenario import Scenario
 from tauheat.runs.operations import backtest, evaluate, price
-from tauheat.scenario import Scenario
 from tauheat.studies.cases import HEATERS, market_scenario
+from tauheat.twin.calibration.operations import calibrate
 
 _CASES = 8
 _METERED_DAYS = 5

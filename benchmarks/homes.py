@@ -10,15 +10,15 @@ from pathlib import Path
 
 import click
 
-from tauheat.days import DEFAULT_TIMEZONE, find_timezone
-from tauheat.errors import TauheatError
-from tauheat.markets import read_market
-from tauheat_hil.board import VirtualBoard
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.readers.markets import read_market
+from tauheat.support.errors import TauheatError
 from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS, panel
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.scenario import Scenario
 from tauheat_hil.rig.scoring import Score, score
 from tauheat_hil.rig.trial import RIVALS
+from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 DATA = Path(os.environ.get("TAUHEAT_DATA", Path(__file__).parents[2] / "shared" / "data"))
 _HEADER = "home,firmware,thermostat,rule,foresight,unmet %,rule's unmet %,starts a day,error K"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tauheat_hil.rig.laboratory import LOGGED_TANK, replay_errors_k
+from tauheat_hil.plant.laboratory import LOGGED_TANK, replay_errors_k
 
 for log in map(Path, sys.argv[1:]):
     for name, tank in (

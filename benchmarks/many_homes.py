@@ -13,17 +13,18 @@ import click
 import numpy as np
 
 from benchmarks.homes import DATA, print_row
-from tauheat.days import DEFAULT_TIMEZONE, find_timezone
-from tauheat.errors import TauheatError
-from tauheat.inputs import read_draw_days
-from tauheat.markets import read_market
-from tauheat.records import as_records
-from tauheat_hil.compiled import new_home, play_compiled
-from tauheat_hil.rig import households, rivals
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.readers.inputs import read_draw_days
+from tauheat.readers.markets import read_market
+from tauheat.support.errors import TauheatError
+from tauheat.support.records import as_records
+from tauheat_hil.plant import households
+from tauheat_hil.plant.tank import Tank
+from tauheat_hil.rig import rivals
+from tauheat_hil.rig.compiled import new_home, play_compiled
 from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.scenario import Scenario
 from tauheat_hil.rig.scoring import Score, score
-from tauheat_hil.rig.tank import Tank
 from tauheat_hil.rig.tariff import Tariff
 
 _DAYS = 33

@@ -5,11 +5,11 @@ from time import perf_counter
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.draws import DEFAULT_DRAWS
-from tauheat.fleet import generate_fleet
 from tauheat.ideal.lp import follower_lp
 from tauheat.ideal.tanks import Horizon, Tanks, tanks_of
+from tauheat.model.draws import DEFAULT_DRAWS
+from tauheat.model.fleet import generate_fleet
+from tauheat.support.arrays import FloatArray
 
 
 def synthetic_day(heaters: int, slots: int) -> tuple[Tanks, Horizon, FloatArray]:

@@ -8,8 +8,8 @@ import click
 import tauheat
 from tauheat.cli.options import parse_day
 from tauheat.cli.verdict import finish
-from tauheat.days import DEFAULT_TIMEZONE, iso_time
-from tauheat_hil.following import followed_load_kw
+from tauheat.model.days import DEFAULT_TIMEZONE, iso_time
+from tauheat_hil.rig.following import followed_load_kw
 
 HERE = Path(__file__).parent
 

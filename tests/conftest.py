@@ -19,13 +19,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def missing(what):
+    """Skips the test, but fails it under CI, where a skip would hide the check."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(what)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real market and hot-water files, which is not part of the repository."""
-    folder = Path(os.environ.get("TAUHEAT_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
-        pytest.skip("the real data files are not here; set TAUHEAT_DATA to their folder")
-    return folder
+    folder = os.environ.get("TAUHEAT_DATA")
+    if not (folder and Path(folder).is_dir()):
+        missing("the real data files are not here; set TAUHEAT_DATA (see docs/data.md)")
+    return Path(folder).resolve()
 
 
 @pytest.fixture(scope="session")
@@ -37,7 +42,7 @@ def program():
         for name in names:
             if found := shutil.which(name, path=path):
                 return found
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        missing(f"{names[0]} is not installed")
 
     return find
 

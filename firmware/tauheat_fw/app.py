@@ -7,12 +7,13 @@ import time
 
 import machine
 
-from tauheat_fw import rtc
-from tauheat_fw.clock import Clock
-from tauheat_fw.config import SettingsError, load
-from tauheat_fw.log import Log, stored_lines
-from tauheat_fw.relay import Relay, force_off
-from tauheat_fw.storage import Store
+from tauheat_fw.hardware import rtc
+from tauheat_fw.hardware.clock import Clock
+from tauheat_fw.hardware.relay import Relay, force_off
+from tauheat_fw.settings import load
+from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.storage.log import Log, stored_lines
+from tauheat_fw.storage.store import Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ def _run() -> None:
     # Imported here, so that a damaged module is a crash like any other.
     from tauheat_fw import loop
     from tauheat_fw.device import Device
-    from tauheat_fw.ds18b20 import Bus
+    from tauheat_fw.hardware.ds18b20 import Bus
 
     store = Store()
     settings = load(store.load_settings())

@@ -1,10 +1,11 @@
 """The controller as the rest of the firmware sees it: readings and prices in, a relay state out."""
 
 from tauheat_core import belief, layers, sensing
+from tauheat_core.control import decide
+from tauheat_core.control import home as record
+from tauheat_core.control.home import NO_TIME, REASONS, Home
 from tauheat_core.tank import DATASHEET_RISE_K, TAP_C, WATER_KWH_PER_L_K
-from tauheat_fw.control import decide, memory
-from tauheat_fw.control import home as record
-from tauheat_fw.control.home import NO_TIME, REASONS, Home
+from tauheat_fw.control import memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,12 +4,14 @@ from binascii import hexlify
 
 from tauheat_core.localtime import Zone
 from tauheat_core.spread import device_phase
-from tauheat_fw import config, fallback, report
+from tauheat_fw import report
+from tauheat_fw.control import fallback
+from tauheat_fw.control.readings import Reading
+from tauheat_fw.control.safety import MAX_RESUME_S, Safety
 from tauheat_fw.controller import Controller
-from tauheat_fw.keeper import Keeper
-from tauheat_fw.log import Log
-from tauheat_fw.readings import Reading
-from tauheat_fw.safety import MAX_RESUME_S, Safety
+from tauheat_fw.settings import config
+from tauheat_fw.storage.keeper import Keeper
+from tauheat_fw.storage.log import Log
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,9 +19,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tauheat_core.pricelist import PriceList
-    from tauheat_fw.clock import Clock
-    from tauheat_fw.settings import Settings
-    from tauheat_fw.storage import Store
+    from tauheat_fw.hardware.clock import Clock
+    from tauheat_fw.settings.parser import Settings
+    from tauheat_fw.storage.store import Store
 
 FALLBACK_S = 3600  # a controller that crashed rests this long, while a thermostat stands in
 

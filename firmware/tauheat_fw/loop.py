@@ -6,9 +6,9 @@ from binascii import unhexlify
 
 from machine import Pin
 
-from tauheat_fw import rtc
-from tauheat_fw.ds18b20 import CONVERSION_MS, Bus
-from tauheat_fw.relay import Relay
+from tauheat_fw.hardware import rtc
+from tauheat_fw.hardware.ds18b20 import CONVERSION_MS, Bus
+from tauheat_fw.hardware.relay import Relay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

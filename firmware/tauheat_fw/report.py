@@ -1,6 +1,6 @@
 """What a device says about itself: its faults and its status. Neither holds a secret."""
 
-from tauheat_fw.safety import DISINFECTION_LIMIT_C
+from tauheat_fw.control.safety import DISINFECTION_LIMIT_C
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -7,15 +7,15 @@ is private and may change. They are imported on first use, so that the command s
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tauheat.errors import InputError, NotPublishedError, TauheatError
+from tauheat.support.errors import InputError, NotPublishedError, TauheatError
 
 if TYPE_CHECKING:
-    from tauheat.pricing.tariff import Tariff
-    from tauheat.realistic.operations import backtest_realistic, price_realistic
-    from tauheat.routine import fetch, publish
+    from tauheat.daily.steps import fetch, publish
+    from tauheat.model.tariff import Tariff
+    from tauheat.runs.loading import load
     from tauheat.runs.operations import backtest, evaluate, price
     from tauheat.runs.run import Run
-    from tauheat.scenario import load
+    from tauheat.runs.twin_operations import backtest_realistic, price_realistic
 
 __all__ = [
     "InputError",
@@ -35,15 +35,15 @@ __all__ = [
 
 _HOMES = {
     "Run": "runs.run",
-    "Tariff": "pricing.tariff",
+    "Tariff": "model.tariff",
     "backtest": "runs.operations",
-    "backtest_realistic": "realistic.operations",
+    "backtest_realistic": "runs.twin_operations",
     "evaluate": "runs.operations",
-    "fetch": "routine",
-    "load": "scenario",
+    "fetch": "daily.steps",
+    "load": "runs.loading",
     "price": "runs.operations",
-    "price_realistic": "realistic.operations",
-    "publish": "routine",
+    "price_realistic": "runs.twin_operations",
+    "publish": "daily.steps",
 }
 
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tauheat.errors import InputError
+from tauheat.support.errors import InputError
 from tauheat_core.localtime import Zone, civil_from_days, days_from_civil
-from tauheat_hil.zones import posix_rule
+from tauheat_hil.flashing.zones import posix_rule
 
 ZONES = [
     *("Europe/Berlin", "Europe/London", "Europe/Dublin", "America/Los_Angeles", "UTC"),

@@ -11,7 +11,7 @@ from hypothesis import given
 
 from support.plans import cases
 from tauheat_core import planner
-from tauheat_hil.interpreter import find_micropython
+from tauheat_hil.virtual_board.interpreter import find_micropython
 
 SERVER = """
 import json, sys

@@ -1,5 +1,5 @@
 from support.rigging import MIDNIGHT_S, Ticks, flashed, on_board
-from tauheat_fw.clock import Clock
+from tauheat_fw.hardware.clock import Clock
 
 YEAR_S = 365 * 86400
 
@@ -42,7 +42,7 @@ def test_no_millisecond_is_lost_over_several_wraps_of_the_ticks():
 
 def test_the_time_outlives_a_reset_but_not_a_power_cut(tmp_path):
     root = flashed(tmp_path)
-    start = "import machine, time\nfrom tauheat_fw import rtc\n"
+    start = "import machine, time\nfrom tauheat_fw.hardware import rtc\n"
     ask = start + "tell(rtc.trusted_time_s())"
     told, _ = on_board(
         root,
@@ -57,7 +57,7 @@ def test_the_time_outlives_a_reset_but_not_a_power_cut(tmp_path):
 def test_a_clock_that_another_tool_set_is_not_trusted(tmp_path):
     script = """
         import machine
-        from tauheat_fw import rtc
+        from tauheat_fw.hardware import rtc
         machine.RTC().datetime((2025, 1, 6, 0, 12, 0, 0, 0))
         tell(rtc.trusted_time_s())
     """

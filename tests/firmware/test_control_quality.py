@@ -11,17 +11,18 @@ import pytest
 import tauheat_core
 import tauheat_fw
 from support.rigging import MIDNIGHT_S, synthetic_home
-from tauheat.records import as_records
+from tauheat.support.records import as_records
+from tauheat_core.control import decide
+from tauheat_core.control import home as record
 from tauheat_core.tank import tap_heat_kwh
-from tauheat_fw.control import decide
-from tauheat_fw.control import home as record
-from tauheat_hil.compiled import new_home, play_compiled
-from tauheat_hil.interpreter import find_micropython
-from tauheat_hil.rig import households, rivals
-from tauheat_hil.rig import tank as model
+from tauheat_hil.plant import households
+from tauheat_hil.plant import tank as model
+from tauheat_hil.plant.tank import Tank
+from tauheat_hil.rig import rivals
+from tauheat_hil.rig.compiled import new_home, play_compiled
 from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.scoring import score
-from tauheat_hil.rig.tank import Tank
+from tauheat_hil.virtual_board.interpreter import find_micropython
 
 either_sensors = pytest.mark.parametrize("heights", [TWO_SENSORS, ONE_SENSOR])
 

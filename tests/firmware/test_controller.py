@@ -10,7 +10,7 @@ from support.rigging import MIDNIGHT_S, runs
 from tauheat_core.disinfection import LIMIT_C as DISINFECT_LIMIT_C
 from tauheat_core.pricelist import PriceList
 from tauheat_fw.controller import MODES, Controller
-from tauheat_hil.rig import tank as model
+from tauheat_hil.plant import tank as model
 
 STATE_V1 = Path(__file__).with_name("controller-state-v1.bin")
 NIGHT_CHEAP = [20 if 2 <= hour < 5 else 40 for hour in range(24)]

@@ -11,11 +11,11 @@ import pytest
 
 from support.rigging import BERLIN, MIDNIGHT_S, runs, synthetic_home, synthetic_market
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.storage import WRITES_PER_DAY
-from tauheat_hil.board import VirtualBoard, rig_settings
+from tauheat_fw.storage.store import WRITES_PER_DAY
 from tauheat_hil.rig.faults import Fault
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.scoring import score
+from tauheat_hil.virtual_board.stepped import VirtualBoard, rig_settings
 
 DAY = 1440
 NAN = float("nan")

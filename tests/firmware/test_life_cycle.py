@@ -3,7 +3,7 @@
 import pytest
 
 from support.rigging import flashed, on_board
-from tauheat_hil.board import rig_settings
+from tauheat_hil.virtual_board.stepped import rig_settings
 
 RESET = 75
 
@@ -162,7 +162,7 @@ def test_the_sensor_driver(tmp_path, state, expected):
     script = f"""
         import time
         from binascii import unhexlify
-        from tauheat_fw.ds18b20 import CONVERSION_MS, Bus
+        from tauheat_fw.hardware.ds18b20 import CONVERSION_MS, Bus
         bus = Bus(25)
         tell(bus.scan() == list(virtual.ROMS))
         board.sensors_c[:] = [{state!r}, 60]

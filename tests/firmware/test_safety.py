@@ -5,8 +5,8 @@ import pytest
 
 from support.rigging import Bench, runs
 from tauheat_fw.controller import Controller
-from tauheat_hil.rig import tank as model
-from tauheat_hil.rig.tank import Tank
+from tauheat_hil.plant import tank as model
+from tauheat_hil.plant.tank import Tank
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.schedule import Heater
+from tauheat_fw.control.schedule import Heater
 
 START_S = 1_800_000_000
 

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.rigging import Bench, Ticks, flashed, on_board
-from tauheat_fw.clock import Clock
-from tauheat_fw.config import SettingsError
 from tauheat_fw.device import Device
-from tauheat_fw.settings import parse
-from tauheat_fw.storage import Store
+from tauheat_fw.hardware.clock import Clock
+from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.parser import parse
+from tauheat_fw.storage.store import Store
 
 FORMAT_1 = """{"format": 1, "name": "Loft", "timezone": "GMT0BST,M3.5.0/1,M10.5.0",
  "tank": {"volume_l": 150, "power_kw": 3, "standby_kwh_per_day": 1.4,
@@ -111,13 +111,13 @@ def test_secrets_reach_neither_log_nor_status(tmp_path):
 
 def test_a_device_drops_the_parser_and_can_load_it_again(tmp_path):
     script = """
-        from tauheat_fw import config
+        from tauheat_fw.settings import config, load
         document = json.load(open("settings.json"))
         for name in ("first", "second", 3):
             try:
-                tell(config.load(dict(document, name=name)).name)
+                tell(load(dict(document, name=name)).name)
             except config.SettingsError as error:
                 tell(str(error)[:5])
-            assert "tauheat_fw.settings" not in sys.modules
+            assert "tauheat_fw.settings.parser" not in sys.modules
     """
     assert on_board(flashed(tmp_path), script)[0] == ["first", "second", "name:"]

@@ -1,8 +1,8 @@
 import pytest
 
 from support.rigging import Bench, flashed, on_board
-from tauheat_fw.log import MAX_LINES, stored_lines
-from tauheat_fw.storage import WRITES_PER_DAY, Store
+from tauheat_fw.storage.log import MAX_LINES, stored_lines
+from tauheat_fw.storage.store import WRITES_PER_DAY, Store
 
 FORMAT_1 = {
     "latch": b"TH\x01\x01\xa7\x57\x1e1 no_rise",

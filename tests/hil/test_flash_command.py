@@ -10,11 +10,11 @@ import pytest
 from support import live
 from support.live import EXAMPLE, PASSWORD, RELAY_PIN, WIFI_PASSWORD, change, status, until
 from support.servers import Authority
-from tauheat.errors import TauheatError
-from tauheat_hil import image
-from tauheat_hil.board import ROMS
+from tauheat.support.errors import TauheatError
 from tauheat_hil.flashing import link, query
 from tauheat_hil.flashing.session import flash_board
+from tauheat_hil.image import files as image
+from tauheat_hil.virtual_board.stepped import ROMS
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 import pytest
 
 from support.live import EXAMPLE, PASSWORD
-from tauheat.errors import InputError, TauheatError
-from tauheat_fw.config import SettingsError
+from tauheat.support.errors import InputError, TauheatError
+from tauheat_fw.settings.config import SettingsError
 from tauheat_fw.web import password
 from tauheat_hil.flashing.checks import check
 from tauheat_hil.flashing.profiles import PROFILES

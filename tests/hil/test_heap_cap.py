@@ -1,6 +1,6 @@
 """The whole firmware, with everything switched on, in a heap that stands for the ESP32's.
 
-The live board blocks all of its heap but 144 kB, scaled for a 64-bit interpreter (onboard/live.py).
+The live board blocks all of its heap but 144 kB, scaled for a 64-bit interpreter (device/live.py).
 """
 
 import json
@@ -15,7 +15,7 @@ from support.servers import Authority, Mosquitto, WebServer, http_reply, ntp_ser
 from tauheat.publishing.authorities import device_authorities
 from tauheat_hil.flashing.link import BoardError, connect
 from tauheat_hil.flashing.query import read_log, read_status
-from tauheat_hil.liveboard.board import ESP32_HEAP_BYTES
+from tauheat_hil.virtual_board.board import ESP32_HEAP_BYTES
 
 SLOTS = 200
 FILES = ("", "page.css", "page.js", "view.js", "chart.js", "api/plan")

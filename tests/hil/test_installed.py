@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from support import live
-from tauheat_hil import image
+from tauheat_hil.image import files as image
 
 ROOT = Path(__file__).parents[2]
 _PIP = ("-m", "pip", "install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from support.rigging import BERLIN, MIDNIGHT_S, synthetic_market
-from tauheat.days import iso_time
+from tauheat.model.days import iso_time
 
 SUMMARY_1 = {
     *("format", "market", "currency", "from", "days", "scored_from_day", "household"),

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from support.rigging import BERLIN, MIDNIGHT_S, MONDAY, synthetic_home, synthetic_market
-from tauheat.days import instant_s
-from tauheat.errors import InputError
-from tauheat.inputs import read_draw_days
-from tauheat.series import join
+from tauheat.model.days import instant_s
+from tauheat.model.series import join
+from tauheat.readers.inputs import read_draw_days
+from tauheat.support.errors import InputError
 from tauheat_core.tank import capacity_kwh_per_k, tap_heat_kwh
-from tauheat_hil.rig import households
+from tauheat_hil.plant import households
 from tauheat_hil.rig.foresight import perfect_foresight
 from tauheat_hil.rig.rivals import cheapest_hours, thermostat
 from tauheat_hil.rig.scenario import Trace

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tauheat_core.tank import capacity_kwh_per_k, tap_heat_kwh, time_constant_h
-from tauheat_hil.rig import tank as model
-from tauheat_hil.rig.laboratory import LOGGED_TANK, replay_errors_k
-from tauheat_hil.rig.tank import LAYERS, Tank
+from tauheat_hil.plant import tank as model
+from tauheat_hil.plant.laboratory import LOGGED_TANK, replay_errors_k
+from tauheat_hil.plant.tank import LAYERS, Tank
 
 
 @given(st.lists(st.tuples(st.booleans(), st.floats(0, 25)), max_size=30))

@@ -7,11 +7,11 @@ import pytest
 
 from support import live
 from support.live import RELAY_PIN, until
-from tauheat.errors import TauheatError
+from tauheat.support.errors import TauheatError
 from tauheat_core.pricelist import PriceList
-from tauheat_hil.board import VirtualBoard, rig_settings
-from tauheat_hil.rig import tank
-from tauheat_hil.serialboard import SerialBoard
+from tauheat_hil.plant import tank
+from tauheat_hil.rig.serial_board import SerialBoard
+from tauheat_hil.virtual_board.stepped import VirtualBoard, rig_settings
 
 START_S = 1_750_000_500
 PRICES = PriceList(START_S, 900, [30 + 5 * np.sin(slot / 5) for slot in range(200)])

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import pytest
 
-from tauheat_hil.slim import slim
+from tauheat_hil.image.shrinking import shrink
 
 LIBRARY = """
 TYPE_CHECKING = False
@@ -77,7 +77,7 @@ def outcome(monkeypatch):
 
 def test_a_program_does_the_same_with_fewer_names(outcome):
     sources = {"library": LIBRARY, "program": PROGRAM}
-    slimmed = slim(sources, [], {"library": ()}, ["PATCHED"])
+    slimmed = shrink(sources, [], {"library": ()}, ["PATCHED"])
     assert outcome(slimmed) == outcome(sources)
     gone = ("TYPE_CHECKING", "typing", "never_called", "_helper", "_DOUBLE", "_hidden", "amount")
     assert not [word for word in gone if word in slimmed["library"]]
@@ -85,6 +85,6 @@ def test_a_program_does_the_same_with_fewer_names(outcome):
 
 def test_what_a_caller_names_is_kept():
     caller = "library.never_called(); thing._hidden"
-    slimmed = slim({"library": LIBRARY}, [caller], {"library": ()})["library"]
+    slimmed = shrink({"library": LIBRARY}, [caller], {"library": ()})["library"]
     assert "never_called" in slimmed
     assert "work" not in slimmed

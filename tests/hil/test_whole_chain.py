@@ -13,9 +13,9 @@ import numpy as np
 from support import live
 from support.live import EXAMPLE, status, until
 from support.servers import ntp_server
-from tauheat.draws import DEFAULT_DRAWS
-from tauheat_hil.board import VirtualBoard
-from tauheat_hil.rig import tank
+from tauheat.model.draws import DEFAULT_DRAWS
+from tauheat_hil.plant import tank
+from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 DAY = "2025-01-15"
 HEATER = {"volume_l": 120, "power_kw": 2, "standby_kwh_per_day": 1.1, "t_min_c": 45, "t_max_c": 60}

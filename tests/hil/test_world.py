@@ -19,21 +19,21 @@ from support.worlds import (
     wavy_market,
     write_series,
 )
-from tauheat import cluster as clusters
-from tauheat.errors import TauheatError
-from tauheat.inputs import read_draw_days
-from tauheat.realistic import stage
+from tauheat.readers.inputs import read_draw_days
+from tauheat.support import cluster as clusters
+from tauheat.support.errors import TauheatError
+from tauheat.twin import stage
+from tauheat_core.control.home import Home
 from tauheat_core.spread import device_phase
-from tauheat_fw.control.home import Home
-from tauheat_hil.board import VirtualBoard
-from tauheat_hil.rig import households
+from tauheat_hil.fleet import homes
+from tauheat_hil.fleet.living import day_of, run_day
+from tauheat_hil.fleet.people import People, Population
+from tauheat_hil.plant import households
+from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.scenario import Scenario
-from tauheat_hil.rig.tank import Tank
 from tauheat_hil.rig.tariff import Tariff
-from tauheat_hil.world import homes
-from tauheat_hil.world.living import day_of, run_day
-from tauheat_hil.world.people import People, Population
+from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 
 @pytest.mark.parametrize(

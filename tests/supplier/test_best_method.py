@@ -6,14 +6,14 @@ import pytest
 
 import tauheat
 from support.pricing import FIRST_DAY, replayed_kw, synthetic_scenario
-from tauheat.fleet import make_fleet
+from tauheat.ideal.chain import alone_problem, rolling_problem
 from tauheat.ideal.grouping import representatives
 from tauheat.ideal.lp import fleet_lp
+from tauheat.ideal.pricing.edges import count_knife_edges, nudge_off_edges
+from tauheat.ideal.pricing.effort import full_search
+from tauheat.ideal.pricing.polish import polish
 from tauheat.ideal.response import respond
-from tauheat.pricing.edges import count_knife_edges, nudge_off_edges
-from tauheat.pricing.effort import full_search
-from tauheat.pricing.polish import polish
-from tauheat.runs.chain import alone_problem, rolling_problem
+from tauheat.model.fleet import make_fleet
 from tauheat_core import planner
 
 

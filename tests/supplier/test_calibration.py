@@ -8,14 +8,14 @@ import pytest
 import tauheat
 from support.rigging import BERLIN
 from support.worlds import FIRST_DAY, invoke, wavy_market, write_series
-from tauheat.calibration import models
-from tauheat.calibration.operations import calibrate
-from tauheat.draws import DEFAULT_DRAWS, DrawProfile
-from tauheat.errors import InputError
-from tauheat.fleet import generate_fleet
-from tauheat.inputs import fleet_csv, read_draws, read_fleet
-from tauheat.realistic.twin import sample_twin
-from tauheat.scenario import Scenario
+from tauheat.model.draws import DEFAULT_DRAWS, DrawProfile
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.scenario import Scenario
+from tauheat.readers.inputs import fleet_csv, read_draws, read_fleet
+from tauheat.support.errors import InputError
+from tauheat.twin.calibration import models
+from tauheat.twin.calibration.operations import calibrate
+from tauheat.twin.twin import sample_twin
 
 BELIEVED = Scenario(generate_fleet(30, 2), BERLIN, wavy_market())
 

@@ -7,16 +7,16 @@ import pytest
 
 from support.rigging import BERLIN
 from support.worlds import invoke, wavy_market, write_series
-from tauheat.draws import DEFAULT_DRAWS
-from tauheat.errors import InputError
-from tauheat.fleet import generate_fleet
+from tauheat.ideal.reachable import ReachableTarget
 from tauheat.ideal.response import respond
 from tauheat.ideal.tanks import horizon_of, tanks_of
-from tauheat.inputs import fleet_csv
-from tauheat.measures import error_percent
-from tauheat.reachable import ReachableTarget
+from tauheat.model.draws import DEFAULT_DRAWS
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.measures import error_percent
+from tauheat.model.scenario import Scenario
+from tauheat.readers.inputs import fleet_csv
 from tauheat.runs.assess import find_floor
-from tauheat.scenario import Scenario
+from tauheat.support.errors import InputError
 
 FLEET = generate_fleet(12)
 DAY = wavy_market(days=1)

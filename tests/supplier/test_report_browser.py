@@ -5,7 +5,7 @@ import pytest
 
 from support.browser import browser  # noqa: F401
 from support.reports import rising_prices, run_of, wavy_market
-from tauheat.fleet import generate_fleet
+from tauheat.model.fleet import generate_fleet
 
 HOSTILE = "</th><script>document.title='x'</script><img src=//a.test/>{{7*7}}\u202e" + "W" * 500
 

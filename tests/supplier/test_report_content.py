@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.reports import BERLIN, DAY, rising_prices, run_of, wavy_market
-from tauheat.days import day_span_s
-from tauheat.fleet import generate_fleet, make_fleet
 from tauheat.ideal.floor import Floor
-from tauheat.pricing.tariff import Tariff
+from tauheat.model.days import day_span_s
+from tauheat.model.fleet import generate_fleet, make_fleet
+from tauheat.model.tariff import Tariff
 from tauheat.report import drawing, figures, wording
 from tauheat.report.axes import Axis, time_axis, value_axis
 from tauheat.report.page import report_html

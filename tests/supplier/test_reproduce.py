@@ -6,7 +6,7 @@ import pytest
 from matplotlib.image import imread
 
 from support.reports import DAY, wavy_market, write_market
-from tauheat.fleet import generate_fleet
+from tauheat.model.fleet import generate_fleet
 from tauheat.studies.cases import market_scenario
 from tauheat.studies.paper.claims import Claim
 from tauheat.studies.paper.one_tank import example, monte_carlo

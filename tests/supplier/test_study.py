@@ -8,12 +8,12 @@ import pytest
 
 import tauheat as api
 from support.reports import BERLIN, DAY, wavy_market, write_market
-from tauheat.fleet import generate_fleet
+from tauheat.ideal.pricing.tau import tau_method
 from tauheat.ideal.response import respond
 from tauheat.ideal.tanks import Horizon
-from tauheat.pricing.tau import tau_method
-from tauheat.scenario import Scenario
-from tauheat.series import join
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.scenario import Scenario
+from tauheat.model.series import join
 from tauheat.studies.cases import draw_cases
 from tauheat.studies.evolution import evolve
 from tauheat.studies.page import run_studies

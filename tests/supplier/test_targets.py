@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from support.pricing import BERLIN
-from tauheat.days import day_span_s
-from tauheat.draws import DEFAULT_DRAWS
-from tauheat.fleet import generate_fleet, make_fleet
-from tauheat.measures import error_percent
-from tauheat.series import Series
-from tauheat.targets import availability, market_target
+from tauheat.model.days import day_span_s
+from tauheat.model.draws import DEFAULT_DRAWS
+from tauheat.model.fleet import generate_fleet, make_fleet
+from tauheat.model.measures import error_percent
+from tauheat.model.series import Series
+from tauheat.model.targets import availability, market_target
 
 
 def day_of(day, slot_s, value=lambda slots: np.arange(slots, dtype=float)):

@@ -5,7 +5,7 @@ import pytest
 
 import tauheat
 from support.pricing import FIRST_DAY, replayed_kw, synthetic_scenario
-from tauheat.pricing.tau import apply_peak_bounds, reset_index, tau_clusters
+from tauheat.ideal.pricing.tau import apply_peak_bounds, reset_index, tau_clusters
 
 
 def test_close_taus_form_one_cluster_between_two_borders():

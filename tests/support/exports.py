@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
-from tauheat.days import day_span_s
+from tauheat.model.days import day_span_s
 
 BERLIN = ZoneInfo("Europe/Berlin")
 GERMANY = "10Y1001A1001A82H"

@@ -9,9 +9,9 @@ import httpx
 
 from support.servers import wait_until
 from tauheat_fw.web import password
-from tauheat_hil import image
-from tauheat_hil.board import rig_settings
-from tauheat_hil.liveboard.board import LiveBoard
+from tauheat_hil.image import files as image
+from tauheat_hil.virtual_board.board import LiveBoard
+from tauheat_hil.virtual_board.stepped import rig_settings
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "heater.toml"
 PASSWORD = "change me please"  # the example's

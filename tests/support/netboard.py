@@ -7,9 +7,9 @@ import threading
 from pathlib import Path
 
 from support.servers import wait_until
-from tauheat_hil import image
-from tauheat_hil.board import ONBOARD, rig_settings
-from tauheat_hil.interpreter import find_micropython
+from tauheat_hil.image import files as image
+from tauheat_hil.virtual_board.interpreter import find_micropython
+from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER, rig_settings
 
 PROBE = Path(__file__).with_name("netprobe.py")
 
@@ -43,7 +43,7 @@ class NetBoard:
         (self.root / "order").unlink(missing_ok=True)
         self._process = subprocess.Popen(
             [find_micropython(), PROBE, self.root, json.dumps(time_s), setup],
-            env=os.environ | {"MICROPYPATH": f".frozen:{ONBOARD}"},
+            env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

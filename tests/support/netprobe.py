@@ -68,7 +68,7 @@ async def report():
 
 
 if json.loads(sys.argv[2]):
-    from tauheat_fw import rtc
+    from tauheat_fw.hardware import rtc
 
     rtc.set_time(json.loads(sys.argv[2]))
 exec(sys.argv[3])

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
-from tauheat_hil import image
-from tauheat_hil.interpreter import find_micropython
+from tauheat_hil.image import files as image
+from tauheat_hil.virtual_board.interpreter import find_micropython
 
 REFUSED = "refused"
 steps = st.sampled_from([1, 7, 512])

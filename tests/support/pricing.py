@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from support.plans import Case
-from tauheat.fleet import generate_fleet
 from tauheat.ideal.lp import follower_lp
-from tauheat.markets import read_market
-from tauheat.scenario import Scenario
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.scenario import Scenario
+from tauheat.readers.markets import read_market
 
 BERLIN = ZoneInfo("Europe/Berlin")
 MARKET = Path(__file__).parents[2] / "examples" / "synthetic-market.csv"

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from cryptography.hazmat.primitives.asymmetric import rsa
 from joserfc.jwk import RSAKey
 
-from tauheat.days import day_span_s, iso_time
+from tauheat.model.days import day_span_s, iso_time
 from tauheat.publishing.keys import Signer
 from tauheat_core import jws
 from tauheat_core.message import ENDORSEMENT_TYPE, PRICES_TYPE

@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.days import instant_s
-from tauheat.fleet import generate_fleet
+from tauheat.model.days import instant_s
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.scenario import Scenario
+from tauheat.model.series import Series
 from tauheat.runs.assess import assess
-from tauheat.scenario import Scenario
-from tauheat.series import Series
 
 BERLIN = ZoneInfo("Europe/Berlin")
 DAY = date(2024, 1, 10)

@@ -9,19 +9,19 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.days import instant_s
-from tauheat.series import Series
-from tauheat_fw.clock import Clock
+from tauheat.model.days import instant_s
+from tauheat.model.series import Series
 from tauheat_fw.device import Device
-from tauheat_fw.settings import parse
-from tauheat_fw.storage import Store
-from tauheat_hil import image
-from tauheat_hil.board import ONBOARD, rig_settings
-from tauheat_hil.interpreter import find_micropython
-from tauheat_hil.rig import households
-from tauheat_hil.rig import tank as model
+from tauheat_fw.hardware.clock import Clock
+from tauheat_fw.settings.parser import parse
+from tauheat_fw.storage.store import Store
+from tauheat_hil.image import files as image
+from tauheat_hil.plant import households
+from tauheat_hil.plant import tank as model
 from tauheat_hil.rig.scenario import Scenario
 from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.virtual_board.interpreter import find_micropython
+from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER, rig_settings
 
 BERLIN = ZoneInfo("Europe/Berlin")
 MONDAY = date(2025, 1, 6)
@@ -85,7 +85,7 @@ def on_board(root, script, code=0, **options):
     )
     done = subprocess.run(
         [find_micropython(), "-c", start + dedent(script)],
-        env=os.environ | {"MICROPYPATH": f".frozen:{ONBOARD}"},
+        env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}"},
         capture_output=True,
         text=True,
         timeout=300,

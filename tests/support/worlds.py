@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from support.rigging import BERLIN
 from support.servers import HOST, wait_until
 from tauheat.cli import cli
-from tauheat.days import iso_time
-from tauheat.realistic.course import blank_days
+from tauheat.model.days import iso_time
+from tauheat.twin.timeline import blank_days
 
 FIRST_DAY = date(2025, 3, 3)  # a Monday
 

@@ -1,1 +1,1 @@
-"""The controller's decisions, as plain functions over one record, which numba can compile too."""
+"""From readings and prices to a relay state, with safety last. No pins, clocks or flash."""

@@ -3,7 +3,7 @@
 import struct
 from array import array
 
-from tauheat_fw.control.home import MODES, Home, start_afresh
+from tauheat_core.control.home import MODES, Home, start_afresh
 
 FORMAT = 1
 _NUMBERS = "<BBBq3fi3fqiq3B2fi"

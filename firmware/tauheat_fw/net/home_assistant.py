@@ -3,8 +3,8 @@
 import json
 from binascii import crc32
 
-from tauheat_fw.config import HIGHEST_MAX_C, MIN_BAND_K, SCALDING_C
 from tauheat_fw.net import mqtt
+from tauheat_fw.settings.config import HIGHEST_MAX_C, MIN_BAND_K, SCALDING_C
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import asyncio
 import os
 
-from tauheat_fw.clock import MAX_STEP_S
+from tauheat_fw.hardware.clock import MAX_STEP_S
 from tauheat_fw.net import dns, udp
 from tauheat_fw.net.job import NetError, jittered
 

@@ -1,8 +1,8 @@
 """The `net` section of a device's settings. docs/network.md lists its keys."""
 
-from tauheat_fw.fields import Fields
 from tauheat_fw.net import NetSettings
 from tauheat_fw.net.address import Address, is_word
+from tauheat_fw.settings.fields import Fields
 
 _NTP_SERVERS = ["0.pool.ntp.org", "1.pool.ntp.org", "2.pool.ntp.org"]
 _AWATTAR = {"DE-LU": "https://api.awattar.de", "AT": "https://api.awattar.at"}

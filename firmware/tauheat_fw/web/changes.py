@@ -1,6 +1,6 @@
 """What the page can change. Each raises ValueError with a text fit to show."""
 
-from tauheat_fw.fields import Fields
+from tauheat_fw.settings.fields import Fields
 from tauheat_fw.web import password
 
 TYPE_CHECKING = False

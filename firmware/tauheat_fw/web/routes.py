@@ -94,7 +94,7 @@ def _json(opening: str, items: "Iterator[str]", closing: str) -> "Any":
 
 def _change(device: "Device", lock: Lock, request: Request, name: str) -> "Any":
     # Imported here, so that only looking at the page takes less of the heap.
-    from tauheat_fw.fields import Fields
+    from tauheat_fw.settings.fields import Fields
     from tauheat_fw.web.changes import CHANGES
 
     if name not in CHANGES:

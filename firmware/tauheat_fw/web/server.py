@@ -4,7 +4,7 @@ import asyncio
 import gc
 import sys
 
-from tauheat_fw.config import unload
+from tauheat_fw.settings.config import unload
 from tauheat_fw.web.guard import RECOVERY_S, Lock
 
 TYPE_CHECKING = False

@@ -1,6 +1,6 @@
 """The `web` section of the settings."""
 
-from tauheat_fw.fields import Fields
+from tauheat_fw.settings.fields import Fields
 from tauheat_fw.web import password
 
 _MAX_HOSTNAMES = 4

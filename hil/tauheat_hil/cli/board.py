@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from tauheat.errors import TauheatError
+from tauheat import TauheatError
 
 _PORT = click.IntRange(0, 65535)
 
@@ -24,7 +24,7 @@ def board(folder: Path, socket: int | None, page_port: int, sensors: int) -> Non
     """Start a virtual board with a tank, to try flashing and the page."""
     if sys.platform == "win32":
         raise TauheatError("the virtual board needs Linux or macOS; on Windows, use WSL")
-    from tauheat_hil.liveboard.board import LiveBoard
+    from tauheat_hil.virtual_board.board import LiveBoard
 
     with LiveBoard(folder, socket_port=socket, page_port=page_port, sensors=sensors) as live:
         for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

@@ -6,7 +6,7 @@ from typing import IO, Any
 
 import click
 
-from tauheat.errors import InputError
+from tauheat import InputError
 from tauheat_hil.cli.home_options import home_options
 
 _MAX_WARNINGS = 50
@@ -23,7 +23,7 @@ def bridge(device_id: str | None, log: IO[bytes] | None, **options: Any) -> None
     in:  {"time": 1736150400, "sensors_c": [48.5, 57.0]}
     out: {"relay": true, "estimate_c": 53.1, "mode": "prices"}
     """
-    from tauheat_hil.bridge import serve
+    from tauheat_hil.rig.bridge import serve
     from tauheat_hil.rig.home import Home
 
     counter = count(1)

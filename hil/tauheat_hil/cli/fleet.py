@@ -6,9 +6,15 @@ from typing import Any
 import click
 
 import tauheat
-from tauheat.cli.options import PATH, output_options, parse_day, scheduler_option, tariff_options
-from tauheat.cli.progress import progress_bar
-from tauheat.cli.study_options import market_options
+from tauheat.toolkit import (
+    PATH,
+    market_options,
+    output_options,
+    parse_day,
+    progress_bar,
+    scheduler_option,
+    tariff_options,
+)
 
 _RIVALS = ("thermostats", "flat", "exchange", "ideal")
 
@@ -56,10 +62,10 @@ def fleet(
     **given: Any,
 ) -> None:
     """Run many homes, day by day, on the prices of a supplier who knows only statistics."""
-    from tauheat.cluster import run_threaded, runner
-    from tauheat_hil.world import outputs, scores
-    from tauheat_hil.world.setup import make_world
-    from tauheat_hil.world.trial import run_trial
+    from tauheat.toolkit import run_threaded, runner
+    from tauheat_hil.fleet import outputs, scores
+    from tauheat_hil.fleet.setup import make_world
+    from tauheat_hil.fleet.trial import run_trial
 
     tariff = tauheat.Tariff(*(given.pop(name) for name in ("min_price", "max_price", "decimals")))
     chosen = parse_day(first, given["timezone"]) if first else None

@@ -5,8 +5,7 @@ from typing import Any
 
 import click
 
-from tauheat.cli.options import PATH, Command
-from tauheat.days import DEFAULT_TIMEZONE
+from tauheat.toolkit import DEFAULT_TIMEZONE, PATH, Command
 
 
 def _heights(_context: click.Context, _option: click.Parameter, text: str) -> list[float]:

@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from tauheat_fw.config import SettingsError
-from tauheat_fw.settings import Settings, parse
+from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.parser import Settings, parse
 from tauheat_fw.web import password
 from tauheat_hil.flashing.profiles import check_current, check_pins
 from tauheat_hil.flashing.wishes import Document

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from tauheat.errors import InputError
-from tauheat_fw.config import SettingsError
+from tauheat import InputError
+from tauheat_fw.settings.config import SettingsError
 from tauheat_hil.flashing.checks import check
 from tauheat_hil.flashing.questions import TOPICS
 from tauheat_hil.flashing.wishes import Document, merge, resolve

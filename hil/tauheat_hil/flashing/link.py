@@ -12,7 +12,7 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 from serial.tools.list_ports import comports
 
-from tauheat.errors import TauheatError
+from tauheat import TauheatError
 
 PATIENCE_S = 10
 _ATTEMPTS = 2  # opening the port resets some boards, which then miss the first Ctrl-C

@@ -4,7 +4,7 @@ import json
 import time
 from typing import Any
 
-from tauheat.errors import TauheatError
+from tauheat import TauheatError
 from tauheat_hil.flashing.link import PATIENCE_S, BoardError, Link, connect
 
 # The protocol of tauheat_fw/console.py.

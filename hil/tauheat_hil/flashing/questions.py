@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from tauheat_fw.config import SCALDING_C
+from tauheat_fw.settings.config import SCALDING_C
 from tauheat_hil.flashing.profiles import GENERIC, PROFILES, find_profile
 from tauheat_hil.flashing.wishes import Document
 

@@ -3,8 +3,8 @@
 import time
 from typing import Any
 
-from tauheat.errors import TauheatError
-from tauheat_fw.settings import Settings
+from tauheat import TauheatError
+from tauheat_fw.settings.parser import Settings
 from tauheat_hil.flashing.link import Link
 from tauheat_hil.flashing.query import STATUS, ask, ask_stopped
 
@@ -14,7 +14,10 @@ JOIN_S = 15  # on a workbench the home's Wi-Fi is out of reach, so this is no fa
 
 def self_test(link: Link, settings: Settings) -> dict[str, Any]:
     """The status of the restarted board, once it controls and reads all its sensors."""
-    link.run(f"from tauheat_fw import rtc; rtc.set_time({round(time.time())}); rtc.set_crashes(0)")
+    link.run(
+        "from tauheat_fw.hardware import rtc\n"
+        f"rtc.set_time({round(time.time())}); rtc.set_crashes(0)"
+    )
     link.restart()
     status: dict[str, Any] | None = ask(link, STATUS, START_S)
     if status is None:

@@ -4,12 +4,12 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from tauheat.errors import TauheatError
-from tauheat_hil import image
+from tauheat import TauheatError
 from tauheat_hil.flashing.link import Link
+from tauheat_hil.image import files as image
 
 CLEAR_DIFFERENCE_K = 3.0
-_DRIVER = "lib/tauheat_fw/ds18b20.py"
+_DRIVER = "lib/tauheat_fw/hardware/ds18b20.py"
 _MEASURE = """
 import time
 from binascii import unhexlify

@@ -4,11 +4,10 @@ import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from tauheat.errors import InputError
-from tauheat.publishing.authorities import device_authorities
-from tauheat_fw.config import SettingsError
-from tauheat_fw.settings import FORMAT, parse
-from tauheat_hil import image
+from tauheat import InputError
+from tauheat.toolkit import device_authorities
+from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.parser import FORMAT, parse
 from tauheat_hil.flashing import sensors, survey
 from tauheat_hil.flashing.checks import check
 from tauheat_hil.flashing.describe import describe
@@ -18,6 +17,7 @@ from tauheat_hil.flashing.questions import TOPICS
 from tauheat_hil.flashing.selftest import self_test
 from tauheat_hil.flashing.transfer import keep_foreign_files, transfer
 from tauheat_hil.flashing.wishes import Document, merge, read_wishes
+from tauheat_hil.image import files as image
 
 WARM_BY_HAND_S = 120
 _AUTHORITIES, _AUTHORITIES_ORIGIN = "authorities.bin", "authorities.txt"

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from tauheat.errors import TauheatError
-from tauheat_fw.settings import FORMAT
+from tauheat import TauheatError
+from tauheat_fw.settings.parser import FORMAT
 from tauheat_hil.flashing.link import INSTALL_MICROPYTHON, Link
 
 OLDEST_MICROPYTHON = (1, 23)  # the first with the `tls` module

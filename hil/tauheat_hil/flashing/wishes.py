@@ -11,15 +11,14 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from tauheat.errors import InputError
-from tauheat.publishing.keys import device_key
-from tauheat.tables.decoding import load
+from tauheat import InputError
+from tauheat.toolkit import device_key, load
 from tauheat_core.localtime import Zone
-from tauheat_fw.config import SettingsError
-from tauheat_fw.fields import Fields
+from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.fields import Fields
 from tauheat_fw.web import password
 from tauheat_hil.flashing.profiles import PROFILES, find_profile
-from tauheat_hil.zones import posix_rule
+from tauheat_hil.flashing.zones import posix_rule
 
 Document = dict[str, Any]
 

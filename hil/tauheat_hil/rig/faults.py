@@ -6,7 +6,7 @@ from datetime import datetime
 from math import inf
 from zoneinfo import ZoneInfo
 
-from tauheat.errors import InputError
+from tauheat import InputError
 
 KINDS = {
     "sensor-lost": "the lowest sensor does not answer",

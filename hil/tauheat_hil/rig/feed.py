@@ -1,7 +1,7 @@
 """Handing a board each day's prices when they come out."""
 
-from tauheat_hil.board import Board
 from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.virtual_board.stepped import Board
 
 
 class PriceFeed:

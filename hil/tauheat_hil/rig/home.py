@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from tauheat.days import find_timezone
-from tauheat.errors import InputError
-from tauheat.markets import read_market
-from tauheat_fw.config import SettingsError
-from tauheat_fw.settings import parse
-from tauheat_hil.board import Board, VirtualBoard, rig_settings
+from tauheat import InputError
+from tauheat.toolkit import find_timezone, read_market
+from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.parser import parse
+from tauheat_hil.flashing.zones import posix_rule
 from tauheat_hil.rig.tariff import Tariff
-from tauheat_hil.zones import posix_rule
+from tauheat_hil.virtual_board.stepped import Board, VirtualBoard, rig_settings
 
 _OPTION_OF_KEY = {
     "tank.volume_l": "--volume",
@@ -76,6 +75,6 @@ class Home:
     ) -> AbstractContextManager[Board]:
         if self.port is None:
             return VirtualBoard(settings, unique_id, log=log)
-        from tauheat_hil.serialboard import SerialBoard
+        from tauheat_hil.rig.serial_board import SerialBoard
 
         return SerialBoard(self.port, settings, unique_id)

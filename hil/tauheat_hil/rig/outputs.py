@@ -8,9 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from tauheat.atomic import write_files
-from tauheat.days import iso_time
-from tauheat.tables import csv_text
+from tauheat.toolkit import csv_text, iso_time, write_files
 from tauheat_hil.rig.plot import LABELS, plot_png
 from tauheat_hil.rig.trial import Trial
 

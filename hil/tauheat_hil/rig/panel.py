@@ -5,11 +5,10 @@ from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from tauheat.inputs import read_draw_days
-from tauheat.series import Series
-from tauheat_hil.rig.households import measured, tap_litres
+from tauheat.toolkit import Series, read_draw_days
+from tauheat_hil.plant.households import measured, tap_litres
+from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.scenario import Scenario
-from tauheat_hil.rig.tank import Tank
 from tauheat_hil.rig.tariff import Tariff
 
 TWO_SENSORS = (0.2, 0.75)

@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.jit import kernel
-from tauheat_hil.board import Board, Reply, rig_settings
-from tauheat_hil.rig import tank as model
+from tauheat.toolkit import FloatArray, kernel
+from tauheat_hil.flashing.zones import posix_rule
+from tauheat_hil.plant import tank as model
+from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.faults import Fault, falsified
 from tauheat_hil.rig.feed import PriceFeed
 from tauheat_hil.rig.scenario import STEP_S, Scenario, Trace
-from tauheat_hil.rig.tank import Tank
-from tauheat_hil.zones import posix_rule
+from tauheat_hil.virtual_board.stepped import Board, Reply, rig_settings
 
 _UNPOWERED = Reply(False, None, "")
 

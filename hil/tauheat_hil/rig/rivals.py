@@ -5,11 +5,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tauheat.arrays import FloatArray
-from tauheat.jit import kernel
-from tauheat_hil.rig import tank as model
+from tauheat.toolkit import FloatArray, kernel
+from tauheat_hil.plant import tank as model
+from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.scenario import STEP_S, Scenario, Trace
-from tauheat_hil.rig.tank import Tank
 
 THERMOSTAT_C = 60.0
 _BAND_K = 5.0

@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tauheat.arrays import FloatArray, IntArray
-from tauheat.days import instant_s
-from tauheat_hil.rig.tank import LAYERS, Tank
+from tauheat.toolkit import FloatArray, IntArray, instant_s
+from tauheat_hil.plant.tank import LAYERS, Tank
 from tauheat_hil.rig.tariff import Tariff
 
 STEP_S = 60

@@ -6,9 +6,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.arrays import FloatArray, IntArray
-from tauheat.days import instant_s, local_day
-from tauheat.series import Series
+from tauheat.toolkit import FloatArray, IntArray, Series, instant_s, local_day
 from tauheat_core.pricelist import MAX_SLOTS, PriceList
 
 _SHORTEST_SLOT_S = 900  # finer prices are averaged, so that two days fit in a device

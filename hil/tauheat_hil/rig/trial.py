@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-from tauheat.arrays import FloatArray
-from tauheat.days import instant_s, iso_time, local_day
-from tauheat.errors import InputError
-from tauheat.inputs import read_draw_days, read_draw_events
-from tauheat_hil.rig import households
+from tauheat import InputError
+from tauheat.toolkit import (
+    FloatArray,
+    instant_s,
+    iso_time,
+    local_day,
+    read_draw_days,
+    read_draw_events,
+)
+from tauheat_hil.plant import households
+from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.faults import Fault
 from tauheat_hil.rig.foresight import perfect_foresight
 from tauheat_hil.rig.home import Home
@@ -18,7 +24,6 @@ from tauheat_hil.rig.play import Played, play
 from tauheat_hil.rig.rivals import cheapest_hours, thermostat
 from tauheat_hil.rig.scenario import Scenario
 from tauheat_hil.rig.scoring import LEARNING_DAYS, Score, score
-from tauheat_hil.rig.tank import Tank
 from tauheat_hil.rig.tariff import Tariff
 
 USUAL_DAYS = 14

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from tauheat.cli.group import LazyGroup
-from tauheat.errors import TauheatError
+from tauheat.support.errors import TauheatError
 
 _OWN = (
     *("fleet", "price", "backtest", "evaluate", "calibrate", "market"),

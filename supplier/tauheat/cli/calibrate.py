@@ -6,7 +6,7 @@ import click
 
 import tauheat
 from tauheat.cli.options import FILE, PATH, learned_days_option
-from tauheat.days import DEFAULT_TIMEZONE
+from tauheat.model.days import DEFAULT_TIMEZONE
 
 
 @click.command()
@@ -31,8 +31,8 @@ def calibrate(
     **files: Any,
 ) -> None:
     """Fit a fleet's losses, draws and responsive share to its metered load."""
-    from tauheat.calibration import operations
-    from tauheat.inputs import read_metered, read_prices
+    from tauheat.readers.inputs import read_metered, read_prices
+    from tauheat.twin.calibration import operations
 
     scenario = tauheat.load(**files)
     given = read_prices(prices, scenario.timezone), read_metered(metered, scenario.timezone)

@@ -4,7 +4,7 @@ import click
 
 from tauheat.cli import publishing_options as options
 from tauheat.cli.options import PATH, parse_day
-from tauheat.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 
 
 @click.command()

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import click
 
-from tauheat.atomic import write_file
 from tauheat.cli.options import PATH
+from tauheat.support.atomic import write_file
 
 
 @click.command()
@@ -12,8 +12,8 @@ from tauheat.cli.options import PATH
 @click.option("--out", type=PATH, metavar="FILE", required=True)
 def fleet(heaters: int, seed: int, out: Path) -> None:
     """Generate a synthetic fleet like the paper's."""
-    from tauheat.fleet import generate_fleet
-    from tauheat.inputs import fleet_csv
+    from tauheat.model.fleet import generate_fleet
+    from tauheat.readers.inputs import fleet_csv
 
     write_file(out, fleet_csv(generate_fleet(heaters, seed)))
     click.echo(f"Wrote {heaters:,} synthetic heaters to {out}")

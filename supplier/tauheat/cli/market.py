@@ -5,13 +5,13 @@ from zoneinfo import ZoneInfo
 
 import click
 
-from tauheat.atomic import write_file
 from tauheat.cli.options import PATH, parse_day
-from tauheat.days import DEFAULT_TIMEZONE, find_timezone, iso_time
-from tauheat.errors import InputError
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone, iso_time
+from tauheat.support.atomic import write_file
+from tauheat.support.errors import InputError
 
 if TYPE_CHECKING:
-    from tauheat.series import Series
+    from tauheat.model.series import Series
 
 _timezone = click.option(
     "--timezone", default=DEFAULT_TIMEZONE, show_default=True, help="For days and local times."
@@ -37,8 +37,8 @@ def convert(files: tuple[Path], zone: str | None, timezone: str, out: Path, as_j
     Takes the files of ENTSO-E, SMARD, energy-charts, aWATTar, Nord Pool, Tibber and Octopus.
     They may overlap.
     """
-    from tauheat.markets import read_market
-    from tauheat.markets.merging import merge
+    from tauheat.readers.markets import read_market
+    from tauheat.readers.markets.merging import merge
 
     local = find_timezone(timezone)
     prices = merge([read_market(file, local, zone) for file in files], local)
@@ -72,7 +72,7 @@ def fetch(day: str, timezone: str, out: Path, as_json: bool, **options: Any) -> 
 
     Ends with exit code 3, and writes nothing, if they are not published yet.
     """
-    from tauheat.markets.fetching import fetch_days
+    from tauheat.readers.markets.fetching import fetch_days
 
     local = find_timezone(timezone)
     prices = fetch_days(first_day=parse_day(day, timezone), timezone=local, **options)
@@ -80,7 +80,7 @@ def fetch(day: str, timezone: str, out: Path, as_json: bool, **options: Any) -> 
 
 
 def _save(prices: "Series", timezone: ZoneInfo, out: Path, as_json: bool) -> None:
-    from tauheat.markets import market_csv
+    from tauheat.readers.markets import market_csv
 
     for note in prices.notes:
         click.echo(f"Note: {note}", err=True)

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import click
 
-from tauheat.days import DEFAULT_TIMEZONE, find_timezone
-from tauheat.errors import InputError
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.support.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)

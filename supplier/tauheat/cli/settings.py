@@ -11,8 +11,8 @@ from typing import Any, cast
 import click
 from click.core import ParameterSource
 
-from tauheat.errors import InputError
-from tauheat.tables.decoding import load
+from tauheat.readers.tables.decoding import load
+from tauheat.support.errors import InputError
 
 FORMAT = 1
 # An option's default is set aside when the command line has one that excludes it.

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import click
 
 from tauheat.cli.options import PATH, Command
-from tauheat.days import DEFAULT_TIMEZONE
+from tauheat.model.days import DEFAULT_TIMEZONE
 
 if TYPE_CHECKING:
-    from tauheat.scenario import Scenario
+    from tauheat.model.scenario import Scenario
 
 
 def market_options(command: Command) -> Command:

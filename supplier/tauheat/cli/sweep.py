@@ -4,10 +4,10 @@ from typing import Any
 import click
 
 import tauheat
-from tauheat.atomic import write_file
 from tauheat.cli.options import FILE, PATH, parse_day, scheduler_option, tariff_options
 from tauheat.cli.progress import progress_bar
 from tauheat.cli.study_options import market_options
+from tauheat.support.atomic import write_file
 
 
 @click.command()
@@ -58,9 +58,9 @@ def sweep(
     """Backtest every combination of fleets, seeds and periods."""
     from dataclasses import replace
 
-    from tauheat import sweeps
     from tauheat.cli.study_options import load_market
-    from tauheat.inputs import read_draws, read_fleet
+    from tauheat.readers.inputs import read_draws, read_fleet
+    from tauheat.studies import sweeps
 
     tariff = tauheat.Tariff(given["min_price"], given["max_price"], given["decimals"])
     first_days = [parse_day(first, given["timezone"]) for first in firsts]

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
 from tauheat.ideal.grouping import representatives
 from tauheat.ideal.lp import fleet_lp
 from tauheat.ideal.tanks import Horizon, Tanks
+from tauheat.support.arrays import FloatArray
 
 _MOST_CELLS = 10_000  # rows times slots that CBC solves in seconds
 _EXACT_ROWS = 60

@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from tauheat.arrays import FloatArray, IntArray
 from tauheat.ideal.tanks import Tanks
+from tauheat.support.arrays import FloatArray, IntArray
 
 # Prices tell heaters apart by τ alone, so τ needs the finest cuts: by default a 1% difference in
 # τ counts like this many percent in a tank's room for heat or in its element's strength.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pulp
 
-from tauheat.arrays import FloatArray
-from tauheat.errors import TauheatError
 from tauheat.ideal.tanks import Horizon, Tanks
+from tauheat.support.arrays import FloatArray
+from tauheat.support.errors import TauheatError
 
 Variables = tuple[list[pulp.LpVariable], ...]  # [row][slot]
 

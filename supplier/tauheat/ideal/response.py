@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.arrays import FloatArray, IntArray
 from tauheat.ideal import single
 from tauheat.ideal.single import Scratch, follow_plan, new_scratch, plan_tank
 from tauheat.ideal.tanks import Horizon, Tanks
-from tauheat.jit import kernel
-from tauheat.threads import in_parallel
+from tauheat.support.arrays import FloatArray, IntArray
+from tauheat.support.jit import kernel
+from tauheat.support.threads import in_parallel
 from tauheat_core import planner
 
 # Rows are summed in blocks of a fixed size, so that the sums do not depend on the core count.

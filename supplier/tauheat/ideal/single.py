@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.arrays import FloatArray, IntArray
 from tauheat.ideal.tanks import Horizon, Tanks
+from tauheat.support.arrays import FloatArray, IntArray
 from tauheat_core import planner
 
 

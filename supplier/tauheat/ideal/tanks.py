@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.arrays import FloatArray, IntArray
-from tauheat.draws import DrawProfile
-from tauheat.fleet import Fleet
-from tauheat.series import Series
+from tauheat.model.draws import DrawProfile
+from tauheat.model.fleet import Fleet
+from tauheat.model.series import Series
+from tauheat.support.arrays import FloatArray, IntArray
 
 
 class Tanks(NamedTuple):

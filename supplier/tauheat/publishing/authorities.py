@@ -9,8 +9,8 @@ import certifi
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from tauheat.errors import InputError
 from tauheat.publishing.files import read_small_file
+from tauheat.support.errors import InputError
 
 _DEVICE_FORMAT = b"TAUHEAT-CA\x01"
 # The whole of Mozilla's list would take minutes to send over a serial line.

@@ -14,8 +14,8 @@ from paho.mqtt import client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from tauheat.errors import InputError, TauheatError
 from tauheat.publishing.authorities import tls_context
+from tauheat.support.errors import InputError, TauheatError
 
 DEFAULT_TOPIC = "tauheat/prices"
 TIMEOUT_S = 15

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tauheat.errors import InputError, TauheatError
+from tauheat.support.errors import InputError, TauheatError
 
 
 def read_small_file(path: Path, limit_mb: int = 1) -> bytes:

@@ -13,8 +13,8 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from joserfc import jws as jose
 from joserfc.jwk import RSAKey
 
-from tauheat.errors import InputError, TauheatError
 from tauheat.publishing.files import read_small_file
+from tauheat.support.errors import InputError, TauheatError
 from tauheat_core import jws
 from tauheat_core.message import ENDORSEMENT_TYPE, FORMAT, read_endorsement
 

@@ -7,14 +7,14 @@ from zoneinfo import ZoneInfo
 
 import httpx
 
-from tauheat.days import day_span_s, iso_time
-from tauheat.errors import InputError, NotPublishedError, TauheatError
+from tauheat.model.days import day_span_s, iso_time
 from tauheat.publishing.authorities import tls_context
 from tauheat.publishing.broker import TIMEOUT_S, Broker
 from tauheat.publishing.files import read_small_file
 from tauheat.publishing.keys import read_master_key
 from tauheat.publishing.publisher import describe
 from tauheat.publishing.record import Record
+from tauheat.support.errors import InputError, NotPublishedError, TauheatError
 from tauheat_core.jws import MessageError
 from tauheat_core.message import MAX_MESSAGE_BYTES, read_message
 

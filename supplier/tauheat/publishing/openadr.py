@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from pathlib import Path
 
-from tauheat.errors import InputError
 from tauheat.publishing.record import Slot
+from tauheat.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from tauheat.atomic import write_file
-from tauheat.days import iso_time
-from tauheat.errors import InputError, TauheatError
+from tauheat.model.days import iso_time
 from tauheat.publishing.broker import Broker
 from tauheat.publishing.files import one_publisher, read_small_file
 from tauheat.publishing.keys import Signer, read_signer
 from tauheat.publishing.openadr import OpenAdrExport
 from tauheat.publishing.record import Record, extend
 from tauheat.publishing.runs import read_run
+from tauheat.support.atomic import write_file
+from tauheat.support.errors import InputError, TauheatError
 from tauheat_core.jws import MessageError
 from tauheat_core.message import MAX_MESSAGE_BYTES, PRICES_TYPE, read_message
 

@@ -11,8 +11,8 @@ from math import gcd
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from tauheat.days import instant_s, iso_time, local_day
-from tauheat.errors import InputError
+from tauheat.model.days import instant_s, iso_time, local_day
+from tauheat.support.errors import InputError
 from tauheat_core.message import MIN_SLOT_S, Message
 from tauheat_core.pricelist import MAX_SLOTS
 

@@ -5,11 +5,11 @@ from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from tauheat.days import DEFAULT_TIMEZONE, day_span_s, find_timezone, iso_time, local_day
-from tauheat.errors import InputError
-from tauheat.inputs import read_prices
+from tauheat.model.days import DEFAULT_TIMEZONE, day_span_s, find_timezone, iso_time, local_day
 from tauheat.publishing.files import read_small_file
 from tauheat.publishing.record import Slot
+from tauheat.readers.inputs import read_prices
+from tauheat.support.errors import InputError
 from tauheat_core.message import MAX_PRICE_CT_KWH
 
 _SUMMARY_FORMAT = 1

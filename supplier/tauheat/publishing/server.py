@@ -9,8 +9,8 @@ from socketserver import TCPServer
 from typing import Any
 from urllib.parse import quote, unquote
 
-from tauheat.errors import InputError, TauheatError
 from tauheat.publishing.files import read_small_file
+from tauheat.support.errors import InputError, TauheatError
 from tauheat_core.jws import MessageError, unverified_payload
 from tauheat_core.message import PRICES_TYPE
 

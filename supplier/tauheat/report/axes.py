@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.days import instant_s, local_day
+from tauheat.model.days import instant_s, local_day
 from tauheat.report.wording import fixed
+from tauheat.support.arrays import FloatArray
 
 _MOST_STEPS = 6
 _MOST_TIME_TICKS = 9

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.arrays import IntArray
 from tauheat.report import figures
 from tauheat.report.axes import value_axis
 from tauheat.report.drawing import Chart, Mark, dots
+from tauheat.report.results import Results
 from tauheat.report.tables import Table
 from tauheat.report.wording import fixed, number, shortened
-from tauheat.runs.run import Run
+from tauheat.support.arrays import IntArray
 
 _MOST_DOTS = 200
 _OUTLIER = 3  # times the median; a tank that is hardly used pays mostly for its losses
@@ -23,7 +23,7 @@ class Customers(NamedTuple):
     extremes: Table
 
 
-def customers(run: Run) -> Customers | None:
+def customers(run: Results) -> Customers | None:
     """None where nobody who answers prices draws any water."""
     heaters = figures.responsive_heaters(run)
     rows = np.flatnonzero((heaters > 0) & (run.outcome.drawn_kwh > 0) & (run.flat.drawn_kwh > 0))
@@ -45,7 +45,7 @@ def customers(run: Run) -> Customers | None:
     return Customers(text, _chart(run, rows), _extremes(run, rows))
 
 
-def _chart(run: Run, rows: IntArray) -> Chart:
+def _chart(run: Results, rows: IntArray) -> Chart:
     sample = rows[:: ceil(len(rows) / _MOST_DOTS)]
     ours, flat = (outcome.hot_water_price_ct_kwh[sample] for outcome in (run.outcome, run.flat))
     size = np.maximum(np.abs(ours), np.abs(flat))
@@ -64,7 +64,7 @@ def _chart(run: Run, rows: IntArray) -> Chart:
     return Chart("Price of hot water by τ", "ct/kWh", x, y, marks, " ".join(notes), "τ in hours")
 
 
-def _extremes(run: Run, rows: IntArray) -> Table:
+def _extremes(run: Results, rows: IntArray) -> Table:
     fleet, ours = run.scenario.fleet, run.outcome.hot_water_price_ct_kwh
     change = ours - run.flat.hot_water_price_ct_kwh
     best, worst = rows[change[rows].argmin()], rows[change[rows].argmax()]

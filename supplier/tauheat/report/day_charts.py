@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
 from tauheat.report.axes import time_axis, value_axis
 from tauheat.report.drawing import Chart, Mark, Pen
 from tauheat.report.period import Period
 from tauheat.report.wording import prefix_for
+from tauheat.support.arrays import FloatArray
 
 
 def day_charts(period: Period) -> list[Chart]:

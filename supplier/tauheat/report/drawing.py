@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
 from tauheat.report.axes import Axis
+from tauheat.support.arrays import FloatArray
 
 SIDE = 2000
 SHADES = 5

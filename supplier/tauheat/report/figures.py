@@ -1,15 +1,13 @@
 """What a run means in heat, money and peak load. The page and summary.json share these."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.days import iso_time
-
-if TYPE_CHECKING:
-    from tauheat.runs.play import Outcome
-    from tauheat.runs.run import Run
+from tauheat.ideal.play import Outcome
+from tauheat.model.days import iso_time
+from tauheat.report.results import Results
+from tauheat.support.arrays import FloatArray
 
 NOTABLE_MISS = 0.05  # of the target's mean
 MOST_STRETCHES = 5
@@ -34,7 +32,7 @@ class Stretch(NamedTuple):
         return abs(self.load_kw - self.target_kw) * self.hours
 
 
-def misses(run: "Run", load_kw: FloatArray) -> list[Stretch]:
+def misses(run: Results, load_kw: FloatArray) -> list[Stretch]:
     """Where both a load and the run's own are notably off the target, the most energy first."""
     if run.target_kw is None:
         return []
@@ -52,7 +50,7 @@ def misses(run: "Run", load_kw: FloatArray) -> list[Stretch]:
     return sorted((Stretch(*row) for row in rows), key=lambda stretch: -stretch.missed_kwh)
 
 
-def out_of_reach(run: "Run") -> list[Stretch]:
+def out_of_reach(run: Results) -> list[Stretch]:
     """Where even direct control of every heater misses the target.
 
     Many plans share the floor's error, so a slot that the prices themselves reach does not count.
@@ -60,45 +58,45 @@ def out_of_reach(run: "Run") -> list[Stretch]:
     return misses(run, run.floor.load_kw) if run.floor else []
 
 
-def has_band(run: "Run") -> bool:
+def has_band(run: Results) -> bool:
     """Whether the run says how uncertain its load is, as those for real homes do."""
     return all(name in run.columns for name in BAND_COLUMNS)
 
 
-def energy_kwh(run: "Run", load_kw: FloatArray) -> float:
+def energy_kwh(run: Results, load_kw: FloatArray) -> float:
     return float((load_kw * run.prices.length_h).sum())
 
 
-def responsive_heaters(run: "Run") -> FloatArray:
+def responsive_heaters(run: Results) -> FloatArray:
     """How many heaters of each row answer prices."""
     return run.scenario.fleet.count * run.scenario.fleet.responsive_share
 
 
-def extra_loss_kwh(run: "Run", outcome: "Outcome") -> float:
+def extra_loss_kwh(run: Results, outcome: Outcome) -> float:
     """Heat lost through the tanks' walls, beyond what they lose under a flat price."""
     return float((responsive_heaters(run) * (outcome.lost_kwh - run.flat.lost_kwh)).sum())
 
 
-def heaters_paying_more(run: "Run") -> float:
+def heaters_paying_more(run: Results) -> float:
     """Those whose bill is notably above the one under a flat price."""
     flat_ct = run.flat.cost_ct
     dearer = run.outcome.cost_ct - flat_ct > _NOTABLE_CHANGE * np.abs(flat_ct) + 1e-9
     return float(responsive_heaters(run)[dearer].sum())
 
 
-def market_currency(run: "Run") -> str | None:
+def market_currency(run: Results) -> str | None:
     """The ISO code within a unit such as price_gbp_mwh."""
     return run.market.unit.split("_")[1].upper() if run.market else None
 
 
-def market_cost(run: "Run", outcome: "Outcome | None") -> float | None:
+def market_cost(run: Results, outcome: Outcome | None) -> float | None:
     """What buying the load on the market costs, in the market's currency."""
     if not run.market or not outcome:
         return None
     return energy_kwh(run, outcome.load_kw * run.market.values) / 1000
 
 
-def summary_entries(run: "Run") -> dict[str, Any]:
+def summary_entries(run: Results) -> dict[str, Any]:
     timezone = run.scenario.timezone
     stretches = out_of_reach(run)
     return {

@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from tauheat.days import local_day
+from tauheat.model.days import local_day
 from tauheat.report import drawing, figures, tables
 from tauheat.report.customers import customers
 from tauheat.report.day_charts import day_charts
 from tauheat.report.period import Period
+from tauheat.report.results import Results
 from tauheat.report.slot_charts import slot_charts
 from tauheat.report.verdict import verdict
 from tauheat.report.wording import counted, day_text, days_text
-from tauheat.runs.run import Run
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _KINDS = {"price": "Prices", "backtest": "Backtest", "evaluate": "Evaluation"}
 
 
-def report_html(run: Run) -> bytes:
+def report_html(run: Results) -> bytes:
     period = Period(run)
     several_days = len(period.days) > 1
     page = _template().render(

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tauheat.arrays import FloatArray, IntArray
-from tauheat.days import instant_s
+from tauheat.model.days import instant_s
 from tauheat.report.axes import Axis, time_axis
-from tauheat.runs.run import Run
+from tauheat.report.results import Results
+from tauheat.support.arrays import FloatArray, IntArray
 
 MOST_DAYS_IN_FULL = 8
 _DAYS_IN_DETAIL = 3
@@ -17,7 +17,7 @@ _DAYS_IN_DETAIL = 3
 
 @dataclass(frozen=True)
 class Period:
-    run: Run
+    run: Results
 
     @cached_property
     def days(self) -> list[date]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tauheat.report import figures
+from tauheat.report.results import Results
 from tauheat.report.wording import (
     amount,
     clock_text,
@@ -16,7 +17,6 @@ from tauheat.report.wording import (
     shortened,
     span_text,
 )
-from tauheat.runs.run import Run
 
 Table = list[list[str]]  # the header comes first
 _MOST_SLOT_ROWS = 100
@@ -29,7 +29,7 @@ class Bar(NamedTuple):
     percent: float  # of the longest
 
 
-def error_bars(run: Run) -> list[Bar]:
+def error_bars(run: Results) -> list[Bar]:
     floor = "Floor: direct control" if run.floor and run.floor.exact else "Floor, estimated"
     cases = {
         ("ours", "These prices"): run.outcome,
@@ -46,7 +46,7 @@ def error_bars(run: Run) -> list[Bar]:
     ]
 
 
-def reach(run: Run, with_day: bool) -> tuple[str, Table]:
+def reach(run: Results, with_day: bool) -> tuple[str, Table]:
     """Where the target is out of reach: a sentence, and the largest stretches in order of time."""
     stretches = figures.out_of_reach(run)
     if not stretches:
@@ -75,7 +75,7 @@ def reach(run: Run, with_day: bool) -> tuple[str, Table]:
     return text, [["When", "Target", "Direct control"], *rows]
 
 
-def effects(run: Run) -> Table:
+def effects(run: Results) -> Table:
     cases = {"These prices": run.outcome, "Flat price": run.flat}
     if run.exchange:
         cases["Exchange’s price"] = run.exchange
@@ -104,7 +104,7 @@ def _row(label: str, unit: str, kilos: list[float]) -> list[str]:
     return [f"{label}, {prefix}{unit}", *(number(kilo / divisor) for kilo in kilos)]
 
 
-def slots(run: Run) -> Table:
+def slots(run: Results) -> Table:
     """Every slot of a run that has few."""
     if len(run.prices) > _MOST_SLOT_ROWS:
         return []
@@ -119,7 +119,7 @@ def slots(run: Run) -> Table:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def sources(run: Run) -> dict[str, str]:
+def sources(run: Results) -> dict[str, str]:
     """The run's files, without their folders: the page may be passed on."""
     scenario = run.scenario
     series = {

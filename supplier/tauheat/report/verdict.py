@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tauheat.report import figures
+from tauheat.report.results import Results
 from tauheat.report.wording import amount, fixed, span_text
-from tauheat.runs.run import Run
 
 CLOSE_PERCENT = 10.0
 _LEAST_GAIN = 0.95  # of the error under a flat price
@@ -24,7 +24,7 @@ class Verdict(NamedTuple):
     advice: list[str]  # text between backticks is shown as code
 
 
-def verdict(run: Run) -> Verdict:
+def verdict(run: Results) -> Verdict:
     error, flat = run.error_of(run.outcome.load_kw), run.error_of(run.flat.load_kw)
     if error is None or flat is None:
         return _without_target(run)
@@ -51,7 +51,7 @@ def verdict(run: Run) -> Verdict:
     return Verdict("fair", f"The {subject} follows the target only roughly", text, advice)
 
 
-def _without_target(run: Run) -> Verdict:
+def _without_target(run: Results) -> Verdict:
     load_kw = run.outcome.load_kw
     text = (
         f"Under these prices the fleet draws {amount(figures.energy_kwh(run, load_kw), 'Wh')} and "
@@ -62,7 +62,7 @@ def _without_target(run: Run) -> Verdict:
     return Verdict("none", "There is no target to judge these prices by", text, advice)
 
 
-def _largest_miss(run: Run) -> str:
+def _largest_miss(run: Results) -> str:
     stretches = figures.misses(run, run.outcome.load_kw)
     if not stretches:
         return ""
@@ -74,7 +74,7 @@ def _largest_miss(run: Run) -> str:
     )
 
 
-def _about_the_peak(run: Run) -> list[str]:
+def _about_the_peak(run: Results) -> list[str]:
     assert run.target_kw is not None
     slots, load_kw, timezone = run.prices, run.outcome.load_kw, run.scenario.timezone
     at = load_kw.argmax()
@@ -84,7 +84,7 @@ def _about_the_peak(run: Run) -> list[str]:
     return [f"Check that the grid can take the peak of {amount(load_kw[at], 'W')} on {when}."]
 
 
-def _about_real_homes(run: Run) -> list[str]:
+def _about_real_homes(run: Results) -> list[str]:
     if not figures.has_band(run):
         return []
     missed = run.details.get("past_forecast_error_percent")
@@ -96,7 +96,7 @@ def _about_real_homes(run: Run) -> list[str]:
     return ["Real homes vary: keep reserve for `expected_low_kw` to `expected_high_kw`.", record]
 
 
-def _about_the_target(run: Run) -> str:
+def _about_the_target(run: Results) -> str:
     assert run.target_kw is not None
     wanted, needed = (figures.energy_kwh(run, kw) for kw in (run.target_kw, run.flat.load_kw))
     if abs(wanted - needed) > _ENERGY_MISMATCH * needed:
@@ -107,7 +107,7 @@ def _about_the_target(run: Run) -> str:
     return "Ease the target where it is out of reach: no prices can help there."
 
 
-def _about_the_prices(run: Run) -> list[str]:
+def _about_the_prices(run: Results) -> list[str]:
     """Only the causes that this run shows signs of."""
     tariff, prices, fleet = run.tariff, run.prices.values, run.scenario.fleet
     advice = []
@@ -130,7 +130,7 @@ def _about_the_prices(run: Run) -> list[str]:
     return advice
 
 
-def _ends_short(run: Run) -> bool:
+def _ends_short(run: Results) -> bool:
     """Whether a day that was priced alone ends below its target, as no tank heats past midnight."""
     if run.command != "price" or run.chain or figures.has_band(run):
         return False

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.days import iso_time
 from tauheat.ideal.floor import Floor, direct_control
+from tauheat.ideal.play import Outcome, passive_load_kw, plan_windows, play
+from tauheat.ideal.pricing.edges import count_knife_edges
+from tauheat.ideal.pricing.problem import Problem
 from tauheat.ideal.response import respond
 from tauheat.ideal.tanks import horizon_of, tanks_of
-from tauheat.pricing.edges import count_knife_edges
-from tauheat.pricing.problem import Problem
-from tauheat.runs.play import Outcome, passive_load_kw, plan_windows, play
+from tauheat.model.days import iso_time
+from tauheat.model.scenario import Scenario
+from tauheat.model.series import Series
 from tauheat.runs.run import Run
-from tauheat.scenario import Scenario
-from tauheat.series import Series
+from tauheat.support.arrays import FloatArray
 
 _SAMPLE_ROWS = 2000
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.atomic import write_file
+from tauheat.support.arrays import FloatArray
+from tauheat.support.atomic import write_file
 
 FILE = "unfinished.json"
 _FORMAT = 1

@@ -7,22 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.days import day_span_s, iso_time
-from tauheat.errors import InputError
-from tauheat.inputs import read_prices
-from tauheat.pricing.best import best_method
-from tauheat.pricing.edges import CLEARABLE_ROWS
-from tauheat.pricing.problem import Problem
-from tauheat.pricing.tariff import Tariff
-from tauheat.pricing.tau import tau_method
+from tauheat.ideal.chain import Chain, alone_problem, extend, rolling_problem, temperatures_at
+from tauheat.ideal.pricing.best import best_method
+from tauheat.ideal.pricing.edges import CLEARABLE_ROWS
+from tauheat.ideal.pricing.problem import Problem
+from tauheat.ideal.pricing.tau import tau_method
+from tauheat.model.days import day_span_s, iso_time
+from tauheat.model.scenario import AnyPath, Scenario
+from tauheat.model.series import Series, join
+from tauheat.model.tariff import Tariff
+from tauheat.readers.inputs import read_prices
 from tauheat.runs.assess import assess, knife_edge_percent
-from tauheat.runs.chain import Chain, alone_problem, extend, rolling_problem, temperatures_at
 from tauheat.runs.checkpoint import Checkpoint
 from tauheat.runs.folder import load_chain
 from tauheat.runs.run import Run
-from tauheat.scenario import AnyPath, Scenario
-from tauheat.series import Series, join
+from tauheat.support.arrays import FloatArray
+from tauheat.support.errors import InputError
 
 MAX_DAYS = 3660
 _METHODS: dict[str, Callable[[Problem], FloatArray]] = {"best": best_method, "tau": tau_method}

@@ -1,54 +1,30 @@
 """The result of `price`, `backtest` and `evaluate`."""
 
-from dataclasses import dataclass, field
+import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from tauheat.arrays import FloatArray
-from tauheat.days import iso_time
-from tauheat.ideal.floor import Floor
-from tauheat.measures import error_percent
-from tauheat.pricing.tariff import Tariff
+from tauheat.model.days import iso_time
+from tauheat.model.scenario import AnyPath
+from tauheat.readers.tables import csv_text
 from tauheat.report.figures import summary_entries
-from tauheat.runs.chain import Chain
-from tauheat.runs.play import Outcome
-from tauheat.scenario import AnyPath, Scenario
-from tauheat.series import Series
+from tauheat.report.page import report_html
+from tauheat.report.results import Results
+from tauheat.runs import checkpoint
+from tauheat.runs.folder import STATE_FILE, state_bytes
+from tauheat.support.atomic import write_files
+from tauheat.twin import history
 
 SUMMARY_FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class Run(Results):
     """Prices, what the fleet does under them, and what it would do otherwise.
 
     Public: `summary()`, `table()`, `save()` and `warnings`.
     """
-
-    command: str
-    scenario: Scenario
-    prices: Series
-    outcome: Outcome
-    flat: Outcome  # under a flat price at the mean of these
-    target_kw: FloatArray | None = None
-    floor: Floor | None = None
-    market: Series | None = None  # on the slots of `prices`
-    exchange: Outcome | None = None  # under the market's own prices
-    method: str | None = None
-    tariff: Tariff | None = None
-    chain: Chain | None = None
-    warnings: tuple[str, ...] = ()
-    details: dict[str, Any] = field(default_factory=dict)  # further entries of the summary
-    columns: dict[str, FloatArray] = field(default_factory=dict)  # further columns of the table
-    files: dict[str, str | bytes] = field(default_factory=dict)  # further files of the folder
-
-    def error_of(self, load_kw: FloatArray) -> float | None:
-        """Eq. 18 in percent, where there is a target."""
-        if self.target_kw is None:
-            return None
-        return error_percent(load_kw, self.target_kw, self.prices.length_h)
 
     def table(self) -> dict[str, list[Any]]:
         """The columns of prices.csv."""
@@ -94,14 +70,29 @@ class Run:
         }
         return {key: round(v, 6) if isinstance(v, float) else v for key, v in entries.items()}
 
-    def hot_water_price_ct_kwh(self, outcome: Outcome) -> float | None:
-        """Eq. 19 over the whole fleet."""
-        count = self.scenario.fleet.count
-        drawn_kwh = np.sum(count * outcome.drawn_kwh)
-        return float(np.sum(count * outcome.cost_ct) / drawn_kwh) if drawn_kwh else None
-
     def save(self, folder: AnyPath) -> None:
         """Write the run's folder. If that fails, what was there before stays."""
-        from tauheat.runs.folder import save_run  # the report imports this module
+        folder = Path(folder)
+        files: dict[str, str | bytes] = {"prices.csv": _prices_csv(self), **self.files}
+        if self.chain:
+            files[STATE_FILE] = state_bytes(self.chain)
+        files["report.html"] = report_html(self)
+        files["summary.json"] = json.dumps(self.summary(), indent=2) + "\n"
+        write_files(folder, files)
+        if self.command == "backtest":
+            (folder / checkpoint.FILE).unlink(missing_ok=True)
+        if not self.chain:  # one left by an earlier run would not belong to these prices
+            (folder / STATE_FILE).unlink(missing_ok=True)
+        if history.FILE not in self.files:
+            (folder / history.FILE).unlink(missing_ok=True)
 
-        save_run(self, Path(folder))
+
+def _prices_csv(run: Run) -> str:
+    def cell(name: str, value: Any) -> Any:
+        if name == "price_ct_kwh":
+            return f"{value:.{run.tariff.decimals}f}" if run.tariff else repr(value)
+        return f"{value:.6f}" if isinstance(value, float) else value or ""
+
+    table = run.table()
+    columns = [[cell(name, value) for value in column] for name, column in table.items()]
+    return csv_text(list(table), zip(*columns, strict=True))

@@ -7,20 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.days import find_timezone
-from tauheat.errors import InputError
-from tauheat.fleet import Fleet, generate_fleet
-from tauheat.markets import read_market
-from tauheat.measures import error_percent
-from tauheat.pricing.best import best_method
-from tauheat.pricing.problem import Problem
-from tauheat.pricing.tariff import Tariff
+from tauheat.ideal.chain import alone_problem
+from tauheat.ideal.pricing.best import best_method
+from tauheat.ideal.pricing.problem import Problem
+from tauheat.model.days import find_timezone
+from tauheat.model.fleet import Fleet, generate_fleet
+from tauheat.model.measures import error_percent
+from tauheat.model.scenario import Scenario
+from tauheat.model.series import Series
+from tauheat.model.tariff import Tariff
+from tauheat.readers.markets import read_market
 from tauheat.runs.assess import find_floor
-from tauheat.runs.chain import alone_problem
-from tauheat.scenario import Scenario
-from tauheat.series import Series
 from tauheat.studies.trial import Method
+from tauheat.support.arrays import FloatArray
+from tauheat.support.errors import InputError
 
 HEATERS = 50
 CHAIN_DAYS = 3

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.pricing.problem import Problem
+from tauheat.ideal.pricing.problem import Problem
+from tauheat.support.arrays import FloatArray
 
 TRIALS = 10_000
 # The best of four settings tried on days of 2016.

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 
-from tauheat.atomic import write_files
 from tauheat.studies.cases import HEATERS, Case
+from tauheat.support.atomic import write_files
 
 PAGE = "study.md"
 

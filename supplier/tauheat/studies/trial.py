@@ -6,15 +6,15 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
+from tauheat.ideal.chain import extend, rolling_problem
+from tauheat.ideal.play import Outcome, play
+from tauheat.ideal.pricing.problem import Problem
 from tauheat.ideal.tanks import horizon_of
-from tauheat.measures import error_percent
-from tauheat.pricing.problem import Problem
-from tauheat.pricing.tariff import Tariff
-from tauheat.runs.chain import extend, rolling_problem
-from tauheat.runs.play import Outcome, play
-from tauheat.scenario import Scenario
-from tauheat.series import Series, join
+from tauheat.model.measures import error_percent
+from tauheat.model.scenario import Scenario
+from tauheat.model.series import Series, join
+from tauheat.model.tariff import Tariff
+from tauheat.support.arrays import FloatArray
 
 Method = Callable[[Problem], FloatArray]
 

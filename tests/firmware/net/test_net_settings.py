@@ -1,8 +1,8 @@
 import pytest
 
 from support.publishing import key_text
-from tauheat_fw.fields import SettingsError
 from tauheat_fw.net.settings import check
+from tauheat_fw.settings.fields import SettingsError
 
 
 def supplier(url, **more):

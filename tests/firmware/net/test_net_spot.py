@@ -9,7 +9,7 @@ from support.netboard import NetBoard, first_price
 from support.publishing import START_S
 from support.servers import Authority, WebServer, http_reply
 from tauheat.publishing.authorities import device_authorities
-from tauheat_fw.storage import Store
+from tauheat_fw.storage.store import Store
 
 AFTERNOON_S = START_S + 14 * 3600
 

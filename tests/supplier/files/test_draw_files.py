@@ -4,8 +4,8 @@ import pytest
 
 from support.exports import BERLIN, clock
 from tauheat import InputError
-from tauheat.days import day_span_s
-from tauheat.inputs import read_draw_days, read_draw_events, read_draws
+from tauheat.model.days import day_span_s
+from tauheat.readers.inputs import read_draw_days, read_draw_events, read_draws
 from tauheat_core.tank import tap_heat_kwh
 
 SATURDAY_S, _ = day_span_s(date(2025, 10, 25), BERLIN)

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tauheat import InputError
-from tauheat.fleet import generate_fleet, make_fleet
-from tauheat.inputs import fleet_csv, read_fleet
-from tauheat.tables import csv_text, limits
+from tauheat.model.fleet import generate_fleet, make_fleet
+from tauheat.readers.inputs import fleet_csv, read_fleet
+from tauheat.readers.tables import csv_text, limits
 
 HEADER = "id,volume_l,standby_kwh_per_day,power_kw"
 ROWS = "Küche 1,80,1.125,2.2\nb,1200,3.5,6\n"
@@ -169,7 +169,7 @@ def test_limits_and_unreadable_paths(saved, tmp_path, monkeypatch):
         file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 250 MB"):
         read_fleet(tmp_path / "huge")
-    monkeypatch.setattr("tauheat.tables.workbook.MAX_BYTES", 10**6)
+    monkeypatch.setattr("tauheat.readers.tables.workbook.MAX_BYTES", 10**6)
     with pytest.raises(InputError, match="unpacks to more than"):
         read_fleet(saved(archive("xl/worksheets/sheet1.xml", 2 * 10**6)))
     for path in (tmp_path, tmp_path / "absent"):

@@ -2,7 +2,7 @@ import json
 
 from support import exports
 from support.exports import BERLIN, as_slots, slots
-from tauheat.markets import read_market
+from tauheat.readers.markets import read_market
 
 
 def test_several_sources_become_one_file_on_the_finer_grid(tauheat, saved, tmp_path):

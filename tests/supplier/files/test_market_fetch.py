@@ -14,8 +14,8 @@ from support.exports import BERLIN, as_slots, slots
 from support.price_services import TOKEN, PriceServices
 from support.servers import HOST, http_reply
 from tauheat import InputError, NotPublishedError, TauheatError
-from tauheat.markets import download
-from tauheat.markets.fetching import fetch_days
+from tauheat.readers.markets import download
+from tauheat.readers.markets.fetching import fetch_days
 
 DAY = date(2025, 10, 26)
 PUBLISHED = slots("2025-10-25", 2, 15)

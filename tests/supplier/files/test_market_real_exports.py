@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from support.exports import BERLIN
 from tauheat.cli import cli
-from tauheat.markets import read_market
+from tauheat.readers.markets import read_market
 
 PER_MWH = {"octopus": ("price_gbp_mwh", 10), "tibber": ("price_eur_mwh", 1000)}
 

@@ -9,7 +9,7 @@ import pytest
 from support import exports
 from support.exports import BERLIN, as_slots, entsoe_document, slots, time_series
 from tauheat import InputError, NotPublishedError
-from tauheat.markets import read_market
+from tauheat.readers.markets import read_market
 
 DAY = slots("2025-01-06")
 every_source = pytest.mark.parametrize("export", exports.ALL)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from support.exports import BERLIN, as_slots, clock, iso, slots
 from tauheat import InputError
-from tauheat.inputs import read_metered, read_prices, read_series, read_target
+from tauheat.readers.inputs import read_metered, read_prices, read_series, read_target
 
 AUTUMN = slots("2025-10-25", 2, 30)
 

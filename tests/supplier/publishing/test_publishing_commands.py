@@ -18,11 +18,11 @@ from joserfc.jwk import RSAKey
 
 from support.publishing import BERLIN, DAY, key_text, master, signing_key, write_run
 from support.servers import Authority, Mosquitto, WebServer, free_port, http_reply
-from tauheat.errors import InputError, NotPublishedError, TauheatError
 from tauheat.publishing.broker import Broker
 from tauheat.publishing.keys import create_key, device_key
 from tauheat.publishing.monitor import check
 from tauheat.publishing.publisher import publish, withdraw
+from tauheat.support.errors import InputError, NotPublishedError, TauheatError
 from tauheat_core.message import read_message
 
 NEXT = DAY + timedelta(days=1)

@@ -10,9 +10,9 @@ import pytest
 import yaml
 
 from support.publishing import write_run
-from tauheat.errors import InputError
 from tauheat.publishing.keys import create_key
 from tauheat.publishing.openadr import OpenAdrExport
+from tauheat.support.errors import InputError
 
 
 @pytest.fixture(scope="module")

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.publishing import BERLIN, DAY
-from tauheat.days import day_span_s, instant_s
-from tauheat.errors import InputError
+from tauheat.model.days import day_span_s, instant_s
 from tauheat.publishing.record import Record, Slot, extend
+from tauheat.support.errors import InputError
 
 NEXT = DAY + timedelta(days=1)
 LATER_S = 2 * 10**9

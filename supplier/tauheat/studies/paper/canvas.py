@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tauheat.arrays import FloatArray
+from tauheat.support.arrays import FloatArray
 
 BLUE, ORANGE, GREEN, GREY, INK = "#1668b8", "#d9730d", "#1d7a46", "#858f98", "#1b2228"
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tauheat.pricing.tau import tau_clusters
+from tauheat.ideal.pricing.tau import tau_clusters
 from tauheat.studies.paper.canvas import BLUE, GREEN, GREY, INK, ORANGE, legend_above, panels, steps
 from tauheat.studies.paper.replay import POWER_KW, Replay
 from tauheat.studies.trial import Trial

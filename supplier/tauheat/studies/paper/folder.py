@@ -7,12 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tauheat.atomic import write_files
-from tauheat.errors import InputError
-from tauheat.fleet import generate_fleet
-from tauheat.pricing.tau import reset_index
+from tauheat.ideal.pricing.tau import reset_index
+from tauheat.model.fleet import generate_fleet
+from tauheat.model.scenario import Scenario
 from tauheat.runs.operations import price
-from tauheat.scenario import Scenario
 from tauheat.studies.cases import HEATERS
 from tauheat.studies.markdown import markdown_table
 from tauheat.studies.paper import fleet_plots, tank_plots
@@ -21,6 +19,8 @@ from tauheat.studies.paper.claims import comparison
 from tauheat.studies.paper.one_tank import example, monte_carlo, tank_numbers
 from tauheat.studies.paper.replay import DAYS, fleet_numbers, replay
 from tauheat.studies.trial import try_prices
+from tauheat.support.atomic import write_files
+from tauheat.support.errors import InputError
 
 PAPER_DAY = date(2016, 1, 1)
 PAGE = "paper.md"

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.draws import DEFAULT_DRAWS
-from tauheat.fleet import Fleet, make_fleet
 from tauheat.ideal.response import Response, respond
 from tauheat.ideal.tanks import Horizon, tanks_of, temperatures_c
-from tauheat.measures import error_percent
+from tauheat.model.draws import DEFAULT_DRAWS
+from tauheat.model.fleet import Fleet, make_fleet
+from tauheat.model.measures import error_percent
+from tauheat.support.arrays import FloatArray
 from tauheat_core.effective import effective_prices, tau_prices
 
 SLOTS = 24

@@ -5,14 +5,14 @@ from datetime import date, datetime
 
 import numpy as np
 
-from tauheat.arrays import FloatArray, IntArray
-from tauheat.fleet import Fleet
-from tauheat.pricing.tariff import Tariff
-from tauheat.pricing.tau import TauPrices, find_price, tau_clusters, tau_method
-from tauheat.runs.chain import alone_problem
-from tauheat.scenario import Scenario
+from tauheat.ideal.chain import alone_problem
+from tauheat.ideal.pricing.tau import TauPrices, find_price, tau_clusters, tau_method
+from tauheat.model.fleet import Fleet
+from tauheat.model.scenario import Scenario
+from tauheat.model.targets import least_energy_kwh
+from tauheat.model.tariff import Tariff
 from tauheat.studies.trial import Trial, try_chain, try_exchange, try_flat, try_prices
-from tauheat.targets import least_energy_kwh
+from tauheat.support.arrays import FloatArray, IntArray
 
 DAYS = 6
 POWER_KW = 2.0

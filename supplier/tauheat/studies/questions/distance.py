@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
 from tauheat.ideal.lp import follower_lp
+from tauheat.ideal.pricing.tau import find_price, tau_clusters
 from tauheat.ideal.response import respond
 from tauheat.ideal.tanks import Horizon, Tanks
-from tauheat.measures import error_percent
-from tauheat.pricing.tau import find_price, tau_clusters
+from tauheat.model.measures import error_percent
 from tauheat.studies.cases import Case
 from tauheat.studies.finding import Finding, mean
+from tauheat.support.arrays import FloatArray
 from tauheat_core.effective import tau_prices
 
 Planner = Callable[[Tanks, Horizon, FloatArray], FloatArray]

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from tauheat.fleet import generate_fleet
-from tauheat.pricing.tau import tau_method
+from tauheat.ideal.pricing.tau import tau_method
+from tauheat.model.fleet import generate_fleet
 from tauheat.studies.cases import HEATERS, Case
 from tauheat.studies.finding import Finding, mean, mean_and_range
 

@@ -2,14 +2,14 @@
 
 import os
 
-from tauheat.arrays import FloatArray
-from tauheat.pricing.best import duals
-from tauheat.pricing.problem import Problem
-from tauheat.pricing.tau import tau_method
+from tauheat.ideal.pricing.best import duals
+from tauheat.ideal.pricing.problem import Problem
+from tauheat.ideal.pricing.tau import tau_method
 from tauheat.studies.cases import Case
 from tauheat.studies.evolution import TRIALS, evolve
 from tauheat.studies.finding import Finding, mean, mean_and_range
 from tauheat.studies.trial import Method, try_exchange, try_flat
+from tauheat.support.arrays import FloatArray
 
 
 def study(cases: list[Case]) -> list[Finding]:

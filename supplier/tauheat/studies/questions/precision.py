@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tauheat.pricing.tau import tau_method
+from tauheat.ideal.pricing.tau import tau_method
 from tauheat.studies.cases import Case
 from tauheat.studies.finding import Finding, mean
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
-from tauheat.measures import error_percent
-from tauheat.pricing.tau import tau_method
+from tauheat.ideal.pricing.tau import tau_method
+from tauheat.model.measures import error_percent
 from tauheat.studies.cases import CHAIN_DAYS, Case
 from tauheat.studies.finding import Finding, mean
 from tauheat.studies.trial import Trial, try_chain
+from tauheat.support.arrays import FloatArray
 
 
 class Appliance(NamedTuple):

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tauheat.pricing.tau import tau_method
+from tauheat.ideal.pricing.tau import tau_method
 from tauheat.studies.cases import Case
 from tauheat.studies.finding import Finding, mean
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from tauheat.arrays import FloatArray
 from tauheat.ideal.floor import direct_control
 from tauheat.ideal.response import respond
 from tauheat.ideal.tanks import Tanks
-from tauheat.measures import error_percent
+from tauheat.model.measures import error_percent
 from tauheat.studies.cases import Case
 from tauheat.studies.finding import Finding, mean
+from tauheat.support.arrays import FloatArray
 from tauheat_core.tank import WATER_KWH_PER_L_K
 
 FREEZERS = 50

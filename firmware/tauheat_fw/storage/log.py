@@ -1,0 +1,64 @@
+"""The last few events, for people. They go to the serial line too."""
+
+from tauheat_core.localtime import DAY_S, civil_from_days
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from tauheat_fw.hardware.clock import Clock
+    from tauheat_fw.storage.store import Store
+
+MAX_LINES = 40
+MAX_BYTES = 2400
+_MAX_TEXT = 160
+_RECORD = "log"
+_HEADING = "log 1"
+
+
+class Log:
+    def __init__(self, store: "Store", clock: "Clock") -> None:
+        self._store = store
+        self._clock = clock
+        self._lines = stored_lines(store)
+        self._last = ""
+        self.secrets: "Iterable[str]" = ()
+
+    def add(self, text: str) -> None:
+        """Note an event, unless it repeats the one before."""
+        text = self.masked(text)
+        if text == self._last:
+            return
+        self._last = text
+        line = f"{self._stamp()} {text}"
+        print(line)
+        lines = self._lines
+        lines.append(line)
+        while len(lines) > MAX_LINES or sum(len(kept) for kept in lines) > MAX_BYTES:
+            lines.pop(0)
+
+    def masked(self, text: str) -> str:
+        """One short line that gives no secret away."""
+        for secret in self.secrets:
+            if secret:
+                text = text.replace(secret, "***")
+        return "".join(max(character, " ") for character in text[:_MAX_TEXT])
+
+    def lines(self) -> "list[str]":
+        return list(self._lines)
+
+    def save(self) -> bool:
+        return self._store.save(_RECORD, "\n".join([_HEADING] + self._lines).encode())
+
+    def _stamp(self) -> str:
+        now_s = self._clock.now_s()
+        if now_s is None:
+            return f"boot+{self._clock.uptime_s}s"
+        year, month, day = civil_from_days(now_s // DAY_S)
+        hour, minute, second = now_s // 3600 % 24, now_s // 60 % 60, now_s % 60
+        return f"{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}Z"
+
+
+def stored_lines(store: "Store") -> "list[str]":
+    lines = (store.load(_RECORD) or b"").decode().split("\n")
+    return lines[1:] if lines[0] == _HEADING else []

@@ -1,0 +1,1 @@
+"""The firmware as it is flashed: its files, shrunk and compiled."""

@@ -1,0 +1,12 @@
+"""Reads a day's prices and then one heater a line, and prints each heater's relay times."""
+
+import json
+import sys
+
+from tauheat_core.pricelist import PriceList
+from tauheat_fw.control.schedule import Heater
+
+prices = PriceList(*json.loads(sys.stdin.readline()))
+for line in sys.stdin:
+    name, tank, t_c, draw_kwh = json.loads(line)
+    print(json.dumps(Heater(name.encode(), *tank).relay_times_s(prices, t_c, draw_kwh)))

@@ -1,0 +1,1 @@
+"""The controller's rules, as plain functions over one record, which numba can compile too."""

@@ -1,6 +1,0 @@
-"""Exchange prices from the files that their sources export. docs/markets.md lists them."""
-
-from tauheat.markets.reading import read_market
-from tauheat.markets.writing import market_csv
-
-__all__ = ["market_csv", "read_market"]

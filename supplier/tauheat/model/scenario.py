@@ -1,0 +1,102 @@
+"""What a run starts from: the fleet, its draws, and the schedule that it should follow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from math import gcd
+from os import PathLike
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from tauheat.model.days import day_span_s, iso_time
+from tauheat.model.draws import DEFAULT_DRAWS, DrawProfile
+from tauheat.model.fleet import Fleet
+from tauheat.model.series import Series, join
+from tauheat.model.targets import market_target
+from tauheat.support.errors import InputError
+
+AnyPath = str | PathLike[str]
+MAX_DAY_SLOTS = 300  # five-minute slots on a 25-hour day
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    fleet: Fleet
+    timezone: ZoneInfo
+    market: Series | None = None
+    target: Series | None = None
+    base_load: Series | None = None
+    draws: DrawProfile = DEFAULT_DRAWS
+    slot_minutes: int | None = None
+    fleet_source: str = ""
+    # Turns a day's market prices into its target.
+    shape_target: Callable[[Fleet, Series], Series] = market_target
+    surplus: Series | None = None  # if given, it is what `shape_target` gets
+
+    @property
+    def notes(self) -> list[str]:
+        """Choices made in reading the files."""
+        given = (self.market, self.target, self.base_load, self.surplus)
+        return [note for series in given if series for note in series.notes]
+
+    @property
+    def schedule(self) -> Series:
+        """The file that says what to follow."""
+        series = self.target or self.surplus or self.market
+        if not series:
+            raise InputError("give --market, --target or --surplus: there is nothing to follow")
+        return series
+
+    def only_day(self) -> date:
+        days = self.schedule.days(self.timezone)
+        if len(days) > 1:
+            raise InputError(
+                f"{self.schedule.source} runs from {days[0]} to {days[-1]}; choose a day with --day"
+            )
+        return days[0]
+
+    def target_for(self, day: date) -> Series:
+        """What the heaters should draw on this day, in kW."""
+        slots = self.schedule.day(day, self.timezone, self.slot_minutes)
+        if len(slots) > MAX_DAY_SLOTS:
+            raise InputError(
+                f"{slots.source}: {day} has {len(slots)} slots, and the limit is {MAX_DAY_SLOTS}; "
+                "choose longer ones with --slot"
+            )
+        target = slots if self.target else self.shape_target(self.fleet, slots)
+        if self.base_load:
+            target = self._less_base_load(target, self.base_load)
+        if not target.values.sum() > 0:
+            raise InputError(f"{slots.source}: the target for {day} leaves no energy for heating")
+        return target
+
+    def target_on(self, slots: Series) -> Series:
+        """The target on other slots, which need not make up whole days."""
+        if self.target:
+            target = self.target.on_slots_of(slots, self.timezone)
+            target = self._less_base_load(target, self.base_load) if self.base_load else target
+            if not target.values.sum() > 0:
+                raise InputError(f"{target.source}: the target leaves no energy for heating")
+            return target
+        # Eq. 16 depends on the number of slots, so each day is shaped at the length in use.
+        parts = []
+        for day in slots.days(self.timezone):
+            begin_s, end_s = day_span_s(day, self.timezone)
+            first = np.searchsorted(slots.end_s, begin_s, side="right")
+            slot_s = gcd(int(slots.length_s[first]), end_s - begin_s)
+            market_day = self.schedule.day(day, self.timezone, slot_s // 60)
+            parts.append(self.shape_target(self.fleet, market_day))
+        return join(parts).on_slots_of(slots, self.timezone)
+
+    def _less_base_load(self, target: Series, base_load: Series) -> Series:
+        left_kw = target.values - base_load.on_slots_of(target, self.timezone).values
+        below = np.flatnonzero(left_kw < 0)
+        target = target.with_values(np.maximum(left_kw, 0.0), target.unit)
+        if not len(below):
+            return target
+        note = (
+            f"{base_load.source}: the base load is above the target in {len(below)} slots, "
+            f"first at {iso_time(target.start_s[below[0]], self.timezone)}; there the target is 0"
+        )
+        return replace(target, notes=(*target.notes, note))

@@ -1,0 +1,1 @@
+"""Reading users' files: tables in any locale, market exports, and the operator's own inputs."""

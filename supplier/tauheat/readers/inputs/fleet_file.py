@@ -1,0 +1,120 @@
+"""Fleet files, checked against what a water heater can be."""
+
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+
+from tauheat.model.fleet import DEFAULT_DRAW_L_PER_L, DEFAULTS, MAX_ROWS, Fleet, make_fleet
+from tauheat.readers.inputs.fleet_checks import check_fleet
+from tauheat.readers.inputs.misspelling import refuse_misspelt
+from tauheat.readers.inputs.notes import log_notes
+from tauheat.readers.tables import Column, Layout, Table, csv_text, read_table
+from tauheat.readers.tables.columns import LITRE_UNITS, POWER_UNITS
+from tauheat.readers.tables.numbers import read_numbers
+from tauheat.readers.tables.table import quoted
+from tauheat.readers.tables.writing import unguarded
+from tauheat.support.arrays import FloatArray
+
+_CELSIUS = dict.fromkeys(("c", "degc", "celsius"), 1.0)
+_KWH_A_DAY = {
+    **dict.fromkeys(("kwhday", "kwhd", "kwh24h", "kwhtag", "kwh"), 1.0),
+    **dict.fromkeys(("whday", "whd", "wh"), 1e-3),
+    "w": 0.024,  # the EU energy label's unit
+}
+_LITRES_A_DAY = LITRE_UNITS | dict.fromkeys(("lday", "ld", "ltag"), 1.0)
+
+
+def _temperature(limit: str, *stems: str) -> tuple[str, ...]:
+    """A limit may come before or after the word for temperature."""
+    names = ("t", "temp", "temperature", "temperatur")
+    return (*(name + limit for name in names), *(limit + name for name in names), *stems)
+
+
+_ID = Column("id", ("id", "heater id"))
+_REQUIRED = (
+    Column("volume_l", ("volume", "tank volume", "volumen"), LITRE_UNITS, 2, 50_000),
+    Column(
+        "standby_kwh_per_day", ("standby", "standby loss", "standing loss"), _KWH_A_DAY, 0.01, 100
+    ),
+)
+_OPTIONAL = (
+    Column("power_kw", ("power", "rated power", "leistung"), POWER_UNITS, 0.05, 250),
+    Column("t_min_c", _temperature("min"), _CELSIUS, 5, 95),
+    Column("t_max_c", _temperature("max"), _CELSIUS, 10, 100),
+    Column("t_env_c", _temperature("env", "ambient", "room temperature"), _CELSIUS, -30, 50),
+    Column("daily_draw_l", ("daily draw", "draw"), _LITRES_A_DAY, 0, 200_000),
+    Column("count", ("count", "heaters", "quantity", "anzahl"), {}, 1e-6, 1e8),
+    Column("responsive_share", ("responsive", "responsive share"), {"percent": 0.01}, 0, 1),
+)
+_COLUMNS = (_ID, *_REQUIRED, *_OPTIONAL)
+_LAYOUT = Layout(
+    lambda cell: any(column.matches(cell) for column in _COLUMNS),
+    "volume_l and standby_kwh_per_day",
+    MAX_ROWS,
+)
+
+
+def read_fleet(path: Path) -> Fleet:
+    """A fleet file. An optional column that is absent, or an empty cell in it, is the default."""
+    table = read_table(path, _LAYOUT)
+    refuse_misspelt(table, _COLUMNS)
+    places = {column.name: column.require(table) for column in _REQUIRED}
+    values = {column.name: read_numbers(table, places[column.name], column) for column in _REQUIRED}
+    defaults: dict[str, FloatArray | float] = {
+        **DEFAULTS,
+        "daily_draw_l": DEFAULT_DRAW_L_PER_L * values["volume_l"],
+        "responsive_share": 1.0,
+    }
+    for column in _OPTIONAL:
+        if (at := column.find(table)) is not None:
+            places[column.name] = at
+            values[column.name] = _with_default(table, at, column, defaults[column.name])
+    volume_l, standby = values.pop("volume_l"), values.pop("standby_kwh_per_day")
+    fleet = make_fleet(volume_l, standby, _ids(table, volume_l), **values)
+    check_fleet(fleet, table, places)
+    log_notes(table)
+    return fleet
+
+
+def fleet_csv(fleet: Fleet) -> str:
+    """The text of a fleet file that `read_fleet` reads as this fleet."""
+    columns = fleet.columns()
+    if (fleet.responsive_share == 1).all():
+        del columns["responsive_share"]
+    cells = [
+        values.astype(np.int64).tolist() if (values % 1 == 0).all() else values.tolist()
+        for values in columns.values()
+    ]
+    return csv_text(["id", *columns], zip(fleet.ids, *cells, strict=True))
+
+
+def _with_default(table: Table, at: int, column: Column, default: FloatArray | float) -> FloatArray:
+    values = read_numbers(table, at, column, blanks=True)
+    if np.isnan(values).any():
+        # "NaN" is the trace of a calculation that failed, not a wish for the default.
+        empty = np.array([cell in ("", "-") for cell in table.cells(at)])
+        values = np.where(empty, default, read_numbers(table, at, column, blanks=empty))
+    return values
+
+
+def _ids(table: Table, volume_l: FloatArray) -> list[str] | None:
+    at = _ID.find(table)
+    if at is None:
+        return None
+    ids = table.cells(at)
+    if not table.columns[at].isascii():
+        ids = [unicodedata.normalize("NFC", name).replace("\xa0", " ") for name in ids]
+    if "'" in table.columns[at]:
+        ids = list(map(unguarded, ids))
+    if not ids[-1] and any(ids) and len(ids) > 2 and np.isclose(volume_l[-1], volume_l[:-1].sum()):
+        raise table.error(-1, at, "the row looks like totals; delete it, or give it an id")
+    if "" in ids:
+        ids = [name or table.place(row) for row, name in enumerate(ids)]
+    if len(set(ids)) < len(ids):
+        first: dict[str, int] = {}
+        for row, name in enumerate(ids):
+            if first.setdefault(name, row) != row:
+                cause = f"{quoted(name)} is also the id of {table.place(first[name])}"
+                raise table.error(row, at, f"{cause}; give each row its own, or use count")
+    return ids

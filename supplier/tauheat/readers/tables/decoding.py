@@ -1,0 +1,120 @@
+"""From a path to text, whatever encoding the file was saved in."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from tauheat.readers.tables.limits import MAX_BYTES
+from tauheat.support.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_KINDS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx or CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"%PDF": "a PDF document; export the table as .xlsx or CSV",
+}
+_CODE_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
+_BLOCK = 1 << 20
+_SAMPLE = 200_000
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+_FENCE = re.compile(r"\A\s*```\w*[ \t]*$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file's text or, for a workbook, its bytes."""
+
+    source: str
+    text: str = ""
+    workbook: bytes = b""
+    notes: tuple[str, ...] = ()
+
+
+def load(path: Path) -> Document:
+    path = Path(path)
+    blocks: list[bytes] = []
+    try:
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            # In blocks, since a pipe tells no size.
+            while size <= MAX_BYTES and (block := file.read(_BLOCK)):
+                blocks.append(block)
+                size = max(size, (len(blocks) - 1) * _BLOCK + len(block))
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
+    if size > MAX_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+    raw = b"".join(blocks)
+    blocks.clear()
+    return decode(raw, str(path))
+
+
+def decode(raw: bytes, source: str) -> Document:
+    if raw.startswith(b"PK\x03\x04"):
+        return Document(source, workbook=raw)
+    for signature, kind in _OTHER_KINDS.items():
+        if raw.startswith(signature):
+            raise InputError(f"{source}: the file is {kind}")
+    text, guess = _text(raw, source)
+    if len(_CONTROL.findall(text[:2000])) > len(text[:2000]) / 50:
+        raise InputError(f"{source}: the file is neither text nor an .xlsx workbook")
+    # Downloads that were joined have byte-order marks in the middle too.
+    text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if _FENCE.match(text):
+        text = _FENCE.sub("", text).rstrip().removesuffix("```")
+    if not text or text.isspace():
+        raise InputError(f"{source}: the file is empty")
+    note = f"{source}: not UTF-8; letters were read as {guess}. If wrong, save it as UTF-8"
+    return Document(source, text, notes=(note,) if guess else ())
+
+
+def _text(raw: bytes, source: str) -> tuple[str, str]:
+    """The text, and the name of the code page if one had to be guessed."""
+    wide = _wide_encoding(raw)
+    try:
+        return raw.decode(wide or "utf-8"), ""
+    except UnicodeDecodeError as error:
+        if wide:
+            raise InputError(
+                f"{source}: byte {error.start:,} is not valid {wide.upper()}; is the file cut off?"
+            ) from error
+    if page := _other_alphabet(raw[:_SAMPLE]):
+        return raw.decode(page, "replace"), page
+    # Byte by byte, so that one pasted letter does not spoil a file that is otherwise UTF-8.
+    western = bytes(range(128, 256)).decode("cp1252", "replace")
+    escaped = raw.decode("utf-8", "surrogateescape")
+    return _ESCAPED_BYTE.sub(lambda byte: western[ord(byte[0]) - 0xDC80], escaped), "cp1252"
+
+
+def _wide_encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:200]
+    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if head[zeros::2].count(0) > len(head) / 4 > head[others::2].count(0):
+            return encoding
+    return ""
+
+
+def _other_alphabet(sample: bytes) -> str:
+    """Western accents stand alone between plain letters; other alphabets come in runs."""
+    foreign = "".join(_ESCAPED_BYTE.findall(sample.decode("utf-8", "surrogateescape")))
+    runs = re.findall(rb"[\x80-\xff]{3,}", sample)
+    high = len(re.findall(rb"[\x80-\xff]", sample))
+    if not runs or len(foreign) < high / 3:
+        return ""
+    from charset_normalizer import from_bytes
+
+    words = re.findall(rb"[\x80-\xff][^,;\t\r\n]*", sample)
+    best = from_bytes(b" ".join(words), cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else ""

@@ -1,0 +1,51 @@
+"""Reading a run's files into a scenario."""
+
+from pathlib import Path
+
+from tauheat.ideal.reachable import SURPLUS_UNIT, ReachableTarget
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.model.draws import DEFAULT_DRAWS
+from tauheat.model.scenario import AnyPath, Scenario
+from tauheat.model.targets import market_target
+from tauheat.readers.inputs import read_draws, read_fleet, read_metered, read_series, read_target
+from tauheat.readers.markets import read_market
+from tauheat.support.errors import InputError
+
+
+def load(
+    fleet: AnyPath,
+    *,
+    market: AnyPath | None = None,
+    target: AnyPath | None = None,
+    draws: AnyPath | None = None,
+    base_load: AnyPath | None = None,
+    surplus: AnyPath | None = None,
+    peak_cap_kw: float | None = None,
+    zone: str | None = None,
+    timezone: str = DEFAULT_TIMEZONE,
+    slot_minutes: int | None = None,
+) -> Scenario:
+    """Read a run's files. The arguments are the command line's options of the same names."""
+    if market and target:
+        raise InputError("give either --market or --target, not both")
+    if base_load and not target:
+        raise InputError("--base-load is subtracted from a given schedule, so it needs --target")
+    if target and (surplus or peak_cap_kw is not None):
+        raise InputError("--surplus and --peak-cap make a target, so they exclude --target")
+    if slot_minutes is not None and not 5 <= slot_minutes <= 360:
+        raise InputError(f"--slot must be 5 to 360 minutes, not {slot_minutes}")
+    local = find_timezone(timezone)
+    profile = read_draws(Path(draws)) if draws else DEFAULT_DRAWS
+    shaped = surplus or peak_cap_kw is not None
+    return Scenario(
+        read_fleet(Path(fleet)),
+        local,
+        read_market(Path(market), local, zone) if market else None,
+        read_target(Path(target), local) if target else None,
+        read_metered(Path(base_load), local) if base_load else None,
+        profile,
+        slot_minutes,
+        str(fleet),
+        ReachableTarget(profile, local, peak_cap_kw) if shaped else market_target,
+        read_series(Path(surplus), local, SURPLUS_UNIT, "power_kw") if surplus else None,
+    )

@@ -1,0 +1,1 @@
+"""Errors, atomic writes, numba, threads and Dask. Nothing here knows of water heaters."""

@@ -1,0 +1,74 @@
+"""What calibration found, and its files."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tauheat.model.draws import DrawProfile
+from tauheat.model.scenario import Scenario
+from tauheat.readers.inputs import fleet_csv
+from tauheat.readers.tables import csv_text
+from tauheat.support.arrays import FloatArray
+from tauheat.support.atomic import write_files
+from tauheat.twin.calibration.adjustment import BASICS, DRAW, LOSS, RESPONSIVE
+
+SUMMARY_FORMAT = 1
+_ROUNDED = {"standby_kwh_per_day": 6, "daily_draw_l": 3, "responsive_share": 4}
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """Errors are Eq. 18 against the metered load, in percent."""
+
+    scenario: Scenario  # with the fitted fleet and profile
+    vector: FloatArray
+    days: list[date]
+    given_error: float
+    fitted_error: float
+    held_out_error: float | None  # None with a single day
+    warnings: tuple[str, ...]
+
+    def draws_path(self, fleet_path: Path) -> Path | None:
+        """Where the profile goes, if it was moved."""
+        moved = self.vector[BASICS:].any()
+        return fleet_path.with_name(f"{fleet_path.stem}-draws.csv") if moved else None
+
+    def summary(self, fleet_path: Path) -> dict[str, Any]:
+        entries = {
+            "format": SUMMARY_FORMAT,
+            "days": len(self.days),
+            "loss_factor": float(np.exp(self.vector[LOSS])),
+            "draw_factor": float(np.exp(self.vector[DRAW])),
+            "responsive_share": float(self.vector[RESPONSIVE]),
+            "given_error_percent": self.given_error,
+            "fitted_error_percent": self.fitted_error,
+            "held_out_error_percent": self.held_out_error,
+            "fleet": str(fleet_path),
+            "draws": (path := self.draws_path(fleet_path)) and str(path),
+            "warnings": list(self.warnings),
+        }
+        return {key: round(v, 6) if isinstance(v, float) else v for key, v in entries.items()}
+
+    def save(self, fleet_path: Path) -> None:
+        fleet = self.scenario.fleet
+        rounded = {name: getattr(fleet, name).round(digits) for name, digits in _ROUNDED.items()}
+        files = {fleet_path.name: fleet_csv(replace(fleet, **rounded))}
+        if path := self.draws_path(fleet_path):
+            files[path.name] = draws_csv(self.scenario.draws)
+        write_files(fleet_path.parent, files)
+
+
+def draws_csv(draws: DrawProfile) -> str:
+    """The text of a draws file."""
+    minutes = np.arange(len(draws.shares)) * 1440 // len(draws.shares)
+    hourly = len(minutes) == 24
+    columns = {
+        "hour": [m // 60 if hourly else f"{m // 60:02}:{m % 60:02}" for m in minutes.tolist()],
+        "share": draws.shares.round(4).tolist(),
+    }
+    if draws.weekend_shares is not None:
+        columns["weekend_share"] = draws.weekend_shares.round(4).tolist()
+    return csv_text(list(columns), zip(*columns.values(), strict=True))

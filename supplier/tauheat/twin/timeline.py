@@ -1,0 +1,82 @@
+"""A stretch of slots, cut into the steps at which the twin's controllers plan."""
+
+from datetime import date, datetime, timedelta
+from math import ceil
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from tauheat.ideal.play import plan_windows
+from tauheat.model.days import instant_s
+from tauheat.model.series import Series
+from tauheat.support.arrays import FloatArray, IntArray
+from tauheat.support.errors import InputError
+
+_STEP_S = 1800  # a controller plans at least this often
+_SLOTS_S = (900, 1200, 1800, 3600)  # a controller holds two days of quarter-hours at most
+
+
+class Course(NamedTuple):
+    slot_s: int
+    step_s: int
+    local_minute: IntArray  # since 1970, at each step
+    known: IntArray  # how many prices are out, in each slot
+
+
+def course_of(slots: Series, timezone: ZoneInfo) -> Course:
+    """`slots` are unbroken and of one length. Each day's prices come out at noon the day before."""
+    slot_s = int(slots.length_s[0])
+    per_slot = ceil(slot_s / _STEP_S)
+    known = np.zeros(len(slots), np.int64)
+    for first, stop, out in plan_windows(slots, timezone):
+        known[first:stop] = out
+    step_s = slot_s // per_slot
+    start_s = slots.start_s[0] + step_s * np.arange(len(slots) * per_slot)
+    return Course(slot_s, step_s, local_minutes(start_s, timezone), known)
+
+
+def local_minutes(times_s: IntArray, timezone: ZoneInfo) -> IntArray:
+    """Minutes since 1970 by the local clock."""
+    offsets = (datetime.fromtimestamp(at_s, timezone).utcoffset() for at_s in times_s.tolist())
+    offsets_s = np.array([offset.total_seconds() if offset else 0 for offset in offsets], np.int64)
+    return (times_s + offsets_s) // 60
+
+
+def slot_length_s(slots: Series) -> int:
+    """The length at which the twin takes these slots: the shortest among them."""
+    slot_s = int(np.gcd.reduce(slots.length_s))
+    if slot_s not in _SLOTS_S:
+        raise InputError(
+            f"{slots.source}: real controllers are modelled in slots of 15, 20, 30 or 60 minutes, "
+            f"not {slot_s / 60:g}; choose one with --slot"
+        )
+    return slot_s
+
+
+def blank_days(first: date, days: int, slot_s: int, timezone: ZoneInfo) -> Series:
+    """The slots of whole local days, with NaN in each."""
+    begin_s, end_s = (instant_s(first + timedelta(days=n), 0, timezone) for n in (0, days))
+    start_s = np.arange(begin_s, end_s, slot_s)
+    return Series(start_s, np.full(len(start_s), slot_s), np.full(len(start_s), np.nan), "")
+
+
+def filled(slots: Series, given: Series) -> FloatArray:
+    """The mean of the given values in each slot; NaN where they cover less than half of it."""
+    covered_s = integral(given.with_values(np.ones(len(given)), ""), slots)
+    mean = integral(given, slots) / np.maximum(covered_s, 1.0)
+    return np.where(2 * covered_s >= slots.length_s, mean, np.nan)
+
+
+def integral(given: Series, slots: Series) -> FloatArray:
+    """The given values times seconds, within each slot. Gaps count as zero."""
+    edges_s = np.column_stack([given.start_s, given.end_s]).ravel()
+    total = np.repeat(np.append(0.0, np.cumsum(given.values * given.length_s)), 2)[1:-1]
+    by_end = np.interp(slots.end_s, edges_s, total)
+    return np.asarray(by_end - np.interp(slots.start_s, edges_s, total))
+
+
+def stretched(values: FloatArray, slots: int) -> FloatArray:
+    """A day's values in another number of slots."""
+    middles = (np.arange(len(values)) + 0.5) / len(values)
+    return np.asarray(np.interp((np.arange(slots) + 0.5) / slots, middles, values))
