@@ -10,7 +10,7 @@ import pytest
 import tauheat
 from support.pricing import BERLIN, FIRST_DAY, replayed_kw, synthetic_scenario
 from tauheat.runs import operations
-from tauheat.runs.folder import load_chain
+from tauheat.runs.ideal_state import load_chain
 
 VERSION_1 = Path(__file__).parent / "run-v1"
 DAY = timedelta(days=1)

@@ -1,25 +1,24 @@
 """The operator's three jobs: price a day, price many, and judge given prices."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
-
-import numpy as np
 
 from tauheat.ideal.chain import Chain, alone_problem, extend, rolling_problem, temperatures_at
 from tauheat.ideal.pricing.best import best_method
 from tauheat.ideal.pricing.edges import CLEARABLE_ROWS
 from tauheat.ideal.pricing.problem import Problem
 from tauheat.ideal.pricing.tau import tau_method
-from tauheat.model.days import day_span_s, iso_time
+from tauheat.model.days import iso_time
 from tauheat.model.scenario import AnyPath, Scenario
 from tauheat.model.series import Series, join
 from tauheat.model.tariff import Tariff
 from tauheat.readers.inputs import read_prices
 from tauheat.runs.assess import assess, knife_edge_percent
-from tauheat.runs.checkpoint import Checkpoint
-from tauheat.runs.folder import load_chain
+from tauheat.runs.chain import DayChain, check_follows
+from tauheat.runs.ideal_state import load_chain
 from tauheat.runs.run import Run
 from tauheat.support.arrays import FloatArray
 from tauheat.support.errors import InputError
@@ -46,7 +45,7 @@ def price(
     day = day or (chain.day + timedelta(days=1) if chain else scenario.only_day())
     if chain or rolling:
         _check_follows(scenario, chain, day, previous)
-        return _price_chain("price", scenario, [day], tariff, method, chain)
+        return _price_chain("price", DayChain(scenario, day), tariff, method, chain)
     target = scenario.target_for(day)
     prices = _day_prices(alone_problem(scenario, target, tariff), target, method)
     return _priced(assess("price", scenario, prices, target), method, tariff, None)
@@ -71,9 +70,8 @@ def backtest(
         raise InputError(f"--days must be 1 to {MAX_DAYS}, not {days}")
     chain = load_chain(Path(previous)) if previous else None
     _check_follows(scenario, chain, first_day, previous)
-    period = [first_day + timedelta(days=ahead) for ahead in range(days)]
-    folder = Path(resume_in) if resume_in else None
-    return _price_chain("backtest", scenario, period, tariff, method, chain, folder, on_day)
+    period: DayChain[Chain | None] = DayChain(scenario, first_day, days, resume_in, on_day)
+    return _price_chain("backtest", period, tariff, method, chain)
 
 
 def evaluate(scenario: Scenario, prices: AnyPath | Series) -> Run:
@@ -97,38 +95,27 @@ def evaluate(scenario: Scenario, prices: AnyPath | Series) -> Run:
 
 
 def _price_chain(
-    command: str,
-    scenario: Scenario,
-    days: list[date],
-    tariff: Tariff,
-    method: str,
-    chain: Chain | None,
-    resume_in: Path | None = None,
-    on_day: Callable[[date], None] | None = None,
+    command: str, days: DayChain[Chain | None], tariff: Tariff, method: str, before: Chain | None
 ) -> Run:
-    targets = [scenario.target_for(day) for day in days]  # a bad day is refused before any work
-    whole = join(targets)
-    inputs = [whole.start_s.astype(np.float64), whole.values, *map(scenario.draws.shares_on, days)]
-    inputs += scenario.fleet.columns().values()
-    if chain:
-        inputs += [
-            chain.temperatures_for(scenario.fleet),
-            chain.afternoon.values,
-            chain.usual_shape,
-        ]
-    checkpoint = Checkpoint(resume_in, f"{method} {tariff} {scenario.timezone.key}", inputs)
-    before, priced = chain, []
-    for number, (day, target) in enumerate(zip(days, targets, strict=True)):
-        if number == len(checkpoint.days):
+    scenario, priced = days.scenario, []
+
+    def price_day(
+        chain: Chain | None, target: Series, found: FloatArray | None
+    ) -> tuple[Chain, FloatArray]:
+        if found is None:
             problem = rolling_problem(scenario, target, tariff, chain)
-            checkpoint.add(_day_prices(problem, target, method).values)
-        priced.append(target.with_values(checkpoint.days[number], "price_ct_kwh"))
-        chain = extend(scenario, chain, target, priced[-1])
-        if on_day:
-            on_day(day)
-    start_c = temperatures_at(scenario, before, priced[0], 0) if before else None
-    run = assess(command, scenario, join(priced), whole, start_c)
-    return _priced(replace(run, chain=chain), method, tariff, start_c)
+            found = _day_prices(problem, target, method).values
+        priced.append(target.with_values(found, "price_ct_kwh"))
+        return extend(scenario, chain, target, priced[-1]), found
+
+    inputs = []
+    if before:
+        start_c = before.temperatures_for(scenario.fleet)
+        inputs = [start_c, before.afternoon.values, before.usual_shape]
+    (chain,) = deque(days.states(before, price_day, f"{method} {tariff}", inputs), maxlen=1)
+    midnight_c = temperatures_at(scenario, before, priced[0], 0) if before else None
+    run = assess(command, scenario, join(priced), join(days.targets), midnight_c)
+    return _priced(replace(run, chain=chain), method, tariff, midnight_c)
 
 
 def _day_prices(problem: Problem, target: Series, method: str) -> Series:
@@ -160,24 +147,3 @@ def _check_follows(
 ) -> None:
     if chain:
         check_follows(scenario, chain.day, chain.afternoon, day, folder)
-
-
-def check_follows(
-    scenario: Scenario, last_day: date, last_prices: Series, day: date, folder: AnyPath | None
-) -> None:
-    """Refuse a day that is not the one after the last of the chain in this folder."""
-    next_day = last_day + timedelta(days=1)
-    if day < next_day:
-        raise InputError(
-            f"{folder} ends with {last_day}, so it cannot come before {day}; "
-            f"--previous takes the run for {day - timedelta(days=1)}"
-        )
-    if day > next_day:
-        raise InputError(
-            f"{folder} ends with {last_day}, so {next_day} was missed. Heaters without prices "
-            f"fall back on their thermostat: start a new chain for {day} with --rolling in place "
-            f"of --previous. To fill the gap instead, run backtest --previous {folder} "
-            f"--from {next_day} --days {(day - next_day).days} and continue from its folder"
-        )
-    if last_prices.end_s[-1] != day_span_s(day, scenario.timezone)[0]:
-        raise InputError(f"{folder} was priced in another time zone than {scenario.timezone.key}")

@@ -12,7 +12,7 @@ from tauheat.report.figures import summary_entries
 from tauheat.report.page import report_html
 from tauheat.report.results import Results
 from tauheat.runs import checkpoint
-from tauheat.runs.folder import STATE_FILE, state_bytes
+from tauheat.runs.ideal_state import STATE_FILE, state_bytes
 from tauheat.support.atomic import write_files
 from tauheat.twin import history
 

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from tauheat.model.scenario import AnyPath, Scenario
-from tauheat.model.series import join
+from tauheat.model.series import Series, join
 from tauheat.model.tariff import Tariff
 from tauheat.readers.inputs import read_metered
 from tauheat.runs.assess_twin import assess
-from tauheat.runs.checkpoint import Checkpoint
-from tauheat.runs.operations import check_follows
+from tauheat.runs.chain import DayChain, check_follows
 from tauheat.runs.run import Run
+from tauheat.support.arrays import FloatArray
 from tauheat.support.errors import InputError
 from tauheat.twin.correction import track_record
 from tauheat.twin.day import price_day
@@ -46,7 +46,7 @@ def price_realistic(
     day = day or (history.days[-1].day + timedelta(days=1) if previous else scenario.only_day())
     if previous or rolling:
         _check_follows(scenario, history, day, previous)
-        return _price_chain("price", scenario, [day], tariff, history, metered)
+        return _price_chain("price", DayChain(scenario, day), tariff, history, metered)
     if metered:
         raise InputError("--metered corrects a chain of days, so it needs --rolling or --previous")
     target = scenario.target_for(day)
@@ -55,7 +55,7 @@ def price_realistic(
         slots = blank_days(day - timedelta(days=back), 1, slot_length_s(target), scenario.timezone)
         alike = slots.with_values(stretched(target.values, len(slots)), target.unit)
         history = price_day(scenario, history, alike, tariff, None)
-    run = _price_chain("price", scenario, [day], tariff, history, None)
+    run = _price_chain("price", DayChain(scenario, day), tariff, history, None)
     return replace(run, files={}, details=run.details | {"rolling": False})
 
 
@@ -76,40 +76,32 @@ def backtest_realistic(
         raise InputError(f"--days must be 1 to {MAX_DAYS} with --realistic, not {days}")
     history = read_history(Path(previous)) if previous else History(learned_days=learned_days)
     _check_follows(scenario, history, first_day, previous)
-    period = [first_day + timedelta(days=ahead) for ahead in range(days)]
-    folder = Path(resume_in) if resume_in else None
-    return _price_chain("backtest", scenario, period, tariff, history, metered, folder, on_day)
+    period: DayChain[History] = DayChain(scenario, first_day, days, resume_in, on_day)
+    return _price_chain("backtest", period, tariff, history, metered)
 
 
 def _price_chain(
     command: str,
-    scenario: Scenario,
-    days: list[date],
+    days: DayChain[History],
     tariff: Tariff,
     start: History,
     metered_path: AnyPath | None,
-    resume_in: Path | None = None,
-    on_day: Callable[[date], None] | None = None,
 ) -> Run:
-    targets = [scenario.target_for(day) for day in days]  # a bad day is refused before any work
-    for target in targets:
+    scenario = days.scenario
+    for target in days.targets:
         slot_length_s(target)
     metered = read_metered(Path(metered_path), scenario.timezone) if metered_path else None
-    given = [join(targets), *([metered] if metered else [])]
-    inputs = [
-        column for series in given for column in (series.start_s.astype(float), series.values)
-    ]
-    inputs += [*map(scenario.draws.shares_on, days), *scenario.fleet.columns().values()]
-    checkpoint = Checkpoint(resume_in, f"{tariff} {scenario.timezone.key} {start.text()}", inputs)
-    history, priced = start, []
-    for number, (day, target) in enumerate(zip(days, targets, strict=True)):
-        found = checkpoint.days[number] if number < len(checkpoint.days) else None
+    given = [join(days.targets), *([metered] if metered else [])]
+
+    def next_day(
+        history: History, target: Series, found: FloatArray | None
+    ) -> tuple[History, FloatArray]:
         history = price_day(scenario, history, target, tariff, metered, found)
-        priced.append(history.days[-1])
-        if found is None:
-            checkpoint.add(np.append(priced[-1].price_ct_kwh, history.guess_ct_kwh))
-        if on_day:
-            on_day(day)
+        return history, np.append(history.days[-1].price_ct_kwh, history.guess_ct_kwh)
+
+    inputs = [metered.start_s.astype(float), metered.values] if metered else []
+    histories = list(days.states(start, next_day, f"{tariff} {start.text()}", inputs))
+    history, priced = histories[-1], [one.days[-1] for one in histories]
     guess = np.array(history.guess_ct_kwh)
     run = assess(command, scenario, start.days, priced, guess, start.learned_days)
     details, warnings = track_record(history.days[:-2], metered)
