@@ -4,7 +4,7 @@ This one function is flashed to controllers and compiled by numba for the suppli
 allocates nothing and works on the caller's buffers. docs/model.md proves it optimal.
 """
 
-from math import expm1
+from tauheat_core.tank import slot_factors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,8 +47,7 @@ def plan(
     for slot in range(slots):
         if slot_h[slot] != span_h:
             span_h = slot_h[slot]
-            lost = -expm1(-span_h / tau_h)
-            arrives = lost * tau_h / span_h  # the share of a slot's input still there at its end
+            lost, arrives = slot_factors(tau_h, span_h)
         kept -= kept * lost
         worth = 1.0 / kept
         stored -= draw_kwh[slot] * arrives * worth

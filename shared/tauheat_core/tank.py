@@ -32,6 +32,15 @@ def tap_heat_kwh(tap_l: float) -> float:
     return tap_l * WATER_KWH_PER_L_K * (TAP_C - INLET_C)
 
 
-def advance_kwh(heat_kwh: float, net_kw: float, tau_h: float, span_h: float) -> float:
-    """The stored heat after `span_h` of heating minus draws at `net_kw` (Eqs. 2 and 3)."""
-    return heat_kwh - expm1(-span_h / tau_h) * (net_kw * tau_h - heat_kwh)
+def slot_factors(tau_h: float, span_h: float) -> "tuple[float, float]":
+    """The share of stored heat that a slot loses, and the share of its input left at its end."""
+    lost = -expm1(-span_h / tau_h)
+    return lost, lost * tau_h / span_h
+
+
+def advance_kwh(heat_kwh: float, net_kwh: float, lost: float, arrives: float) -> float:
+    """The stored heat after a slot with `net_kwh` of heating minus draws (Eqs. 2 and 3).
+
+    `lost` and `arrives` come from `slot_factors`, so that equal slots share one exponential.
+    """
+    return heat_kwh * (1.0 - lost) + arrives * net_kwh

@@ -10,14 +10,16 @@ def test_a_tank_held_at_65_c_loses_its_data_sheet_figure():
     heat_kwh = tank.capacity_kwh_per_k(80) * 45
     tau_h = tank.time_constant_h(80, 0.9)
     assert tau_h == pytest.approx(4186 * 80 / (0.9 * 1000 / 24 / 45) / 3600)
-    assert tank.advance_kwh(heat_kwh, 0.9 / 24, tau_h, 24) == pytest.approx(heat_kwh)
+    assert tank.advance_kwh(heat_kwh, 0.9, *tank.slot_factors(tau_h, 24)) == pytest.approx(heat_kwh)
 
 
 def test_a_step_solves_the_differential_equation():
     heat_kwh = 3.0
     for _ in range(100_000):
         heat_kwh += (1.5 - heat_kwh / 40) * 2e-5
-    assert tank.advance_kwh(3.0, 1.5, 40, 2.0) == pytest.approx(heat_kwh, rel=1e-6)
+    assert tank.advance_kwh(3.0, 1.5 * 2.0, *tank.slot_factors(40, 2.0)) == pytest.approx(
+        heat_kwh, rel=1e-6
+    )
 
 
 def tau_price(price_tau_h, slots=24):

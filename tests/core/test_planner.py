@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from support.plans import cases, plain_case
 from tauheat.ideal.lp import follower_lp
-from tauheat_core import planner
+from tauheat_core import tank
 
 
 @settings(max_examples=150)
@@ -44,7 +44,7 @@ def test_scaling_the_prices_changes_nothing(case, factor):
 @given(cases())
 def test_32_bit_floats_cost_next_to_nothing(case):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(planner, "expm1", np.expm1)  # math's would return 64 bits
+        patch.setattr(tank, "expm1", np.expm1)  # math's would return 64 bits
         duty, shortfall_kwh = case.plan(real=np.float32)
     assert shortfall_kwh == 0 or isinstance(shortfall_kwh, np.float32)
     exact, _ = case.plan()

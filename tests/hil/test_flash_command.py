@@ -136,7 +136,7 @@ def test_nothing_is_written_until_all_is_checked(
 @pytest.mark.parametrize("writes", [1, 3, 5, 7])
 def test_a_flash_cut_short_leaves_the_relay_off_and_can_be_repeated(tmp_path, monkeypatch, writes):
     live.preinstall(tmp_path)
-    for name in ("app", "device", "relay"):  # as if they were of another version
+    for name in ("app", "device", "hardware/relay"):  # as if they were of another version
         with (tmp_path / f"flash/lib/tauheat_fw/{name}.mpy").open("ab") as file:
             file.write(b"\0")
     write, left = link.Link.write, iter(range(writes))

@@ -14,7 +14,7 @@ from tauheat.ideal.pricing.effort import full_search
 from tauheat.ideal.pricing.polish import polish
 from tauheat.ideal.response import respond
 from tauheat.model.fleet import make_fleet
-from tauheat_core import planner
+from tauheat_core import tank
 
 
 def problem_of(scenario):
@@ -59,7 +59,7 @@ def test_cbc_the_greedy_and_a_32_bit_device_agree(heaters, slot_minutes, monkeyp
     run = tauheat.price(synthetic_scenario(heaters, slot_minutes=slot_minutes), FIRST_DAY)
     assert run.summary()["knife_edge_percent"] == 0
     assert run.outcome.load_kw == pytest.approx(replayed_kw(run), abs=1e-3)
-    monkeypatch.setattr(planner, "expm1", np.expm1)
+    monkeypatch.setattr(tank, "expm1", np.expm1)
     on_device = replayed_kw(run, solve=lambda case: case.plan(real=np.float32)[0])
     assert run.outcome.load_kw == pytest.approx(on_device, abs=1e-3)
 

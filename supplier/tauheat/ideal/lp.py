@@ -138,6 +138,7 @@ def _add_tank(
 
     A bound that no plan can keep gives way to the nearest value in reach, as in the planner.
     """
+    # Not the core's functions: tests hold those to this LP, which must be independent of them.
     kept = np.exp(-slot_h / tau_h)
     gain_h = -tau_h * np.expm1(-slot_h / tau_h)
     slots = np.column_stack(

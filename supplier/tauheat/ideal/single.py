@@ -1,13 +1,12 @@
 """Planning one tank of a fleet with the shared planner. Plain functions, for kernels to call."""
 
-from math import expm1
 from typing import NamedTuple
 
 import numpy as np
 
 from tauheat.ideal.tanks import Horizon, Tanks
 from tauheat.support.arrays import FloatArray, IntArray
-from tauheat_core import planner
+from tauheat_core import planner, tank
 
 
 class Scratch(NamedTuple):
@@ -71,9 +70,8 @@ def follow_plan(
     for slot in range(slots):
         if horizon.slot_h[slot] != span_h:
             span_h = horizon.slot_h[slot]
-            lost = -expm1(-span_h / tau_h)
-            arrives = lost * tau_h / span_h
-        gain_kwh = arrives * (power_kw * span_h * scratch.duty[slot] - scratch.draw_kwh[slot])
-        heat_kwh = heat_kwh * (1.0 - lost) + gain_kwh
+            lost, arrives = tank.slot_factors(tau_h, span_h)
+        net_kwh = power_kw * span_h * scratch.duty[slot] - scratch.draw_kwh[slot]
+        heat_kwh = tank.advance_kwh(heat_kwh, net_kwh, lost, arrives)
         scratch.heat_kwh[slot] = heat_kwh
     return heat_kwh

@@ -26,7 +26,7 @@ def kernel(
     function's own file alone, so the cache folder is named after the source of the modules used.
     """
     digest = hashlib.sha256()
-    for module in uses:
+    for module in _with_core_imports(uses):
         digest.update(Path(str(module.__file__)).read_bytes())
         for _, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__ and function not in _registered:
@@ -43,6 +43,18 @@ def kernel(
             numba.config.CACHE_DIR = configured
 
     return compile_lazily
+
+
+def _with_core_imports(modules: tuple[ModuleType, ...]) -> list[ModuleType]:
+    """The modules, and those of the core whose functions they import, however indirectly."""
+    found = list(dict.fromkeys(modules))
+    for module in found:
+        for value in vars(module).values():
+            if inspect.ismodule(value) or inspect.isfunction(value):
+                used = inspect.getmodule(value)
+                if used and used.__name__.startswith("tauheat_core.") and used not in found:
+                    found.append(used)
+    return found
 
 
 def _cache_home() -> Path:

@@ -7,13 +7,14 @@ differ. One pass over the slots gives it for all heaters at once, in SIMD lanes,
 the cost of planning them.
 """
 
-from math import expm1, log
+from math import log
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tauheat.ideal.single import Scratch
 from tauheat.ideal.tanks import Horizon, Tanks
+from tauheat_core import tank
 
 Table = NDArray[np.float32]
 
@@ -45,7 +46,7 @@ def fill_decay(table: Table, tanks: Tanks, row: int, horizon: Horizon) -> None:
     for slot in range(len(horizon.slot_h)):
         if horizon.slot_h[slot] != span_h:
             span_h = horizon.slot_h[slot]
-            waste = -log(-expm1(-span_h / tanks.tau_h[row]) * tanks.tau_h[row] / span_h)
+            waste = -log(tank.slot_factors(tanks.tau_h[row], span_h)[1])
         ahead_h -= span_h
         table[DECAY, slot, row] = ahead_h / tanks.tau_h[row] + waste
 
