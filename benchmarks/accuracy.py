@@ -21,25 +21,21 @@ from tauheat.model.scenario import Scenario
 from tauheat.readers.markets import read_market
 
 
-class Case(NamedTuple):
+class AccuracyCase(NamedTuple):
     file: str
     first: date
     choices: int  # how many days from the first may be drawn
     runs: int
     days: int = 0  # of a rolling run
-    method: str = "best"
-    decimals: int = 3
 
 
 _PAPER = ("de-2016.csv", date(2016, 1, 1), 1, 5)
 CASES = {
-    "tau-day": Case(*_PAPER, method="tau", decimals=6),
-    "tau-six-days": Case(*_PAPER, days=6, method="tau", decimals=6),
-    "day": Case(*_PAPER),
-    "six-days": Case(*_PAPER, days=6),
-    "hourly": Case("de-lu-2024.csv", date(2024, 1, 1), 366, 30),
-    "weeks": Case("de-lu-2024.csv", date(2024, 1, 1), 360, 10, days=7),
-    "quarters": Case("at-2025-10-to-2026-08-15min.csv", date(2025, 10, 1), 304, 10),
+    "day": AccuracyCase(*_PAPER),
+    "six-days": AccuracyCase(*_PAPER, days=6),
+    "hourly": AccuracyCase("de-lu-2024.csv", date(2024, 1, 1), 366, 30),
+    "weeks": AccuracyCase("de-lu-2024.csv", date(2024, 1, 1), 360, 10, days=7),
+    "quarters": AccuracyCase("at-2025-10-to-2026-08-15min.csv", date(2025, 10, 1), 304, 10),
 }
 _KEYS = (
     "error_percent",
@@ -50,19 +46,18 @@ _KEYS = (
 )
 
 
-def measure(folder: Path, case: Case) -> str:
+def measure(folder: Path, case: AccuracyCase) -> str:
     timezone = find_timezone(DEFAULT_TIMEZONE)
     market = read_market(folder / case.file, timezone)
-    tariff = tauheat.Tariff(decimals=case.decimals)
     drawn = np.random.default_rng(0).choice(case.choices, case.runs, case.runs > case.choices)
     rows = []
     for seed, ahead in enumerate(drawn.tolist(), start=1):
         scenario = Scenario(generate_fleet(50, seed), timezone, market)
         day = case.first + timedelta(days=ahead)
         if case.days:
-            run = tauheat.backtest(scenario, day, case.days, tariff=tariff, method=case.method)
+            run = tauheat.backtest(scenario, day, case.days)
         else:
-            run = tauheat.price(scenario, day, tariff=tariff, method=case.method)
+            run = tauheat.price(scenario, day)
         summary = run.summary()
         rows.append([*(summary[key] for key in _KEYS), _drained_floor_percent(run)])
     error, floor, flat, exchange, edges, drained = np.array(rows).T

@@ -1,6 +1,6 @@
 """Retail prices that make water heaters follow a power schedule.
 
-The names in `__all__` are the public interface; docs/operator.md describes them. Every submodule
+The names in `__all__` are the public interface; docs/python.md describes them. Every submodule
 is private and may change. They are imported on first use, so that the command starts quickly.
 """
 
@@ -12,10 +12,12 @@ from tauheat.support.errors import InputError, NotPublishedError, TauheatError
 if TYPE_CHECKING:
     from tauheat.daily.steps import fetch, publish
     from tauheat.model.tariff import Tariff
+    from tauheat.runs.fleets import generate_fleet
     from tauheat.runs.loading import load
     from tauheat.runs.operations import backtest, evaluate, price
     from tauheat.runs.run import Run
     from tauheat.runs.twin_operations import backtest_realistic, price_realistic
+    from tauheat.studies.sweeps import sweep
 
 __all__ = [
     "InputError",
@@ -27,10 +29,12 @@ __all__ = [
     "backtest_realistic",
     "evaluate",
     "fetch",
+    "generate_fleet",
     "load",
     "price",
     "price_realistic",
     "publish",
+    "sweep",
 ]
 
 _HOMES = {
@@ -40,10 +44,12 @@ _HOMES = {
     "backtest_realistic": "runs.twin_operations",
     "evaluate": "runs.operations",
     "fetch": "daily.steps",
+    "generate_fleet": "runs.fleets",
     "load": "runs.loading",
     "price": "runs.operations",
     "price_realistic": "runs.twin_operations",
     "publish": "daily.steps",
+    "sweep": "studies.sweeps",
 }
 
 

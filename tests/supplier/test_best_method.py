@@ -1,5 +1,4 @@
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pytest
@@ -114,13 +113,3 @@ def test_representatives_keep_the_fleets_sums_and_its_response():
     price = 28 * np.exp(np.cumsum(np.linspace(0.006, 0.012, 24)))
     load_kw = problem.load_kw(price)
     assert abs(replace(problem, tanks=few).load_kw(price) - load_kw).sum() < 0.02 * load_kw.sum()
-
-
-def test_a_large_fleet_follows_no_worse_than_a_small_one():
-    large, small = (tauheat.price(synthetic_scenario(n), FIRST_DAY).summary() for n in (20_000, 50))
-    assert large["floor_percent"] < large["error_percent"] <= small["error_percent"]
-
-
-def test_the_papers_day(data):
-    scenario = synthetic_scenario(50, 1, data / "market" / "de-2016.csv")
-    assert tauheat.price(scenario, date(2016, 1, 1)).summary()["error_percent"] <= 7

@@ -113,8 +113,3 @@ def test_a_chain_crosses_a_clock_change(data, name, first_day, slots):
     noons = [0, *(ends[:-1] - slots[0] // 2), ends[-1]]
     by_cbc = replayed_kw(run, list(zip(noons, noons[1:], ends, strict=False)))
     assert run.outcome.load_kw == pytest.approx(by_cbc, abs=1e-3)
-
-
-def test_the_papers_six_days(data):
-    scenario = synthetic_scenario(50, 1, data / "market" / "de-2016.csv")
-    assert tauheat.backtest(scenario, date(2016, 1, 1), 6).summary()["error_percent"] <= 6.5

@@ -37,7 +37,7 @@ def test_a_chain_resets_its_price_once_a_day():
     resets = np.flatnonzero(np.diff(price) < 0) + 1
     assert (resets // 24).tolist() == [0, 1, 2, 3]
     assert price[resets] == pytest.approx(28, abs=0.0035)
-    assert run.summary()["error_percent"] < 0.6 * run.summary()["flat_error_percent"]
+    assert run.summary()["error_percent"] < 0.4 * run.summary()["flat_error_percent"]
 
 
 def test_the_papers_day(data):
@@ -47,7 +47,7 @@ def test_the_papers_day(data):
         return tauheat.price(scenario, date(2016, 1, 1), method="tau", tariff=tariff).summary()
 
     runs = [summary(seed) for seed in range(1, 6)]
-    assert np.median([run["error_percent"] for run in runs]) <= 28
+    assert np.median([run["error_percent"] for run in runs]) <= 16
     for run in runs:
         assert run["flat_error_percent"] == pytest.approx(63.6, abs=3)
         assert run["exchange_error_percent"] == pytest.approx(113, abs=3)

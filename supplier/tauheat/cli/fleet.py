@@ -2,8 +2,8 @@ from pathlib import Path
 
 import click
 
+import tauheat
 from tauheat.cli.options import PATH
-from tauheat.support.atomic import write_file
 
 
 @click.command()
@@ -12,8 +12,5 @@ from tauheat.support.atomic import write_file
 @click.option("--out", type=PATH, metavar="FILE", required=True)
 def fleet(heaters: int, seed: int, out: Path) -> None:
     """Generate a synthetic fleet like the paper's."""
-    from tauheat.model.fleet import generate_fleet
-    from tauheat.readers.inputs import fleet_csv
-
-    write_file(out, fleet_csv(generate_fleet(heaters, seed)))
+    tauheat.generate_fleet(heaters, out, seed=seed)
     click.echo(f"Wrote {heaters:,} synthetic heaters to {out}")

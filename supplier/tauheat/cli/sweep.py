@@ -56,33 +56,24 @@ def sweep(
     **given: Any,
 ) -> None:
     """Backtest every combination of fleets, seeds and periods."""
-    from dataclasses import replace
+    from tauheat.studies.sweeps import sweep_csv
 
-    from tauheat.cli.study_options import load_market
-    from tauheat.readers.inputs import read_draws, read_fleet
-    from tauheat.studies import sweeps
-
-    tariff = tauheat.Tariff(given["min_price"], given["max_price"], given["decimals"])
+    tariff = tauheat.Tariff(given.pop("min_price"), given.pop("max_price"), given.pop("decimals"))
     first_days = [parse_day(first, given["timezone"]) for first in firsts]
-    scenario = load_market(given["market"], given["zone"], given["timezone"])
-    draws = read_draws(given["draws"]) if given["draws"] else scenario.draws
-    fleets = [sweeps.FleetChoice(str(path), read_fleet(path)) for path in files] + [
-        sweeps.FleetChoice("synthetic", heaters=size, seed=seed)
-        for size in heaters or (() if files else (50,))
-        for seed in range(seeds)
-    ]
-    with progress_bar("Backtests", len(fleets) * len(first_days)) as advance:
-        rows = sweeps.sweep(
-            replace(scenario, draws=draws, slot_minutes=given["slot_minutes"]),
-            fleets,
-            first_days,
-            days,
+    fleets = len(files) + len(heaters) * seeds or seeds
+    with progress_bar("Backtests", fleets * len(first_days)) as advance:
+        rows = tauheat.sweep(
+            first_days=first_days,
+            days=days,
+            fleets=files,
+            heaters=heaters,
+            seeds=seeds,
             tariff=tariff,
-            method=given["method"],
-            scheduler=given["scheduler"],
             on_case=advance,
+            on_note=lambda note: click.echo(f"Note: {note}", err=True),
+            **given,
         )
-    write_file(out, sweeps.sweep_csv(rows))
+    write_file(out, sweep_csv(rows))
     errors = [row["error_percent"] for row in rows]
     click.echo(
         f"Backtests: {len(rows)}. Error {min(errors):.1f}% to {max(errors):.1f}%, "

@@ -1,15 +1,13 @@
 """The operator's three jobs: price a day, price many, and judge given prices."""
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
-from tauheat.ideal.chain import Chain, alone_problem, extend, rolling_problem, temperatures_at
+from tauheat.ideal.chain import Chain, alone_problem, temperatures_at
 from tauheat.ideal.pricing.best import best_method
 from tauheat.ideal.pricing.edges import CLEARABLE_ROWS
-from tauheat.ideal.pricing.problem import Problem
 from tauheat.ideal.pricing.tau import tau_method
 from tauheat.model.days import iso_time
 from tauheat.model.scenario import AnyPath, Scenario
@@ -18,13 +16,14 @@ from tauheat.model.tariff import Tariff
 from tauheat.readers.inputs import read_prices
 from tauheat.runs.assess import assess, knife_edge_percent
 from tauheat.runs.chain import DayChain, check_follows
+from tauheat.runs.ideal_days import Method, price_days
 from tauheat.runs.ideal_state import load_chain
 from tauheat.runs.run import Run
 from tauheat.support.arrays import FloatArray
 from tauheat.support.errors import InputError
 
 MAX_DAYS = 3660
-_METHODS: dict[str, Callable[[Problem], FloatArray]] = {"best": best_method, "tau": tau_method}
+_METHODS: dict[str, Method] = {"best": best_method, "tau": tau_method}
 _DEFAULT_TARIFF = Tariff()
 
 
@@ -37,9 +36,40 @@ def price(
     rolling: bool = False,
     previous: AnyPath | None = None,
 ) -> Run:
-    """Price one day: alone, as the first of a chain, or after the run in the folder `previous`.
+    """Compute one day's prices for ideal heaters: fully mixed tanks with known draws.
 
-    Without `day`, it is the one after `previous`, or else the only day in the file.
+    Parameters
+    ----------
+    scenario : Scenario
+        The fleet and its schedule, from `load`.
+    day : datetime.date, optional
+        The local day. By default the one after `previous`, or else the only day in the file.
+    tariff : Tariff, optional
+        The band in ct/kWh, and the number of decimals.
+    method : {"best", "tau"}, default "best"
+        Duals of the fleet's LP with annealing, or Algorithm 1 of [1]_.
+    rolling : bool, default False
+        Start a chain of days. Otherwise tanks start at their minimum and plan to midnight.
+    previous : path-like, optional
+        The saved run of the day before, whose chain this day continues.
+
+    Returns
+    -------
+    Run
+        Prices, target and expected load. Nothing is written until `Run.save`.
+
+    Raises
+    ------
+    InputError
+        If the files do not cover the day, or `previous` does not end on the day before.
+
+    See Also
+    --------
+    price_realistic : For installed heaters, which prices for ideal ones steer poorly.
+
+    References
+    ----------
+    .. [1] Lübkert, Venzke and Turau (2018), doi:10.1186/s42162-018-0020-8
     """
     chain = load_chain(Path(previous)) if previous else None
     day = day or (chain.day + timedelta(days=1) if chain else scenario.only_day())
@@ -47,7 +77,8 @@ def price(
         _check_follows(scenario, chain, day, previous)
         return _price_chain("price", DayChain(scenario, day), tariff, method, chain)
     target = scenario.target_for(day)
-    prices = _day_prices(alone_problem(scenario, target, tariff), target, method)
+    found = _method(method)(alone_problem(scenario, target, tariff))
+    prices = target.with_values(found, "price_ct_kwh")
     return _priced(assess("price", scenario, prices, target), method, tariff, None)
 
 
@@ -62,9 +93,32 @@ def backtest(
     resume_in: AnyPath | None = None,
     on_day: Callable[[date], None] | None = None,
 ) -> Run:
-    """Price a chain of days as daily runs would have, calling `on_day` after each.
+    """Price a chain of days for ideal heaters, with the prices that daily runs would give.
 
-    Finished days are kept in the folder `resume_in`, and a later call takes them from there.
+    Parameters
+    ----------
+    scenario : Scenario
+        The fleet and its schedule, from `load`.
+    first_day : datetime.date
+        The first local day.
+    days : int
+        The number of days, 1 to 3,660.
+    tariff, method, previous
+        As for `price`.
+    resume_in : path-like, optional
+        A folder for finished days. A later call with the same inputs takes them from there.
+    on_day : callable, optional
+        Called with each day once it is priced.
+
+    Returns
+    -------
+    Run
+        One run over the whole period.
+
+    Raises
+    ------
+    InputError
+        If any day has no valid target. That is checked before the first is priced.
     """
     if not 1 <= days <= MAX_DAYS:
         raise InputError(f"--days must be 1 to {MAX_DAYS}, not {days}")
@@ -75,7 +129,27 @@ def backtest(
 
 
 def evaluate(scenario: Scenario, prices: AnyPath | Series) -> Run:
-    """Play the prices in a file, over its whole period, as `backtest` plays its own."""
+    """Compute the load of ideal heaters under given prices.
+
+    Over several days, heaters plan again each noon, as in `backtest`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The fleet, from `load`. Without a market or a target, the run has no error.
+    prices : path-like
+        A file of unbroken slots with prices in ct/kWh, which may be negative. It sets the period.
+
+    Returns
+    -------
+    Run
+        The given prices, and the load in kW under them.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, has a gap, or is longer than 3,660 days.
+    """
     timezone = scenario.timezone
     series = prices if isinstance(prices, Series) else read_prices(Path(prices), timezone)
     first, *others = series.unbroken_runs()
@@ -97,31 +171,16 @@ def evaluate(scenario: Scenario, prices: AnyPath | Series) -> Run:
 def _price_chain(
     command: str, days: DayChain[Chain | None], tariff: Tariff, method: str, before: Chain | None
 ) -> Run:
-    scenario, priced = days.scenario, []
-
-    def price_day(
-        chain: Chain | None, target: Series, found: FloatArray | None
-    ) -> tuple[Chain, FloatArray]:
-        if found is None:
-            problem = rolling_problem(scenario, target, tariff, chain)
-            found = _day_prices(problem, target, method).values
-        priced.append(target.with_values(found, "price_ct_kwh"))
-        return extend(scenario, chain, target, priced[-1]), found
-
-    inputs = []
-    if before:
-        start_c = before.temperatures_for(scenario.fleet)
-        inputs = [start_c, before.afternoon.values, before.usual_shape]
-    (chain,) = deque(days.states(before, price_day, f"{method} {tariff}", inputs), maxlen=1)
-    midnight_c = temperatures_at(scenario, before, priced[0], 0) if before else None
-    run = assess(command, scenario, join(priced), join(days.targets), midnight_c)
+    priced, chain = price_days(days, tariff, _method(method), before, method)
+    midnight_c = temperatures_at(days.scenario, before, priced[0], 0) if before else None
+    run = assess(command, days.scenario, join(priced), join(days.targets), midnight_c)
     return _priced(replace(run, chain=chain), method, tariff, midnight_c)
 
 
-def _day_prices(problem: Problem, target: Series, method: str) -> Series:
-    if method not in _METHODS:
-        raise InputError(f"--method must be {' or '.join(_METHODS)}, not {method!r}")
-    return target.with_values(_METHODS[method](problem)[problem.day], "price_ct_kwh")
+def _method(name: str) -> Method:
+    if name not in _METHODS:
+        raise InputError(f"--method must be {' or '.join(_METHODS)}, not {name!r}")
+    return _METHODS[name]
 
 
 def _priced(run: Run, method: str, tariff: Tariff, start_c: FloatArray | None) -> Run:

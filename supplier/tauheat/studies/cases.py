@@ -18,7 +18,7 @@ from tauheat.model.series import Series
 from tauheat.model.tariff import Tariff
 from tauheat.readers.markets import read_market
 from tauheat.runs.assess import find_floor
-from tauheat.studies.trial import Method
+from tauheat.runs.ideal_days import Method
 from tauheat.support.arrays import FloatArray
 from tauheat.support.errors import InputError
 

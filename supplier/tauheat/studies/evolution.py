@@ -6,10 +6,10 @@ from tauheat.ideal.pricing.problem import Problem
 from tauheat.support.arrays import FloatArray
 
 TRIALS = 10_000
-# The best of four settings tried on days of 2016.
 _POPULATION = 20
 _WEIGHT = 0.5
 _CROSSOVER = 0.2
+_REACH = 10  # bounds the growth, in multiples of the worst tank's loss rate
 
 
 def evolve(problem: Problem, trials: int = TRIALS) -> FloatArray:
@@ -17,6 +17,8 @@ def evolve(problem: Problem, trials: int = TRIALS) -> FloatArray:
 
     Like Algorithm 1, it starts from growth rates around the tanks' 1/τ, where plans change.
     """
+    from scipy.optimize import differential_evolution
+
     random = np.random.default_rng(0)
     tariff, slot_h = problem.tariff, problem.horizon.slot_h
 
@@ -27,15 +29,18 @@ def evolve(problem: Problem, trials: int = TRIALS) -> FloatArray:
     def missed_kwh(growth_per_h: FloatArray) -> float:
         return float(np.abs(problem.load_kw(prices(growth_per_h)) - problem.target_kw) @ slot_h)
 
-    genes = 1 / random.choice(problem.tanks.tau_h, (_POPULATION, len(slot_h) - 1))
-    scores = np.array([missed_kwh(member) for member in genes])
-    for trial in range(_POPULATION, trials):
-        at = trial % _POPULATION
-        base, plus, minus = genes[random.choice(_POPULATION, 3, replace=False)]
-        crossed = random.random(len(base)) < _CROSSOVER
-        crossed[random.integers(len(base))] = True
-        child = np.where(crossed, base + _WEIGHT * (plus - minus), genes[at])
-        score = missed_kwh(child)
-        if score <= scores[at]:
-            genes[at], scores[at] = child, score
-    return prices(genes[scores.argmin()])
+    rates_per_h = 1 / problem.tanks.tau_h
+    genes = random.choice(rates_per_h, (_POPULATION, len(slot_h) - 1))
+    found = differential_evolution(
+        missed_kwh,
+        [(-_REACH * rates_per_h.max(), _REACH * rates_per_h.max())] * genes.shape[1],
+        strategy="rand1bin",
+        maxiter=trials // _POPULATION - 1,
+        init=genes,
+        mutation=_WEIGHT,
+        recombination=_CROSSOVER,
+        tol=0,
+        polish=False,
+        seed=0,
+    )
+    return prices(found.x)

@@ -9,19 +9,20 @@ import numpy as np
 
 from tauheat.ideal.grouping import representatives
 from tauheat.ideal.lp import fleet_lp
+from tauheat.ideal.pricing.annealing import AnnealingSchedule
 from tauheat.ideal.pricing.effort import full_search, last_steps, part_of
 from tauheat.ideal.pricing.polish import polish
 from tauheat.ideal.pricing.problem import Problem
-from tauheat.ideal.pricing.walk import Schedule
 from tauheat.support.arrays import FloatArray
 from tauheat.support.threads import in_parallel
 
 # Preheating loses heat, so the LP aims above the target. How far above decides where prices fall
-# back, which the polish cannot undo: hence several tries.
-_FEW_AIMS = (1.015, 1.03)
-_MORE_AIMS = (1.008, 1.016, 1.028, 1.045)
+# back, which the polish cannot undo: hence several tries. `python -m benchmarks.annealing` varies
+# these and the weight below.
+FEW_AIMS = (1.015, 1.03)
+MORE_AIMS = (1.008, 1.016, 1.028, 1.045)
 _MANY_SLOTS = 36
-_GUESS_WEIGHT = 0.25  # of an error tomorrow, whose target is not known yet
+TOMORROW_WEIGHT = 0.25  # of an error tomorrow, whose target is not known yet
 _WALKS = 2  # fixed, so that prices do not depend on the number of cores
 
 _LP_CELLS = 4800  # rows times slots
@@ -71,7 +72,7 @@ def _explore(problem: Problem, last: bool) -> FloatArray:
     else:
         search = search._replace(moves=search.moves // 3)
     slots = problem.horizon.slots
-    aims = _MORE_AIMS if problem.ahead or (last and slots > _MANY_SLOTS) else _FEW_AIMS
+    aims = MORE_AIMS if problem.ahead or (last and slots > _MANY_SLOTS) else FEW_AIMS
     in_lp = _grouped(problem, min(_LP_ROWS // 2 if problem.ahead else _LP_ROWS, _LP_CELLS // slots))
     starts = in_parallel(lambda aim: duals(in_lp, aim), aims)
     trial = part_of(search, 0.0, 0.4)
@@ -105,7 +106,7 @@ def duals(problem: Problem, aim: float) -> FloatArray:
 
 
 def _best_walk(
-    problem: Problem, weight: FloatArray, starts: list[FloatArray], schedule: Schedule
+    problem: Problem, weight: FloatArray, starts: list[FloatArray], schedule: AnnealingSchedule
 ) -> FloatArray:
     def walk(number: int) -> tuple[float, FloatArray]:
         seed = number + int(schedule.hot * 1e7) % 1_000_000  # another for each step of a search
@@ -123,7 +124,7 @@ def _weights(problem: Problem) -> FloatArray:
     slot_h = problem.horizon.slot_h
     day_kwh = max(1e-9, (np.abs(problem.target_kw) * slot_h)[problem.day].sum())
     weight: FloatArray = 100 * slot_h / day_kwh
-    weight[problem.midnight :] *= _GUESS_WEIGHT
+    weight[problem.midnight :] *= TOMORROW_WEIGHT
     return weight
 
 

@@ -4,14 +4,14 @@ from itertools import product
 
 import numpy as np
 
+from tauheat.ideal.pricing.annealing import AnnealingSchedule
 from tauheat.ideal.pricing.polish import polish
 from tauheat.ideal.pricing.problem import Problem
 from tauheat.ideal.pricing.slack import KNIFE_EDGE
-from tauheat.ideal.pricing.walk import Schedule
 from tauheat.support.arrays import FloatArray
 
 CLEARABLE_ROWS = 200  # among many more different tanks, some are on an edge at any prices
-_STANDSTILL = Schedule(0, 1.0, 1.0, 1.0, 1.0, 1.0, edge_cost=1.0)
+_STANDSTILL = AnnealingSchedule(0, 1.0, 1.0, 1.0, 1.0, 1.0, edge_cost=1.0)
 
 
 def count_knife_edges(problem: Problem, price: FloatArray) -> int:

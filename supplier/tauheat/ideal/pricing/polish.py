@@ -3,9 +3,16 @@
 import numpy as np
 
 from tauheat.ideal import single
-from tauheat.ideal.pricing import slack, walk
+from tauheat.ideal.pricing import annealing, slack
+from tauheat.ideal.pricing.annealing import (
+    AnnealingSchedule,
+    Goal,
+    Planning,
+    Walker,
+    anneal,
+    settle,
+)
 from tauheat.ideal.pricing.problem import Problem
-from tauheat.ideal.pricing.walk import Goal, Schedule, Stage, Walker, anneal, settle
 from tauheat.ideal.single import Scratch, new_scratch
 from tauheat.ideal.tanks import Tanks
 from tauheat.support.arrays import FloatArray
@@ -14,12 +21,15 @@ from tauheat_core import planner
 
 
 def polish(
-    problem: Problem, weight: FloatArray, price: FloatArray, schedule: Schedule, seed: int
+    problem: Problem, weight: FloatArray, price: FloatArray, schedule: AnnealingSchedule, seed: int
 ) -> tuple[float, FloatArray]:
     """The best score and prices that one walk from `price` meets."""
     tanks, tariff, slots = problem.tanks, problem.tariff, problem.horizon.slots
     noon = problem.noon if problem.ahead else slots
-    early, late = _stage(problem, 0, noon, problem.midnight), _stage(problem, noon, slots, slots)
+    early, late = (
+        _planning(problem, 0, noon, problem.midnight),
+        _planning(problem, noon, slots, slots),
+    )
     goal = Goal(
         problem.target_kw,
         weight,
@@ -43,22 +53,22 @@ def polish(
     return _walk(tanks, early, late, goal, walker, new_scratch(slots), schedule, seed), walker.best
 
 
-def _stage(problem: Problem, first: int, followed: int, stop: int) -> Stage:
+def _planning(problem: Problem, first: int, followed: int, stop: int) -> Planning:
     table = slack.new_table(stop - first, problem.tanks.rows)
     lanes = table.shape[2]
     horizon = problem.horizon.part(first, stop)
-    return Stage(first, followed - first, horizon, np.zeros(lanes), table, np.zeros(lanes, "f4"))
+    return Planning(first, followed - first, horizon, np.zeros(lanes), table, np.zeros(lanes, "f4"))
 
 
-@kernel(planner, single, slack, walk, inline=walk, _nrt=False)
+@kernel(planner, single, slack, annealing, inline=annealing, _nrt=False)
 def _walk(
     tanks: Tanks,
-    early: Stage,
-    late: Stage,
+    early: Planning,
+    late: Planning,
     goal: Goal,
     walker: Walker,
     scratch: Scratch,
-    schedule: Schedule,
+    schedule: AnnealingSchedule,
     seed: int,
 ) -> float:
     np.random.seed(seed)

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from tauheat.ideal.pricing.tau import tau_clusters
 from tauheat.studies.paper.canvas import BLUE, GREEN, GREY, INK, ORANGE, legend_above, panels, steps
 from tauheat.studies.paper.replay import POWER_KW, Replay
-from tauheat.studies.trial import Trial
+from tauheat.studies.trial import PricedPeriod
 
 _HOUR = "Hour of the day"
 
@@ -36,7 +36,7 @@ def fleet_spread(done: Replay) -> Figure:
     return figure
 
 
-def single_day(done: Replay, best: Trial) -> Figure:
+def single_day(done: Replay, best: PricedPeriod) -> Figure:
     figure, axes = panels("Fig. 4: Algorithm 1 on one day", "aa;pp;mm;bc", 11)
     _loads(axes["a"], {"Algorithm 1": (done.day, BLUE), "--method best": (best, GREEN)})
     axes["a"].set_title("a)", loc="left")
@@ -85,7 +85,7 @@ def hot_water_price(done: Replay) -> Figure:
     return figure
 
 
-def _loads(axes: Axes, trials: dict[str, tuple[Trial, str]]) -> None:
+def _loads(axes: Axes, trials: dict[str, tuple[PricedPeriod, str]]) -> None:
     """In the paper's unit: the sum of the heating rates."""
     for label, (trial, colour) in trials.items():
         steps(
@@ -96,7 +96,7 @@ def _loads(axes: Axes, trials: dict[str, tuple[Trial, str]]) -> None:
     legend_above(axes)
 
 
-def _heat_map(figure: Figure, axes: Axes, trial: Trial) -> None:
+def _heat_map(figure: Figure, axes: Axes, trial: PricedPeriod) -> None:
     duty = trial.outcome.band_duty
     mesh = axes.pcolormesh(duty, cmap="Oranges", vmin=0, vmax=1)
     figure.colorbar(mesh, cax=axes.inset_axes((1.01, 0, 0.015, 1)), label="Heating rate")

@@ -11,7 +11,7 @@ from tauheat.model.fleet import Fleet
 from tauheat.model.scenario import Scenario
 from tauheat.model.targets import least_energy_kwh
 from tauheat.model.tariff import Tariff
-from tauheat.studies.trial import Trial, try_chain, try_exchange, try_flat, try_prices
+from tauheat.studies.trial import PricedPeriod, try_chain, try_exchange, try_flat, try_prices
 from tauheat.support.arrays import FloatArray, IntArray
 
 DAYS = 6
@@ -24,12 +24,12 @@ _MEDIUM_C = 55.0
 class Replay:
     scenario: Scenario
     search: TauPrices
-    day: Trial
-    flat_day: Trial
-    exchange_day: Trial
-    week: Trial
-    flat_week: Trial
-    exchange_week: Trial
+    day: PricedPeriod
+    flat_day: PricedPeriod
+    exchange_day: PricedPeriod
+    week: PricedPeriod
+    flat_week: PricedPeriod
+    exchange_week: PricedPeriod
 
     @property
     def resets(self) -> IntArray:
@@ -96,11 +96,11 @@ def fleet_numbers(done: Replay) -> dict[str, float]:
     }
 
 
-def _heating_h(trial: Trial) -> float:
+def _heating_h(trial: PricedPeriod) -> float:
     return float(trial.outcome.energy_kwh.mean() / POWER_KW)
 
 
-def _idle_percent(trial: Trial, flat: Trial) -> FloatArray:
+def _idle_percent(trial: PricedPeriod, flat: PricedPeriod) -> FloatArray:
     """For each 24 hours, the share of heaters that never heat ahead."""
     ahead = trial.outcome.band_t_c > flat.outcome.band_t_c + 0.1
     days = np.array_split(ahead, round(ahead.shape[1] / 24), axis=1)

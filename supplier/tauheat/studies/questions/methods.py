@@ -5,10 +5,11 @@ import os
 from tauheat.ideal.pricing.best import duals
 from tauheat.ideal.pricing.problem import Problem
 from tauheat.ideal.pricing.tau import tau_method
+from tauheat.runs.ideal_days import Method
 from tauheat.studies.cases import Case
 from tauheat.studies.evolution import TRIALS, evolve
 from tauheat.studies.finding import Finding, mean, mean_and_range
-from tauheat.studies.trial import Method, try_exchange, try_flat
+from tauheat.studies.trial import try_exchange, try_flat
 from tauheat.support.arrays import FloatArray
 
 

@@ -12,7 +12,7 @@ from tauheat.ideal.pricing.tau import tau_method
 from tauheat.model.measures import error_percent
 from tauheat.studies.cases import CHAIN_DAYS, Case
 from tauheat.studies.finding import Finding, mean
-from tauheat.studies.trial import Trial, try_chain
+from tauheat.studies.trial import PricedPeriod, try_chain
 from tauheat.support.arrays import FloatArray
 
 
@@ -71,7 +71,7 @@ def study(cases: list[Case]) -> list[Finding]:
     return [Finding("Shiftable loads at a price reset", text, rows)]
 
 
-def _measure(trial: Trial, appliance: Appliance, devices: int, seed: int) -> list[float]:
+def _measure(trial: PricedPeriod, appliance: Appliance, devices: int, seed: int) -> list[float]:
     price, target = trial.price, trial.target
     shifted_kw, usual_kw = (
         _load_kw(appliance, devices, seed, seen) for seen in (price, np.ones(len(price)))

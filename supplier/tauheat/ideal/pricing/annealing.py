@@ -16,11 +16,11 @@ from tauheat.support.arrays import FloatArray, IntArray
 _STALE = -1e-7  # beyond the table's rounding; what lies between counts as a knife edge
 
 
-class Stage(NamedTuple):
-    """One planning of all heaters: at the start, or again at noon."""
+class Planning(NamedTuple):
+    """The plans of all heaters, made at the start or again at noon."""
 
     first: int
-    followed: int  # slots that are carried out before the next stage takes over
+    followed: int  # slots that are carried out before the next planning takes over
     horizon: Horizon
     start_kwh: FloatArray
     table: Table
@@ -49,7 +49,7 @@ class Walker(NamedTuple):
     per_ct: float  # brings prices near one, where their logarithms round least
 
 
-class Schedule(NamedTuple):
+class AnnealingSchedule(NamedTuple):
     moves: int
     hot: float  # the first and last temperature, in points of error
     cold: float
@@ -59,7 +59,7 @@ class Schedule(NamedTuple):
     edge_cost: float  # points of error for each row on a knife edge
 
 
-def settle(tanks: Tanks, early: Stage, late: Stage, walker: Walker, scratch: Scratch) -> None:
+def settle(tanks: Tanks, early: Planning, late: Planning, walker: Walker, scratch: Scratch) -> None:
     """Plan every heater under `walker.price`."""
     for slot in range(len(walker.price)):
         _set_trial(walker, slot, walker.price[slot])
@@ -76,12 +76,12 @@ def settle(tanks: Tanks, early: Stage, late: Stage, walker: Walker, scratch: Scr
 
 def anneal(
     tanks: Tanks,
-    early: Stage,
-    late: Stage,
+    early: Planning,
+    late: Planning,
     goal: Goal,
     walker: Walker,
     scratch: Scratch,
-    schedule: Schedule,
+    schedule: AnnealingSchedule,
 ) -> float:
     """Walk from `walker.price`, leave the best prices met in `walker.best`, return their score."""
     _find_stale(early, late, walker)
@@ -121,7 +121,7 @@ def anneal(
     return best
 
 
-def _propose(goal: Goal, walker: Walker, schedule: Schedule) -> tuple[int, int]:
+def _propose(goal: Goal, walker: Walker, schedule: AnnealingSchedule) -> tuple[int, int]:
     """Shift a run of the trial prices, evenly or as a tent, and return its first slot and end."""
     slots = len(walker.price)
     length = int((2.0 * slots) ** np.random.random())
@@ -145,7 +145,7 @@ def _set_trial(walker: Walker, slot: int, price: float) -> None:
     walker.log_price[slot] = log(price * walker.per_ct)
 
 
-def _find_stale(early: Stage, late: Stage, walker: Walker) -> int:
+def _find_stale(early: Planning, late: Planning, walker: Walker) -> int:
     """List the rows whose plans may not be the cheapest under the trial prices, and count them."""
     cheapest, dearest = walker.lanes[0], walker.lanes[1]
     find_slack(early.table, walker.log_price, early.slack, cheapest, dearest)
@@ -159,7 +159,7 @@ def _find_stale(early: Stage, late: Stage, walker: Walker) -> int:
 
 
 def _adopt(
-    tanks: Tanks, stale: int, early: Stage, late: Stage, walker: Walker, scratch: Scratch
+    tanks: Tanks, stale: int, early: Planning, late: Planning, walker: Walker, scratch: Scratch
 ) -> None:
     _copy(walker.load_kw, walker.trial_kw)
     for at in range(stale):
@@ -168,42 +168,50 @@ def _adopt(
 
 
 def _replan(
-    tanks: Tanks, row: int, early: Stage, late: Stage, walker: Walker, scratch: Scratch, keep: bool
+    tanks: Tanks,
+    row: int,
+    early: Planning,
+    late: Planning,
+    walker: Walker,
+    scratch: Scratch,
+    keep: bool,
 ) -> None:
     """Put one row's plans for the trial prices into `trial_kw`, and with `keep` remember them."""
     noon_kwh = late.start_kwh[row]
     if early.slack[row] < _STALE:
-        noon_kwh = _plan_stage(tanks, row, tanks.start_kwh[row], early, walker, scratch, keep)
+        noon_kwh = _plan_row(tanks, row, tanks.start_kwh[row], early, walker, scratch, keep)
     if late.followed and (late.slack[row] < _STALE or abs(noon_kwh - late.start_kwh[row]) > 1e-9):
-        _plan_stage(tanks, row, noon_kwh, late, walker, scratch, keep)
+        _plan_row(tanks, row, noon_kwh, late, walker, scratch, keep)
 
 
-def _plan_stage(
+def _plan_row(
     tanks: Tanks,
     row: int,
     start_kwh: float,
-    stage: Stage,
+    planning: Planning,
     walker: Walker,
     scratch: Scratch,
     keep: bool,
 ) -> float:
-    """Return the heat with which the next stage starts."""
-    plan_tank(tanks, row, start_kwh, stage.horizon, walker.trial[stage.first :], scratch)
+    """Return the heat with which the next planning starts."""
+    plan_tank(tanks, row, start_kwh, planning.horizon, walker.trial[planning.first :], scratch)
     power_kw = tanks.power_kw[row] * tanks.heaters[row]
-    for slot in range(stage.followed):
+    for slot in range(planning.followed):
         load_kw = power_kw * scratch.duty[slot]
-        walker.trial_kw[stage.first + slot] += load_kw - walker.row_kw[row, stage.first + slot]
+        walker.trial_kw[planning.first + slot] += (
+            load_kw - walker.row_kw[row, planning.first + slot]
+        )
         if keep:
-            walker.row_kw[row, stage.first + slot] = load_kw
-    slots = len(stage.horizon.slot_h)
+            walker.row_kw[row, planning.first + slot] = load_kw
+    slots = len(planning.horizon.slot_h)
     if keep:
-        follow_plan(tanks, row, start_kwh, stage.horizon, slots, scratch)
-        note_plan(stage.table, tanks, row, scratch)
-        stage.start_kwh[row] = start_kwh
-        return float(scratch.heat_kwh[stage.followed - 1])
-    if stage.followed == slots:
+        follow_plan(tanks, row, start_kwh, planning.horizon, slots, scratch)
+        note_plan(planning.table, tanks, row, scratch)
+        planning.start_kwh[row] = start_kwh
+        return float(scratch.heat_kwh[planning.followed - 1])
+    if planning.followed == slots:
         return 0.0
-    return follow_plan(tanks, row, start_kwh, stage.horizon, stage.followed, scratch)
+    return follow_plan(tanks, row, start_kwh, planning.horizon, planning.followed, scratch)
 
 
 def _error(goal: Goal, load_kw: FloatArray) -> float:
@@ -213,7 +221,7 @@ def _error(goal: Goal, load_kw: FloatArray) -> float:
     return error
 
 
-def _edges(early: Stage, late: Stage, above: float) -> int:
+def _edges(early: Planning, late: Planning, above: float) -> int:
     """How many rows have a slack on the knife edge, leaving out those not above `above`."""
     edges = 0
     for row in range(len(early.slack)):
