@@ -33,6 +33,7 @@ class Scenario:
     # Turns a day's market prices into its target.
     shape_target: Callable[[Fleet, Series], Series] = market_target
     surplus: Series | None = None  # if given, it is what `shape_target` gets
+    peak_cap_kw: float | None = None  # on the fleet's load
 
     @property
     def notes(self) -> list[str]:

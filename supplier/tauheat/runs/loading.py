@@ -48,4 +48,5 @@ def load(
         str(fleet),
         ReachableTarget(profile, local, peak_cap_kw) if shaped else market_target,
         read_series(Path(surplus), local, SURPLUS_UNIT, "power_kw") if surplus else None,
+        peak_cap_kw,
     )
