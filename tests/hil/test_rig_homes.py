@@ -15,7 +15,7 @@ from tauheat_hil.rig.foresight import perfect_foresight
 from tauheat_hil.rig.rivals import cheapest_hours, thermostat
 from tauheat_hil.rig.scenario import Trace
 from tauheat_hil.rig.scoring import score
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.tariff import RetailTariff
 
 
 @pytest.mark.parametrize(("name", "kwh"), [("S", 2.1), ("M", 5.845), ("L", 11.655), ("XL", 19.07)])
@@ -53,7 +53,7 @@ def test_measured_days_are_picked_by_occupants_and_kind_of_day():
 
 
 def test_tomorrows_prices_come_at_13_with_vat_and_then_the_fee():
-    tariff = Tariff(synthetic_market(), BERLIN, vat_percent=19, fee_ct_kwh=20)
+    tariff = RetailTariff(synthetic_market(), BERLIN, vat_percent=19, fee_ct_kwh=20)
     before, after = (tariff.published(MIDNIGHT_S + 13 * 3600 + at_s)[0] for at_s in (-1, 0))
     assert (before.end_s, after.end_s) == (MIDNIGHT_S + 86400, MIDNIGHT_S + 2 * 86400)
     assert after.price_at(MIDNIGHT_S) == pytest.approx(30 * 1.19 + 20)
@@ -64,7 +64,7 @@ def test_tomorrows_prices_come_at_13_with_vat_and_then_the_fee():
 def test_hours_quarters_a_gap_and_a_long_day_fit_one_price_list():
     saturday, sunday = date(2025, 10, 25), date(2025, 10, 26)
     hours, quarters = synthetic_market(saturday, 1), synthetic_market(sunday, 1, slot_s=900)
-    tariff = Tariff(join([hours.slots(0, 20), quarters]), BERLIN)
+    tariff = RetailTariff(join([hours.slots(0, 20), quarters]), BERLIN)
     prices = tariff.published(instant_s(saturday, 14, BERLIN))[0]
     assert (prices.slot_s, len(prices.prices_ct_kwh)) == (900, 196)
     assert np.flatnonzero(np.isnan(prices.prices_ct_kwh)).tolist() == list(range(80, 96))

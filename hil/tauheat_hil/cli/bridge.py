@@ -24,7 +24,7 @@ def bridge(device_id: str | None, log: IO[bytes] | None, **options: Any) -> None
     out: {"relay": true, "estimate_c": 53.1, "mode": "prices"}
     """
     from tauheat_hil.rig.bridge import serve
-    from tauheat_hil.rig.home import Home
+    from tauheat_hil.rig.home import HomeOptions
 
     counter = count(1)
 
@@ -34,7 +34,7 @@ def bridge(device_id: str | None, log: IO[bytes] | None, **options: Any) -> None
             click.echo(text + "\nNo more are shown." * (number == _MAX_WARNINGS), err=True)
 
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # to tidy up
-    home = Home(**options)
+    home = HomeOptions(**options)
     settings, tariff = home.settings(), home.tariff()
     for note in tariff.market.notes:
         warn(f"Note: {note}")

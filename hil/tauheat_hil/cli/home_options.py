@@ -1,4 +1,4 @@
-"""The options that `hil run` and `hil bridge` share. They are named as the fields of `Home`."""
+"""The options that `hil run` and `hil bridge` share, named as the fields of `HomeOptions`."""
 
 from collections.abc import Callable
 from typing import Any

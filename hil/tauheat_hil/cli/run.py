@@ -44,12 +44,12 @@ def run(
 ) -> None:
     """Play a home through the firmware, and compare it with three rivals."""
     from tauheat_hil.rig import outputs
-    from tauheat_hil.rig.home import Home
-    from tauheat_hil.rig.trial import People, build_scenario, run_trial
+    from tauheat_hil.rig.home import HomeOptions
+    from tauheat_hil.rig.trial import Occupancy, build_scenario, run_trial
 
     who = {key: options.pop(key) for key in ("household", "occupants", "events", "profile", "seed")}
     options["sensor_heights"].sort()  # faults and the trace count from the lowest
-    people, home = People(**who), Home(**options)
+    people, home = Occupancy(**who), HomeOptions(**options)
     home.settings()
     faults = [parse_fault(text, find_timezone(home.timezone)) for text in fault]
     scenario = build_scenario(

@@ -8,7 +8,7 @@ from typing import IO, Any
 from tauheat import InputError
 from tauheat_fw.hardware.clock import EARLIEST_S, LATEST_S
 from tauheat_hil.rig.feed import PriceFeed
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.stepped import MAX_STEP_S, Board, Reply, is_jump
 
 MAX_LINE_BYTES = 4096
@@ -17,7 +17,7 @@ _FAR_OUT_C = 1000.0
 
 def serve(
     board: Board,
-    tariff: Tariff,
+    tariff: RetailTariff,
     sensors: int,
     lines: IO[bytes],
     replies: IO[str],

@@ -1,11 +1,11 @@
 """Handing a board each day's prices when they come out."""
 
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.stepped import Board
 
 
 class PriceFeed:
-    def __init__(self, tariff: Tariff, board: Board) -> None:
+    def __init__(self, tariff: RetailTariff, board: Board) -> None:
         self._tariff = tariff
         self._board = board
         self._from_s = self._until_s = 0

@@ -10,7 +10,7 @@ from tauheat.toolkit import FloatArray, kernel
 from tauheat_core import planner
 from tauheat_core.tank import TAP_C, WATER_KWH_PER_L_K, capacity_kwh_per_k, time_constant_h
 from tauheat_hil.rig.rivals import switched
-from tauheat_hil.rig.scenario import STEP_S, Scenario, Trace
+from tauheat_hil.rig.scenario import STEP_S, HomeScenario, Trace
 
 _SLOT_STEPS = 15
 _ROUNDS = 60
@@ -18,7 +18,7 @@ _TOLERATED_KWH = 0.0005
 _RAISE_K = 0.5
 
 
-def perfect_foresight(scenario: Scenario) -> Trace:
+def perfect_foresight(scenario: HomeScenario) -> Trace:
     tank = scenario.tank
     capacity = capacity_kwh_per_k(tank.volume_l)
     firsts = np.arange(0, len(scenario.tap_l), _SLOT_STEPS)
@@ -44,7 +44,7 @@ def _raise_bounds(
     high_kwh: FloatArray,
     unmet_kwh: FloatArray,
     mean_c: FloatArray,
-    scenario: Scenario,
+    scenario: HomeScenario,
 ) -> bool:
     """Ask for more heat at the start of each slot that fell short, while there is room for it."""
     capacity = capacity_kwh_per_k(scenario.tank.volume_l)
@@ -57,7 +57,7 @@ def _raise_bounds(
     return raised
 
 
-def _follow(scenario: Scenario, duty: FloatArray) -> Trace:
+def _follow(scenario: HomeScenario, duty: FloatArray) -> Trace:
     """Heat in whole steps at the end of each slot, carrying the remainder on."""
     steps = len(scenario.tap_l)
     on_steps = np.diff(np.ceil(np.cumsum(duty * _SLOT_STEPS) - 1e-6), prepend=0)

@@ -11,7 +11,7 @@ from tauheat.toolkit import find_timezone, read_market
 from tauheat_fw.settings.config import SettingsError
 from tauheat_fw.settings.parser import parse
 from tauheat_hil.flashing.zones import posix_rule
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.stepped import Board, VirtualBoard, rig_settings
 
 _OPTION_OF_KEY = {
@@ -24,7 +24,7 @@ _OPTION_OF_KEY = {
 
 
 @dataclass(frozen=True)
-class Home:
+class HomeOptions:
     volume: float
     power: float
     standby: float
@@ -61,14 +61,14 @@ class Home:
             raise InputError(f"{_OPTION_OF_KEY.get(key, '--sensor-heights')}: {why}") from None
         return document
 
-    def tariff(self) -> Tariff:
+    def tariff(self) -> RetailTariff:
         if not 0 <= self.vat <= 100:
             raise InputError("--vat: must be a percentage from 0 to 100")
         if not -1000 <= self.fee <= 1000:
             raise InputError("--fee: must be from -1000 to 1000 ct/kWh")
         timezone = find_timezone(self.timezone)
         market = read_market(self.market, timezone, self.zone)
-        return Tariff(market, timezone, self.vat, self.fee, self.publish_hour)
+        return RetailTariff(market, timezone, self.vat, self.fee, self.publish_hour)
 
     def board(
         self, settings: dict[str, Any], unique_id: bytes, log: IO[Any] | None

@@ -10,13 +10,13 @@ from typing import Any
 
 from tauheat.toolkit import csv_text, iso_time, write_files
 from tauheat_hil.rig.plot import LABELS, plot_png
-from tauheat_hil.rig.trial import Trial
+from tauheat_hil.rig.trial import RigRun
 
 FORMAT = 1
 _COLD_PERCENT = 5  # going without hot water is no saving
 
 
-def write_trial(trial: Trial, out: Path) -> None:
+def write_trial(trial: RigRun, out: Path) -> None:
     text = json.dumps(summary(trial), indent=2, allow_nan=False) + "\n"
     contents: dict[str, str | bytes] = {
         "trace.csv": _trace_csv(trial),
@@ -26,7 +26,7 @@ def write_trial(trial: Trial, out: Path) -> None:
     write_files(out, contents | {"summary.json": text})
 
 
-def summary(trial: Trial) -> dict[str, Any]:
+def summary(trial: RigRun) -> dict[str, Any]:
     scenario = trial.scenario
     days = len(scenario.day_starts) - 1
     return {
@@ -52,7 +52,7 @@ def summary(trial: Trial) -> dict[str, Any]:
     }
 
 
-def verdict(trial: Trial) -> Iterator[str]:
+def verdict(trial: RigRun) -> Iterator[str]:
     """The summary as lines for a terminal."""
     facts = summary(trial)
     yield f"Days: {facts['days']} from {facts['from']}, scored from day {facts['scored_from_day']}"
@@ -76,7 +76,7 @@ def verdict(trial: Trial) -> Iterator[str]:
         yield f"Fault shown: {fault['code']}, for {fault['minutes']} min from {fault['from']}"
 
 
-def _faults_shown(trial: Trial) -> list[dict[str, Any]]:
+def _faults_shown(trial: RigRun) -> list[dict[str, Any]]:
     scenario, shown = trial.scenario, trial.played.faults
     spells = []
     for code in sorted({code for codes in set(shown) for code in codes}):
@@ -93,7 +93,7 @@ def _faults_shown(trial: Trial) -> list[dict[str, Any]]:
     ]
 
 
-def _trace_csv(trial: Trial) -> str:
+def _trace_csv(trial: RigRun) -> str:
     scenario, played, trace = trial.scenario, trial.played, trial.played.trace
     numbers = {
         "price_ct_kwh": scenario.prices_ct_kwh,

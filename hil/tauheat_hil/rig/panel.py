@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from tauheat.toolkit import Series, read_draw_days
 from tauheat_hil.plant.households import measured, tap_litres
 from tauheat_hil.plant.tank import Tank
-from tauheat_hil.rig.scenario import Scenario
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.scenario import HomeScenario
+from tauheat_hil.rig.tariff import RetailTariff
 
 TWO_SENSORS = (0.2, 0.75)
 ONE_SENSOR = (0.4,)
@@ -28,7 +28,7 @@ _HOMES = (
 
 def panel(
     market: Series, measured_days: Path, heights: tuple[float, ...], days: int = 33, seed: int = 0
-) -> Iterator[tuple[str, Scenario]]:
+) -> Iterator[tuple[str, HomeScenario]]:
     """Eight named homes built from the Californian days, spread over the market's first year."""
     timezone = ZoneInfo("Europe/Berlin")
     known = read_draw_days(measured_days)
@@ -39,4 +39,4 @@ def panel(
         tank = Tank(float(volume_l), float(power_kw), round(0.35 + 0.0065 * volume_l, 2))
         tap_l = tap_litres(household, first_day, days, timezone)
         name = f"{occupants} people, {volume_l} l, {first_day:%B}"
-        yield name, Scenario(Tariff(market, timezone), first_day, tap_l, tank, heights)
+        yield name, HomeScenario(RetailTariff(market, timezone), first_day, tap_l, tank, heights)

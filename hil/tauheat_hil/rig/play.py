@@ -12,7 +12,7 @@ from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.faults import Fault, falsified
 from tauheat_hil.rig.feed import PriceFeed
-from tauheat_hil.rig.scenario import STEP_S, Scenario, Trace
+from tauheat_hil.rig.scenario import STEP_S, HomeScenario, Trace
 from tauheat_hil.virtual_board.stepped import Board, Reply, rig_settings
 
 _UNPOWERED = Reply(False, None, "")
@@ -27,7 +27,7 @@ class Played:
 
 
 def settings_for(
-    scenario: Scenario, volume_factor: float = 1.0, standby_factor: float = 1.0
+    scenario: HomeScenario, volume_factor: float = 1.0, standby_factor: float = 1.0
 ) -> dict[str, Any]:
     """What an installer would enter for this home. The factors make two entries wrong."""
     tank = scenario.tank
@@ -44,7 +44,7 @@ def settings_for(
 
 
 def play(
-    scenario: Scenario,
+    scenario: HomeScenario,
     board: Board,
     faults: Sequence[Fault] = (),
     on_day: Callable[[], object] = lambda: None,

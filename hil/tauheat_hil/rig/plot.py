@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from tauheat_core.tank import TAP_C
-from tauheat_hil.rig.trial import Trial
+from tauheat_hil.rig.trial import RigRun
 
 LABELS = {
     "firmware": "Firmware",
@@ -22,7 +22,7 @@ _ORANGE, _BLUE, _GREY, _RED = "#e69f00", "#0072b2", "#8a8a8a", "#c0392b"
 _Times = NDArray[np.datetime64]
 
 
-def plot_png(trial: Trial) -> bytes:
+def plot_png(trial: RigRun) -> bytes:
     figure = Figure(figsize=(12, 9), layout="constrained")
     prices, temperatures, taps, bills = figure.subplots(4, height_ratios=(2, 3.5, 1.5, 1.5))
     shown, timezone = _shown_steps(trial), trial.scenario.tariff.timezone
@@ -46,7 +46,7 @@ def plot_png(trial: Trial) -> bytes:
     return picture.getvalue()
 
 
-def _shown_steps(trial: Trial) -> slice:
+def _shown_steps(trial: RigRun) -> slice:
     """The week that holds the first fault, or else the last one."""
     scenario = trial.scenario
     starts = scenario.day_starts
@@ -65,13 +65,13 @@ def _shade(axes: Axes, times: _Times, where: NDArray[np.bool_], colour: str, lab
     )
 
 
-def _draw_prices(axes: Axes, trial: Trial, shown: slice, times: _Times) -> None:
+def _draw_prices(axes: Axes, trial: RigRun, shown: slice, times: _Times) -> None:
     axes.plot(times, trial.scenario.prices_ct_kwh[shown], color="black", lw=1, label="price")
     _shade(axes, times, trial.played.trace.relay[shown], _ORANGE, "relay on")
     axes.set_ylabel("ct/kWh")
 
 
-def _draw_temperatures(axes: Axes, trial: Trial, shown: slice, times: _Times) -> None:
+def _draw_temperatures(axes: Axes, trial: RigRun, shown: slice, times: _Times) -> None:
     trace = trial.played.trace
     sensors = axes.plot(times, trial.played.sensors_c[shown], color=_GREY, lw=0.6)
     sensors[0].set_label("sensors")
@@ -85,7 +85,7 @@ def _draw_temperatures(axes: Axes, trial: Trial, shown: slice, times: _Times) ->
     axes.set_ylabel("°C")
 
 
-def _draw_taps(axes: Axes, trial: Trial, shown: slice, times: _Times) -> None:
+def _draw_taps(axes: Axes, trial: RigRun, shown: slice, times: _Times) -> None:
     tap_l = trial.scenario.tap_l[shown]
     firsts = np.arange(0, len(tap_l), 15)
     quarter_l = np.add.reduceat(tap_l, firsts)
@@ -95,7 +95,7 @@ def _draw_taps(axes: Axes, trial: Trial, shown: slice, times: _Times) -> None:
     axes.set_ylabel("l in 15 min")
 
 
-def _draw_bills(axes: Axes, trial: Trial) -> None:
+def _draw_bills(axes: Axes, trial: RigRun) -> None:
     scores = trial.scores
     colours = [_ORANGE if name == "firmware" else _GREY for name in scores]
     names = [LABELS[name] for name in scores]

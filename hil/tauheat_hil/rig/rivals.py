@@ -8,21 +8,21 @@ from numpy.typing import NDArray
 from tauheat.toolkit import FloatArray, kernel
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
-from tauheat_hil.rig.scenario import STEP_S, Scenario, Trace
+from tauheat_hil.rig.scenario import STEP_S, HomeScenario, Trace
 
 THERMOSTAT_C = 60.0
 _BAND_K = 5.0
 _CHEAP_HOURS = 3
 
 
-def thermostat(scenario: Scenario) -> Trace:
+def thermostat(scenario: HomeScenario) -> Trace:
     """60 °C at the lowest sensor, within ±2.5 K."""
     steps = len(scenario.tap_l)
     off_c = np.full(steps, THERMOSTAT_C + _BAND_K / 2)
     return switched(scenario, np.full(steps, min(scenario.heights)), off_c - _BAND_K, off_c)
 
 
-def cheapest_hours(scenario: Scenario) -> Trace:
+def cheapest_hours(scenario: HomeScenario) -> Trace:
     """Fill the tank in each day's three cheapest hours; otherwise keep only its top warm."""
     cheap = np.zeros(len(scenario.tap_l), dtype=bool)
     for first, stop in pairwise(scenario.day_starts):
@@ -34,7 +34,9 @@ def cheapest_hours(scenario: Scenario) -> Trace:
     return switched(scenario, heights, off_c - _BAND_K, off_c)
 
 
-def switched(scenario: Scenario, heights: FloatArray, on_c: FloatArray, off_c: FloatArray) -> Trace:
+def switched(
+    scenario: HomeScenario, heights: FloatArray, on_c: FloatArray, off_c: FloatArray
+) -> Trace:
     """Play a thermostat whose sensor and thresholds are given for each step."""
     trace = Trace.empty(len(scenario.tap_l))
     tank = Tank(*map(float, scenario.tank))  # one compiled version serves all

@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from tauheat.toolkit import FloatArray, IntArray, instant_s
 from tauheat_hil.plant.tank import LAYERS, Tank
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.tariff import RetailTariff
 
 STEP_S = 60
 START_C = 50.0
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
-    tariff: Tariff
+class HomeScenario:
+    tariff: RetailTariff
     first_day: date
     tap_l: FloatArray  # litres at 40 °C in each minute from that day's local midnight
     tank: Tank
@@ -61,3 +61,6 @@ class Trace:
     def empty(cls, steps: int) -> "Trace":
         numbers = (np.zeros(steps) for _ in range(4))
         return cls(np.zeros(steps, dtype=bool), *numbers, estimate_c=np.full(steps, np.nan))  # type: ignore[misc]
+
+
+Scenario = HomeScenario

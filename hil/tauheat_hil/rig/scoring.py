@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tauheat_core.tank import TAP_C, WATER_KWH_PER_L_K, capacity_kwh_per_k
-from tauheat_hil.rig.scenario import Scenario, Trace
+from tauheat_hil.rig.scenario import HomeScenario, Trace
 
 LEARNING_DAYS = 5
 
@@ -20,7 +20,7 @@ class Score:
     estimate_rms_k: float | None
 
 
-def score(scenario: Scenario, trace: Trace, skip_days: int = LEARNING_DAYS) -> Score:
+def score(scenario: HomeScenario, trace: Trace, skip_days: int = LEARNING_DAYS) -> Score:
     """Score from after the first `skip_days` to the end.
 
     Heat that the tank has gained or lost over that time is settled at the mean price. Unmet is the

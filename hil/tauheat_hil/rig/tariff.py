@@ -13,7 +13,7 @@ _SHORTEST_SLOT_S = 900  # finer prices are averaged, so that two days fit in a d
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
+class RetailTariff:
     market: Series  # per MWh
     timezone: ZoneInfo
     vat_percent: float = 19.0
@@ -61,3 +61,6 @@ class Tariff:
         if not len(known):
             return None
         return PriceList(begin_s, slot_s, prices[: min(known[-1] + 1, MAX_SLOTS)].tolist())
+
+
+Tariff = RetailTariff

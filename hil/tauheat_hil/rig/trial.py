@@ -19,12 +19,12 @@ from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.faults import Fault
 from tauheat_hil.rig.foresight import perfect_foresight
-from tauheat_hil.rig.home import Home
+from tauheat_hil.rig.home import HomeOptions
 from tauheat_hil.rig.play import Played, play
 from tauheat_hil.rig.rivals import cheapest_hours, thermostat
-from tauheat_hil.rig.scenario import Scenario
+from tauheat_hil.rig.scenario import HomeScenario
 from tauheat_hil.rig.scoring import LEARNING_DAYS, Score, score
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.tariff import RetailTariff
 
 USUAL_DAYS = 14
 RIVALS = {
@@ -35,7 +35,7 @@ RIVALS = {
 
 
 @dataclass(frozen=True)
-class People:
+class Occupancy:
     """Who lives in the home, as the options say."""
 
     household: str | None
@@ -52,7 +52,7 @@ class People:
             return f"EU tapping profile {self.household}"
         return f"synthetic, {self.occupants or 2} occupants"
 
-    def tap_litres(self, first_day: date, days: int, tariff: Tariff) -> FloatArray:
+    def tap_litres(self, first_day: date, days: int, tariff: RetailTariff) -> FloatArray:
         timezone = tariff.timezone
         if self.household and (self.events or self.occupants):
             raise InputError("--household goes with neither --events nor --occupants")
@@ -83,9 +83,9 @@ class People:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    scenario: Scenario
-    people: People
+class RigRun:
+    scenario: HomeScenario
+    people: Occupancy
     faults: Sequence[Fault]
     played: Played
     device_log: str
@@ -94,8 +94,8 @@ class Trial:
 
 
 def build_scenario(
-    home: Home, people: People, first_day: date | None, days: int | None
-) -> Scenario:
+    home: HomeOptions, people: Occupancy, first_day: date | None, days: int | None
+) -> HomeScenario:
     """By default two weeks, or as many days as there are, from the market's first whole day."""
     tariff = home.tariff()
     market, timezone = tariff.market, tariff.timezone
@@ -106,17 +106,17 @@ def build_scenario(
     tap_l = people.tap_litres(first_day, days, tariff)
     tank = Tank(home.volume, home.power, home.standby)
     heights = tuple(home.sensor_heights)
-    return Scenario(tariff, first_day, tap_l, tank, heights, home.t_min, home.t_max)
+    return HomeScenario(tariff, first_day, tap_l, tank, heights, home.t_min, home.t_max)
 
 
 def run_trial(
-    scenario: Scenario,
-    home: Home,
-    people: People,
+    scenario: HomeScenario,
+    home: HomeOptions,
+    people: Occupancy,
     faults: Sequence[Fault],
     entry_factor: float,
     on_day: Callable[[], object],
-) -> Trial:
+) -> RigRun:
     _check_faults(faults, scenario)
     settings = home.settings(entry_factor)
     with tempfile.TemporaryFile() as log:
@@ -127,10 +127,10 @@ def run_trial(
     skipped = LEARNING_DAYS if len(scenario.day_starts) - 1 > LEARNING_DAYS else 0
     traces = {"firmware": played.trace} | {name: rival(scenario) for name, rival in RIVALS.items()}
     scores = {name: score(scenario, trace, skipped) for name, trace in traces.items()}
-    return Trial(scenario, people, faults, played, device_log, skipped, scores)
+    return RigRun(scenario, people, faults, played, device_log, skipped, scores)
 
 
-def _check_faults(faults: Sequence[Fault], scenario: Scenario) -> None:
+def _check_faults(faults: Sequence[Fault], scenario: HomeScenario) -> None:
     first_s, last_s = scenario.times_s[0], scenario.times_s[-1]
     for fault in faults:
         if not first_s <= fault.from_s <= last_s:
