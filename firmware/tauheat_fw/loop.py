@@ -86,7 +86,8 @@ async def _supervise(device: "Device", name: str) -> None:
     while True:
         started_s = device.clock.uptime_s
         try:
-            await __import__("tauheat_fw." + name, None, None, ("run",)).run(device)
+            module = "tauheat_fw." + ("web.server" if name == "web" else name)
+            await __import__(module, None, None, ("run",)).run(device)
             return
         except (Exception, asyncio.CancelledError) as error:
             gc.collect()

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from support import live
 from support.live import PASSWORD, WIFI_PASSWORD, change, status, until
 from tauheat_fw.web import password
-from tauheat_fw.web.guard import FREE_GUESSES, is_own_host
+from tauheat_fw.web.guard import FREE_GUESSES
+from tauheat_fw.web.routes import is_own_host
 
 _JSON = {"Content-Type": "application/json"}
 

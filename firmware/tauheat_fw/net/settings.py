@@ -1,5 +1,6 @@
 """The `net` section of a device's settings. docs/network.md lists its keys."""
 
+from tauheat_fw import overlay
 from tauheat_fw.net import NetSettings
 from tauheat_fw.net.address import Address, is_word
 from tauheat_fw.settings.fields import Fields
@@ -33,8 +34,6 @@ def check(section: object, secrets: "dict[str, str]") -> NetSettings:
 
 
 def _read_supplier(found: NetSettings, prices: Fields, password: str) -> None:
-    from tauheat_core.jws import read_key
-
     found.prices = address = _address(prices, ("http", "https") + _MQTT)
     if address.scheme in _MQTT:
         _read_login(address, prices, password)
@@ -46,7 +45,7 @@ def _read_supplier(found: NetSettings, prices: Fields, password: str) -> None:
         found.poll_s = 60 * prices.integer("poll_minutes", 1, 120, 10)
     text = prices.text("public_key", 700)
     try:
-        found.public_key = read_key(text)
+        found.public_key = overlay.call("tauheat_core.jws", "read_key", text)
     except ValueError:
         prices.fail("public_key", "must be the master key, as `tauheat flash` enters it")
 

@@ -66,14 +66,3 @@ class Link:
         unseen = station.status() == network.STAT_NO_AP_FOUND
         station.active(False)  # its scans would also disturb the access point
         raise NetError("network not found" if unseen else "cannot join; is the password right?")
-
-
-async def open_access_point(name: str, seconds: int) -> None:
-    """Offer an open network for a while, so that the page can be reached without the home's."""
-    access_point = network.WLAN(network.AP_IF)
-    try:
-        access_point.active(True)
-        access_point.config(ssid=name, security=0)
-        await asyncio.sleep(seconds)
-    finally:
-        access_point.active(False)

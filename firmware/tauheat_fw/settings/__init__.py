@@ -1,8 +1,6 @@
 """The settings file. Its parser is loaded only while it is read."""
 
-import sys
-
-from tauheat_fw.settings.config import unload
+from tauheat_fw import overlay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,15 +14,9 @@ class _Values:
 
 
 def load(document: "dict[str, Any]") -> "Settings":
-    """The settings as a device takes them. It gets back the heap that the parsers took."""
-    from tauheat_fw.settings.parser import parse
-
-    try:
-        values: "Any" = _Values()
-        for key, value in parse(document, strict=False).__dict__.items():
-            setattr(values, key, value)
-        return values  # type: ignore[no-any-return]
-    finally:
-        if sys.implementation.name == "micropython":
-            for name in ("settings.parser", "settings.fields", "net.settings", "web.settings"):
-                unload("tauheat_fw." + name)
+    """The settings as a device takes them."""
+    values: "Any" = _Values()
+    parsed = overlay.call("tauheat_fw.settings.parser", "parse", document, False)
+    for key, value in parsed.__dict__.items():
+        setattr(values, key, value)
+    return values  # type: ignore[no-any-return]

@@ -1,7 +1,5 @@
 """The part of the settings' code that stays in memory while the device runs."""
 
-import sys
-
 SCALDING_C = 60.0  # hotter water needs a mixing valve
 LOWEST_MIN_C = 20.0
 HIGHEST_MAX_C = 80.0
@@ -22,11 +20,3 @@ def check_temperatures(t_min_c: float, t_max_c: float, mixing_valve: bool) -> No
     if t_max_c > SCALDING_C and not mixing_valve:
         why = f"water above {SCALDING_C:g} °C scalds: it needs a mixing valve"
         raise SettingsError("tank.t_max_c: " + why)
-
-
-def unload(name: str) -> None:
-    """Let a module's memory go, once nothing else refers to it."""
-    if sys.modules.pop(name, None):
-        package, module = name.rsplit(".", 1)
-        if hasattr(sys.modules[package], module):
-            delattr(sys.modules[package], module)

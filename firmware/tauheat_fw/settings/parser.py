@@ -1,6 +1,7 @@
 """The settings file, checked by the same code on the workstation and on the device."""
 
 from tauheat_core.localtime import Zone
+from tauheat_fw import overlay
 from tauheat_fw.settings.config import HIGHEST_MAX_C, LOWEST_MIN_C, SCALDING_C, check_temperatures
 from tauheat_fw.settings.fields import Fields
 
@@ -88,8 +89,7 @@ def parse(document: "dict[str, Any]", strict: bool = True) -> Settings:
         if document.get(name) is None:
             continue
         try:
-            # Imported by name, so that a device loads only what it uses.
-            hook = __import__(f"tauheat_fw.{name}.settings", None, None, ("check",))
+            hook = overlay.load(f"tauheat_fw.{name}.settings")
             setattr(settings, name, hook.check(document[name], settings.secrets))
         except Exception as error:
             if strict:

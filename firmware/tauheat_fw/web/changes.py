@@ -1,17 +1,43 @@
 """What the page can change. Each raises ValueError with a text fit to show."""
 
+import json
+
 from tauheat_fw.settings.fields import Fields
-from tauheat_fw.web import password
+from tauheat_fw.web import guard, password
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from tauheat_fw.device import Device
+    from tauheat_fw.web.exchange import Answer, Request
+    from tauheat_fw.web.server import Site
 
 LONGEST_AWAY_S = 366 * 86400
 _SSID_BYTES = 32
 _MODES = ("prices", "thermostat", "boost", "away", "off")
+
+
+def answer(site: "Site", request: "Request") -> "Answer":
+    name = request.path[len("/api/") :]
+    if name not in CHANGES:
+        return 404, "", {"error": "there is no such change"}
+    # Another site's page cannot send this type without the browser asking first, in vain.
+    if request.headers.get("content-type", "").split(";")[0] != "application/json":
+        return 415, "", {"error": "send JSON"}
+    try:
+        form = Fields(json.loads(request.body.decode()), "")
+    except (ValueError, RuntimeError):  # deep nesting exhausts the stack
+        return 400, "", {"error": "send a JSON object"}
+    recovering = name == "access" and site.device.clock.uptime_s < site.recovery_until_s
+    try:
+        refusal = None if recovering else guard.refusal(site, form.raw("password"))
+        if refusal:
+            return refusal
+        CHANGES[name](site.device, form)
+    except ValueError as error:
+        return 400, "", {"error": str(error)}
+    return 200, "", {}
 
 
 def mode(device: "Device", form: Fields) -> None:

@@ -19,12 +19,6 @@ from tauheat_hil.image.shrinking import shrink
 _HERE = Path(__file__).parent
 _CACHE = _HERE / "__pycache__" / "image.marshal"
 _ENTRIES = ("boot.py", "main.py")
-_MICRODOT = "lib/microdot/__init__.py"
-# Parts that look used, but that the page never reaches: it has its own server, and takes no query.
-_UNUSED_IN_MICRODOT = (
-    *("start_server", "run", "form", "json", "query", "_parse_urlencoded", "stream"),
-    *("redirect", "abort", "read", "awrite", "update", "__delitem__", "__repr__"),
-)
 _VARIABLES = ("PORT", "MULTICAST")  # of the name look-up, which tests point at loopback
 _HOST_ONLY = ("py.typed", "buffers.py")
 
@@ -41,7 +35,7 @@ def sources() -> dict[str, Path]:
             hidden = any(part.startswith((".", "__pycache__")) for part in name.parts)
             if path.is_file() and not hidden and path.name not in _HOST_ONLY:
                 found[f"lib/{package}/{name.as_posix()}"] = path
-    return found | {_MICRODOT: _folder("microdot") / "microdot.py"}
+    return found
 
 
 def build() -> dict[str, bytes]:
@@ -87,8 +81,7 @@ def _compile_libraries(files: dict[str, bytes], callers: list[bytes]) -> dict[st
     built = dict(files)
     names = [name for name in files if name.startswith("lib/") and name.endswith(".py")]
     libraries = {name: built.pop(name).decode() for name in names}
-    unused = {_MICRODOT: _UNUSED_IN_MICRODOT}
-    for name, source in shrink(libraries, map(bytes.decode, callers), unused, _VARIABLES).items():
+    for name, source in shrink(libraries, map(bytes.decode, callers), {}, _VARIABLES).items():
         built[name.removesuffix("py") + "mpy"] = _compiled(name, source)
     return built
 

@@ -31,7 +31,7 @@ def test_wifi_is_joined_again_whatever_happened_to_it(tmp_path):
 
 def test_the_access_point_closes_by_itself(tmp_path):
     start = (
-        "import asyncio; from tauheat_fw.net.wifi import open_access_point\n"
+        "import asyncio; from tauheat_fw.web.recovery import open_access_point\n"
         "asyncio.create_task(open_access_point('Tauheat set-up', 1800))"
     )
     look = "device.notes['on'] = network.WLAN(network.AP_IF).active()"

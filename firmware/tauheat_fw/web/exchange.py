@@ -1,0 +1,114 @@
+"""One HTTP request and its answer, in small pieces. What to answer is up to `routes`."""
+
+import json
+
+from tauheat_fw import overlay
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from tauheat_fw.web.server import Site
+
+    # The status, header lines that each end in CRLF, and the body: an open file, pieces of text
+    # or bytes (a generator keeps them out of the heap), or a dictionary to be sent as JSON.
+    Answer = tuple[int, str, Iterable[str | bytes] | dict[str, Any]]
+
+_MAX_HEAD_PIECES = 128  # lines, or parts of long ones such as the cookies of other services
+MAX_BODY_BYTES = 1024
+_LINE_BYTES = 200  # of a longer line only so much is kept
+_PIECE_BYTES = 256
+_KEPT = ("host", "origin", "content-type", "content-length", "authorization", "accept-language")
+_PROTECTION = (
+    "Content-Security-Policy: default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; "
+    "form-action 'none'\r\nCross-Origin-Resource-Policy: same-origin\r\n"
+    "X-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\n\r\n"
+)
+
+
+class Request:
+    """`path` is without its query. `headers` has those of `_KEPT`, by names in lower case."""
+
+    def __init__(self) -> None:
+        self.method = self.path = ""
+        self.headers: "dict[str, str]" = {}
+        self.body = b""
+
+
+async def serve(site: "Site", stream: "Any") -> None:
+    request = Request()
+    try:
+        status = await _read(request, stream)
+    except ValueError:
+        status = 400
+    if status:
+        why = "the request is malformed or too large"
+        return await _send(stream, request, status, "", {"error": why})
+    async with site.turn:
+        await _send(stream, request, *_answer(site, request))
+
+
+async def _read(request: Request, stream: "Any") -> int:
+    """Fill `request`. The result is 0, or the status that refuses it."""
+    line = held = b""
+    for _ in range(_MAX_HEAD_PIECES):
+        held = held or await stream.read(_PIECE_BYTES)
+        if not held:
+            return 400
+        start, ended, held = held.partition(b"\n")
+        line = (line + start)[:_LINE_BYTES]
+        if not ended:
+            continue
+        if not line.strip():
+            break
+        if request.method:
+            name, _colon, value = line.partition(b":")
+            key = name.decode().lower()
+            if key in _KEPT:
+                request.headers[key] = value.decode().strip()
+        else:
+            request.method, target = line.decode().split()[:2]
+            request.path = target.split("?")[0]
+        line = b""
+    else:
+        return 431
+    size = int(request.headers.get("content-length", "0"))
+    if not 0 <= size <= MAX_BODY_BYTES:
+        return 413
+    while len(held) < size:
+        more = await stream.read(_PIECE_BYTES)
+        if not more:
+            return 400
+        held += more
+    request.body = held[:size]
+    return 0
+
+
+def _answer(site: "Site", request: Request) -> "Answer":
+    try:
+        return overlay.call("tauheat_fw.web.routes", "answer", site, request)  # type: ignore[no-any-return]
+    except MemoryError:
+        return 503, "", {"error": "the controller is short of memory; try again"}
+
+
+async def _send(stream: "Any", request: Request, status: int, headers: str, body: "Any") -> None:
+    if isinstance(body, dict):
+        headers, body = headers + "Content-Type: application/json\r\n", (json.dumps(body),)
+    try:
+        packet = f"HTTP/1.0 {status} \r\n{headers}{_PROTECTION}".encode()
+        pieces = _pieces(body) if hasattr(body, "read") else body
+        for piece in () if request.method == "HEAD" else pieces:
+            packet += piece.encode() if isinstance(piece, str) else piece
+            if len(packet) >= _PIECE_BYTES:
+                await stream.awrite(packet)
+                packet = b""
+        await stream.awrite(packet)
+    finally:
+        if hasattr(body, "close"):
+            body.close()
+
+
+def _pieces(file: "Any") -> "Iterable[bytes]":
+    while piece := file.read(2 * _PIECE_BYTES):
+        yield piece
