@@ -44,8 +44,9 @@ def test_serial_devices_get_independent_noise_that_averages_out():
 
 @pytest.mark.parametrize("price", [30.0, 0.0, -5.0])
 def test_equal_prices_do_not_send_a_fleet_into_one_slot(price):
-    cheapest = [seen([price] * 16, phase)[2:-2].argmin() for phase in PHASES]
-    assert np.bincount(cheapest).max() < 0.22 * len(PHASES)
+    """Each heater takes its cheapest hour out of three; an even load has a third in each slot."""
+    cheapest = [seen([price] * 12, phase).argsort()[:4] for phase in PHASES]
+    assert np.bincount(np.ravel(cheapest)).max() < 0.44 * len(PHASES)
 
 
 def test_micropython_agrees():
