@@ -39,7 +39,7 @@ def publish(
     from tauheat.publishing.openadr import OpenAdrExport
     from tauheat.publishing.runs import run_timezone
 
-    outcome = publisher.publish(
+    receipt = publisher.publish(
         run,
         key,
         out,
@@ -48,4 +48,4 @@ def publish(
         openadr=OpenAdrExport(openadr, program_id, currency.upper()) if openadr else None,
         reinstate=reinstate,
     )
-    options.report(outcome.summary, outcome.warning)
+    options.report(receipt.summary, receipt.warnings)

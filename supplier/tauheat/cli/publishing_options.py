@@ -17,7 +17,7 @@ mqtt = click.option(
 ca = click.option("--ca", type=PATH, help="Trust these certificates (PEM), not the public ones.")
 
 
-def report(summary: str, warning: str | None) -> None:
-    if warning:
+def report(summary: str, warnings: tuple[str, ...]) -> None:
+    for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)
     click.echo(summary)

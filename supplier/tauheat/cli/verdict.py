@@ -18,11 +18,16 @@ _ERRORS = {
 
 
 def finish(run: "Run", out: Path, as_json: bool) -> None:
-    run.save(out)
+    if replaced := run.save(out):
+        click.echo(f"Note: {out} held another run, which is kept in {replaced}", err=True)
     summary = run.summary()
     for warning in run.warnings:
         kind = "Note" if warning in run.scenario.notes else "Warning"
         click.echo(f"{kind}: {warning}", err=True)
+    if run.method in ("best", "tau"):
+        click.echo(
+            "Note: these prices are for ideal heaters; for real ones, give --realistic", err=True
+        )
     if as_json:
         click.echo(json.dumps(summary, indent=2))
         return

@@ -18,5 +18,5 @@ def withdraw(key: Path, out: Path, mqtt: str | None, ca: Path | None) -> None:
     from tauheat.publishing import publisher
     from tauheat.publishing.broker import Broker
 
-    outcome = publisher.withdraw(key, out, broker=Broker.at(mqtt, ca) if mqtt else None)
-    options.report(outcome.summary, outcome.warning)
+    receipt = publisher.withdraw(key, out, broker=Broker.at(mqtt, ca) if mqtt else None)
+    options.report(receipt.summary, receipt.warnings)

@@ -22,7 +22,34 @@ def fetch(
     timezone: str = DEFAULT_TIMEZONE,
     url: str | None = None,
 ) -> Path:
-    """Download whole days of prices to the file `out`, as `tauheat market fetch` does."""
+    """Download whole days of day-ahead prices, as ``tauheat market fetch`` does.
+
+    Parameters
+    ----------
+    source : {"awattar", "energy-charts", "entsoe"}
+    day : datetime.date
+        The first local day.
+    out : path
+        The market file to write, with prices per MWh.
+    days : int, default 1
+    zone : str, optional
+        The bidding zone; DE-LU by default.
+    timezone : str, default "Europe/Berlin"
+    url : str, optional
+        A mirror, in place of the service.
+
+    Returns
+    -------
+    pathlib.Path
+        `out`.
+
+    Raises
+    ------
+    NotPublishedError
+        If a slot has no price yet. Nothing is written.
+    TauheatError
+        If the service fails.
+    """
     local = find_timezone(timezone)
     write_file(Path(out), market_csv(fetch_days(source, day, days, local, zone, url), local))
     return Path(out)
@@ -35,7 +62,30 @@ def publish(
     *,
     mqtt: str | None = None,
 ) -> list[str]:
-    """Sign the prices in the folder `run`, as `tauheat publish` does. Returns any warnings."""
+    """Sign a run's prices for devices to fetch, as ``tauheat publish`` does.
+
+    Parameters
+    ----------
+    run : path
+        A saved run's folder.
+    key : path
+        private.pem, from ``tauheat keygen``.
+    out : path
+        The message file, which is the same every day.
+    mqtt : str, optional
+        Also retain the message at ``mqtt(s)://[user@]host[:port][/topic]``.
+
+    Returns
+    -------
+    list of str
+        Warnings: prices that are past, implausible, or made for ideal heaters.
+
+    Raises
+    ------
+    InputError
+        If the run would change a published price, or a file is wrong.
+    TauheatError
+        If the broker or the disk fails.
+    """
     broker = Broker.at(mqtt, None) if mqtt else None
-    outcome = publisher.publish(Path(run), Path(key), Path(out), broker=broker)
-    return [outcome.warning] if outcome.warning else []
+    return list(publisher.publish(Path(run), Path(key), Path(out), broker=broker).warnings)

@@ -1,9 +1,10 @@
 """The retained message on an MQTT broker."""
 
 import os
+import secrets
 import ssl
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +20,8 @@ from tauheat.support.errors import InputError, TauheatError
 
 DEFAULT_TOPIC = "tauheat/prices"
 TIMEOUT_S = 15
+# MQTT has no word for "nothing is retained", and a cluster may look for it after it has answered.
+RETAINED_WAIT_S = 2.0
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _UNSUPPORTED_VERSION = 0x84
 
@@ -55,15 +58,20 @@ class Broker:
         return f"{'mqtts' if self.tls else 'mqtt'}://{self.host}:{self.port}/{self.topic}"
 
     def retained(self) -> bytes | None:
-        found: list[bytes] = []
+        """The topic's message; None if it has none. A broker that will not tell is an error."""
         with self._session() as session:
-            session.client.on_message = lambda _, __, message: found.append(bytes(message.payload))
-            session.client.subscribe(self.topic)
-            session.answer()
-            # A broker sends what it retains before it answers the next request.
-            session.client.unsubscribe(self.topic)
-            session.answer()
-        return found[-1] if found else None
+            session.client.subscribe(self.topic, qos=1)
+            reason = session.answer()
+            if reason and reason.is_failure:
+                raise TauheatError(
+                    f"{self}: the broker refused the subscription ({reason}), so what is published "
+                    "there is unknown; let this user read the topic"
+                )
+            if not session.wait(session.messages, RETAINED_WAIT_S):
+                # A slow link delays this answer as much as a message that was sent before it.
+                session.client.unsubscribe(self.topic)
+                session.answer()
+            return session.messages[-1] if session.messages else None
 
     def retain(self, message: bytes) -> None:
         with self._session() as session:
@@ -96,22 +104,31 @@ class _Session:
     """A client that makes one request at a time and waits for the answer."""
 
     def __init__(self, broker: Broker, version: MQTTProtocolVersion) -> None:
+        self.messages: list[bytes] = []
         self._answers: list[ReasonCode | None] = []
         note = self._answers.append
-        self.client = client = mqtt.Client(CallbackAPIVersion.VERSION2, protocol=version)
+        # Every broker must take 23 letters and digits; it may refuse an empty id.
+        name = f"tauheat{secrets.token_hex(8)}"
+        self.client = client = mqtt.Client(CallbackAPIVersion.VERSION2, name, protocol=version)
         client.connect_timeout = TIMEOUT_S
         client.on_connect = client.on_publish = lambda *details: note(details[3])
-        client.on_subscribe = client.on_unsubscribe = lambda *_: note(None)
+        client.on_subscribe = lambda *details: note(next(iter(details[3]), None))
+        client.on_unsubscribe = lambda *_: note(None)
+        client.on_message = lambda _, __, message: self.messages.append(bytes(message.payload))
         if broker.username:
             client.username_pw_set(broker.username, broker.password)
         if broker.tls:
             client.tls_set_context(broker.tls)
 
     def answer(self) -> ReasonCode | None:
-        deadline_s = time.monotonic() + TIMEOUT_S
-        while not self._answers:
-            if self.client.loop(0.2) and not self._answers:
-                raise ConnectionError("it closed the connection")
-            if time.monotonic() > deadline_s:
-                raise TimeoutError(f"no answer within {TIMEOUT_S} s")
+        if not self.wait(self._answers, TIMEOUT_S):
+            raise TimeoutError(f"no answer within {TIMEOUT_S} s")
         return self._answers.pop()
+
+    def wait(self, arrivals: Sized, limit_s: float) -> bool:
+        """Whether anything arrived in this list in time."""
+        deadline_s = time.monotonic() + limit_s
+        while not len(arrivals) and time.monotonic() < deadline_s:
+            if self.client.loop(0.2) and not len(arrivals):
+                raise ConnectionError("it closed the connection")
+        return len(arrivals) > 0

@@ -13,7 +13,7 @@ from tauheat.publishing.broker import TIMEOUT_S, Broker
 from tauheat.publishing.files import read_small_file
 from tauheat.publishing.keys import read_master_key
 from tauheat.publishing.publisher import describe
-from tauheat.publishing.record import Record
+from tauheat.publishing.record import PublishedPrices
 from tauheat.support.errors import InputError, NotPublishedError, TauheatError
 from tauheat_core.jws import MessageError
 from tauheat_core.message import MAX_MESSAGE_BYTES, read_message
@@ -28,7 +28,7 @@ def check(source: str, key: Path, timezone: ZoneInfo, day: date, ca: Path | None
     if not token:
         raise NotPublishedError(f"{name}: nothing is published there")
     try:
-        record = Record.of(read_message(token, master_key))
+        record = PublishedPrices.of(read_message(token, master_key))
     except MessageError as error:
         raise InputError(f"{name}: devices refuse this message: {error}") from error
     if record.withdrawn:

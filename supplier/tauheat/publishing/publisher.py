@@ -8,29 +8,35 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from tauheat.model.days import iso_time
+from tauheat.model.plausibility import PLAUSIBLE_CT_KWH, implausible_prices
 from tauheat.publishing.broker import Broker
 from tauheat.publishing.files import one_publisher, read_small_file
 from tauheat.publishing.keys import Signer, read_signer
 from tauheat.publishing.openadr import OpenAdrExport
-from tauheat.publishing.record import Record, extend
-from tauheat.publishing.runs import read_run
+from tauheat.publishing.record import PublishedPrices, extend
+from tauheat.publishing.runs import read_run, read_summary
 from tauheat.support.atomic import write_file
 from tauheat.support.errors import InputError, TauheatError
 from tauheat_core.jws import MessageError
 from tauheat_core.message import MAX_MESSAGE_BYTES, PRICES_TYPE, read_message
 
+_IDEAL = (
+    "these prices were made for ideal heaters, and real ones will miss the forecast widely; "
+    "price with --realistic, or use `tauheat daily`"
+)
+
 
 @dataclass(frozen=True)
-class Outcome:
+class Receipt:
     summary: str
-    warning: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class _Signed:
     token: bytes = b""
     rank: tuple[int, int] = (0, 0)
-    record: Record | None = None
+    record: PublishedPrices | None = None
 
 
 def publish(
@@ -42,7 +48,8 @@ def publish(
     broker: Broker | None = None,
     openadr: OpenAdrExport | None = None,
     reinstate: bool = False,
-) -> Outcome:
+    plausible_ct_kwh: tuple[float, float] = PLAUSIBLE_CT_KWH,
+) -> Receipt:
     """Add a run's prices to the message in `out`, and hand that message to the broker."""
     signer = read_signer(key)
     slots, timezone = read_run(run, day)
@@ -50,7 +57,7 @@ def publish(
     if openadr and openadr.path.resolve() in (out.resolve(), key.resolve()):
         raise InputError(f"{openadr.path}: the OpenADR event needs a file of its own")
 
-    def add_run(record: Record) -> Record:
+    def add_run(record: PublishedPrices) -> PublishedPrices:
         try:
             return extend(record, slots, now_s, timezone, reinstate)
         except InputError as error:
@@ -60,21 +67,34 @@ def publish(
     if openadr:
         write_file(openadr.path, openadr.event(slots))
     verb = "Published already" if record == before else "Published"
-    warning = _lateness(slots[0].start_s, slots[-1].end_s, now_s, timezone)
-    return Outcome(f"{verb}: {out} holds {describe(record, timezone)}", warning)
+    prices = [slot.price_ct_kwh for slot in slots]
+    warnings = (
+        _lateness(slots[0].start_s, slots[-1].end_s, now_s, timezone),
+        implausible_prices(min(prices), max(prices), plausible_ct_kwh),
+        _IDEAL if read_summary(run).get("method") in ("best", "tau") else None,
+    )
+    summary = f"{verb}: {out} holds {describe(record, timezone)}"
+    return Receipt(summary, tuple(filter(None, warnings)))
 
 
-def withdraw(key: Path, out: Path, *, broker: Broker | None = None) -> Outcome:
+def withdraw(key: Path, out: Path, *, broker: Broker | None = None) -> Receipt:
     """Replace the message with one that sends devices back to their thermostat."""
     before, _ = _issue(read_signer(key), out, broker, lambda old: replace(old, withdrawn=True))
-    warning = None if before else f"{out} held no message. Is it the file that devices fetch?"
-    return Outcome(f"Withdrawn: devices that receive {out} act as thermostats", warning)
+    warnings = () if before else (f"{out} held no message. Is it the file that devices fetch?",)
+    return Receipt(f"Withdrawn: devices that receive {out} act as thermostats", warnings)
 
 
-def describe(record: Record, timezone: ZoneInfo) -> str:
+def published_in(out: Path, key: Path) -> PublishedPrices:
+    """What the message file holds; no prices if there is no such file."""
+    return _in_file(out, read_signer(key)).record or PublishedPrices()
+
+
+def describe(record: PublishedPrices, timezone: ZoneInfo) -> str:
+    prices = [slot.price_ct_kwh for slot in record.slots()]
     return (
-        f"{len(record.slots())} prices for slots of {record.slot_s / 60:g} minutes, from "
-        f"{iso_time(record.start_s, timezone)} to {iso_time(record.end_s, timezone)}"
+        f"{len(prices)} prices for slots of {record.slot_s / 60:g} minutes, from "
+        f"{iso_time(record.start_s, timezone)} to {iso_time(record.end_s, timezone)}, "
+        f"between {min(prices, default=0):g} and {max(prices, default=0):g} ct/kWh"
     )
 
 
@@ -86,19 +106,29 @@ def _lateness(start_s: int, end_s: int, now_s: int, timezone: ZoneInfo) -> str |
 
 
 def _issue(
-    signer: Signer, out: Path, broker: Broker | None, change: Callable[[Record], Record]
-) -> tuple[Record | None, Record]:
+    signer: Signer,
+    out: Path,
+    broker: Broker | None,
+    change: Callable[[PublishedPrices], PublishedPrices],
+) -> tuple[PublishedPrices | None, PublishedPrices]:
     """Apply a change to the newest message and send it out. Returns the record before and after."""
     with one_publisher(out.parent):
         on_disk = _in_file(out, signer)
-        newest, failure = on_disk, None
+        retained, failure = _Signed(), None
         try:
-            newest = _newer_on_broker(broker, on_disk, signer) if broker else on_disk
+            retained = _on_broker(broker, signer) if broker else retained
         except TauheatError as error:
             failure = error  # devices that use the file must not go without for a broker's sake
+        newest = max(on_disk, retained, key=lambda signed: signed.rank)
         if newest.rank[0] > signer.generation:
             raise InputError(f"{out}: this key is retired: a newer key has signed the message")
-        record = change(newest.record or Record())
+        record = change(newest.record or PublishedPrices())
+        in_force = [] if record.withdrawn else record.slots()
+        if retained.record and retained.record.first_change(in_force):
+            raise InputError(
+                f"{broker} holds other prices than {out} for the same slots, and published prices "
+                f"cannot be changed; delete {out} to go on from the broker's, or withdraw them"
+            )
         token = newest.token
         if record != newest.record or newest.rank[0] < signer.generation:
             token = _sign(signer, record, newest.rank)
@@ -114,7 +144,7 @@ def _issue(
     return newest.record, record
 
 
-def _sign(signer: Signer, record: Record, last_rank: tuple[int, int]) -> bytes:
+def _sign(signer: Signer, record: PublishedPrices, last_rank: tuple[int, int]) -> bytes:
     # Starting from the time keeps the order even if the last message is lost.
     sequence = time.time_ns() // 1_000_000
     if last_rank[0] == signer.generation:
@@ -137,7 +167,7 @@ def _sign(signer: Signer, record: Record, last_rank: tuple[int, int]) -> bytes:
 
 def _verified(token: bytes, signer: Signer) -> _Signed:
     message = read_message(token, signer.master_key)
-    return _Signed(token.strip(), message.rank, Record.of(message))
+    return _Signed(token.strip(), message.rank, PublishedPrices.of(message))
 
 
 def _in_file(path: Path, signer: Signer) -> _Signed:
@@ -150,12 +180,11 @@ def _in_file(path: Path, signer: Signer) -> _Signed:
         ) from error
 
 
-def _newer_on_broker(broker: Broker, on_disk: _Signed, signer: Signer) -> _Signed:
+def _on_broker(broker: Broker, signer: Signer) -> _Signed:
     """The broker remembers what was published from another machine, or before a file was lost."""
     try:
         retained = _verified(broker.retained() or b"", signer)
     except MessageError:
-        return on_disk
-    if retained.rank[0] < signer.generation:
-        return on_disk  # the thief of a retired key must not bind its successor
-    return max(on_disk, retained, key=lambda signed: signed.rank)
+        return _Signed()
+    # The thief of a retired key must not bind its successor.
+    return retained if retained.rank[0] >= signer.generation else _Signed()

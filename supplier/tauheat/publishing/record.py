@@ -6,7 +6,7 @@ to when earlier ones were published, so that those cannot be published anew eith
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from itertools import pairwise
+from itertools import pairwise, product
 from math import gcd
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -26,7 +26,7 @@ class Slot(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Record:
+class PublishedPrices:
     """Prices for equal slots; None is a gap."""
 
     start_s: int = 0
@@ -36,7 +36,7 @@ class Record:
     withdrawn: bool = False
 
     @classmethod
-    def of(cls, message: Message) -> "Record":
+    def of(cls, message: Message) -> "PublishedPrices":
         prices = tuple(message.prices_ct_kwh)
         return cls(
             message.start_s, message.slot_s, prices, message.closed_until_s, message.withdrawn
@@ -61,6 +61,21 @@ class Record:
                 begin_s = slot.end_s
         return begin_s if begin_s < end_s else None
 
+    def first_change(self, slots: list[Slot]) -> tuple[Slot, Slot] | None:
+        """The first of these prices and of the given ones that overlap and differ."""
+        near = [slot for slot in slots if slot.end_s > self.start_s and slot.start_s < self.end_s]
+        for old, new in product(self.slots(), near):
+            overlap = max(old.start_s, new.start_s) < min(old.end_s, new.end_s)
+            if overlap and old.price_ct_kwh != new.price_ct_kwh:
+                return old, new
+        return None
+
+    def holds(self, slots: list[Slot]) -> bool:
+        """Whether the message has these very prices, as far as it reaches back, and their end."""
+        kept = _from(self.closed_until_s, slots)
+        covered = all(self.first_gap_s(slot.start_s, slot.end_s) is None for slot in kept)
+        return bool(kept) and covered and not self.first_change(kept)
+
     def payload(self) -> dict[str, object]:
         """Withdrawn prices go under another name, where no reader will take them for valid."""
         return {
@@ -71,9 +86,16 @@ class Record:
         }
 
 
+Record = PublishedPrices
+
+
 def extend(
-    record: Record, run: list[Slot], now_s: int, timezone: ZoneInfo, reinstate: bool = False
-) -> Record:
+    record: PublishedPrices,
+    run: list[Slot],
+    now_s: int,
+    timezone: ZoneInfo,
+    reinstate: bool = False,
+) -> PublishedPrices:
     """The record with a run's prices added; the very same record if it has them all."""
     if run[-1].end_s <= record.closed_until_s or run[-1].end_s < record.start_s - _DAY_S:
         raise InputError(
@@ -90,25 +112,24 @@ def extend(
                 f"the prices up to {iso_time(record.end_s, timezone)} were withdrawn; "
                 "give --reinstate to put them in force again"
             )
-        record = Record(closed_until_s=record.end_s)
+        record = PublishedPrices(closed_until_s=record.end_s)
     if all(record.first_gap_s(slot.start_s, slot.end_s) is None for slot in run):
         return record
     return _fit(record, run, now_s, timezone)
 
 
-def _refuse_changes(record: Record, run: list[Slot], timezone: ZoneInfo) -> None:
-    near = [slot for slot in run if slot.end_s > record.start_s and slot.start_s < record.end_s]
-    for old in record.slots():
-        for new in near:
-            start_s = max(old.start_s, new.start_s)
-            if start_s < min(old.end_s, new.end_s) and old.price_ct_kwh != new.price_ct_kwh:
-                raise InputError(
-                    f"the price for {iso_time(start_s, timezone)} is published as "
-                    f"{old.price_ct_kwh} ct/kWh and cannot be changed to {new.price_ct_kwh}"
-                )
+def _refuse_changes(record: PublishedPrices, run: list[Slot], timezone: ZoneInfo) -> None:
+    if change := record.first_change(run):
+        old, new = change
+        raise InputError(
+            f"the price for {iso_time(max(old.start_s, new.start_s), timezone)} is published as "
+            f"{old.price_ct_kwh} ct/kWh and cannot be changed to {new.price_ct_kwh}"
+        )
 
 
-def _fit(record: Record, run: list[Slot], now_s: int, timezone: ZoneInfo) -> Record:
+def _fit(
+    record: PublishedPrices, run: list[Slot], now_s: int, timezone: ZoneInfo
+) -> PublishedPrices:
     """All that is still to come, and as much as fits since the day before the run."""
     needed_from_s = now_s if run[-1].end_s > now_s else run[0].start_s
     eve = local_day(run[0].start_s, timezone) - timedelta(days=1)
@@ -130,7 +151,7 @@ def _fit(record: Record, run: list[Slot], now_s: int, timezone: ZoneInfo) -> Rec
         for at in range((slot.start_s - start_s) // slot_s, -((start_s - slot.end_s) // slot_s)):
             prices[at] = slot.price_ct_kwh
     dropped_s = [min(old.end_s, start_s) for old in record.slots() if old.start_s < start_s]
-    return Record(start_s, slot_s, tuple(prices), max([record.closed_until_s, *dropped_s]))
+    return PublishedPrices(start_s, slot_s, tuple(prices), max([record.closed_until_s, *dropped_s]))
 
 
 def _slot_length_s(slots: list[Slot], run: list[Slot]) -> int:

@@ -3,6 +3,7 @@
 import json
 from datetime import date
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from tauheat.model.days import DEFAULT_TIMEZONE, day_span_s, find_timezone, iso_time, local_day
@@ -50,6 +51,14 @@ def _refuse_part_of_a_day(path: Path, slots: list[Slot], timezone: ZoneInfo) -> 
 
 
 def run_timezone(folder: Path) -> ZoneInfo:
+    name = str(read_summary(folder).get("timezone", DEFAULT_TIMEZONE))
+    try:
+        return find_timezone(name)
+    except InputError as error:
+        raise InputError(f"{folder / 'summary.json'}: {error}") from error
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
     path = folder / "summary.json"
     if not folder.is_dir():
         raise InputError(f"{folder}: not a run; give the folder that `tauheat price` wrote")
@@ -62,7 +71,4 @@ def run_timezone(folder: Path) -> ZoneInfo:
         raise InputError(f"{path}: not the summary of a run: it names no format")
     if found > _SUMMARY_FORMAT:
         raise InputError(f"{path}: has format {found}, which needs a newer Tauheat")
-    try:
-        return find_timezone(str(summary.get("timezone", DEFAULT_TIMEZONE)))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+    return dict(summary)

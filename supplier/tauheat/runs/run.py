@@ -1,22 +1,26 @@
 """The result of `price`, `backtest` and `evaluate`."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from tauheat.model.days import iso_time
+from tauheat.model.plausibility import implausible_market, implausible_prices, implausible_target
 from tauheat.model.scenario import AnyPath
 from tauheat.readers.tables import csv_text
-from tauheat.report.figures import summary_entries
+from tauheat.report.figures import energy_kwh, summary_entries
 from tauheat.report.page import report_html
 from tauheat.report.results import Results
 from tauheat.runs import checkpoint
 from tauheat.runs.ideal_state import STATE_FILE, state_bytes
-from tauheat.support.atomic import write_files
+from tauheat.support.backups import replace_files
 from tauheat.twin import history
 
 SUMMARY_FORMAT = 1
+_MOST_MARKET_WARNINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,10 @@ class Run(Results):
 
     Public: `summary()`, `table()`, `save()` and `warnings`.
     """
+
+    def __post_init__(self) -> None:
+        warnings = dict.fromkeys([*self.warnings, *filter(None, _input_warnings(self))])
+        object.__setattr__(self, "warnings", tuple(warnings))
 
     def table(self) -> dict[str, list[Any]]:
         """The columns of prices.csv."""
@@ -70,21 +78,47 @@ class Run(Results):
         }
         return {key: round(v, 6) if isinstance(v, float) else v for key, v in entries.items()}
 
-    def save(self, folder: AnyPath) -> None:
-        """Write the run's folder. If that fails, what was there before stays."""
+    def save(self, folder: AnyPath) -> Path | None:
+        """Write the run's folder.
+
+        Parameters
+        ----------
+        folder : path
+            Gets prices.csv, summary.json, report.html and, for a chain of days, its state.
+
+        Returns
+        -------
+        pathlib.Path or None
+            If the folder held another run, the subfolder ``replaced/N`` that now keeps it.
+
+        Raises
+        ------
+        TauheatError
+            If the folder cannot be written. What was there stays.
+        """
         folder = Path(folder)
         files: dict[str, str | bytes] = {"prices.csv": _prices_csv(self), **self.files}
         if self.chain:
             files[STATE_FILE] = state_bytes(self.chain)
         files["report.html"] = report_html(self)
         files["summary.json"] = json.dumps(self.summary(), indent=2) + "\n"
-        write_files(folder, files)
+        replaced = replace_files(folder, files, family=(STATE_FILE, history.FILE))
         if self.command == "backtest":
             (folder / checkpoint.FILE).unlink(missing_ok=True)
-        if not self.chain:  # one left by an earlier run would not belong to these prices
-            (folder / STATE_FILE).unlink(missing_ok=True)
-        if history.FILE not in self.files:
-            (folder / history.FILE).unlink(missing_ok=True)
+        return replaced
+
+
+def _input_warnings(run: Run) -> Iterator[str | None]:
+    scenario, timezone = run.scenario, run.scenario.timezone
+    if run.tariff:
+        yield implausible_prices(run.tariff.min_price, run.tariff.max_price)
+    if scenario.target and run.target_kw is not None and not scenario.base_load:
+        energies_kwh = (energy_kwh(run, kw) for kw in (run.target_kw, run.flat.load_kw))
+        yield implausible_target(scenario.target, *energies_kwh)
+    if run.tariff and scenario.market and run.market:
+        days = run.prices.days(timezone)
+        causes = (implausible_market(scenario.market.day(day, timezone), day) for day in days)
+        yield from islice(filter(None, causes), _MOST_MARKET_WARNINGS)
 
 
 def _prices_csv(run: Run) -> str:

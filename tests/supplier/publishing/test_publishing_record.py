@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from support.publishing import BERLIN, DAY
 from tauheat.model.days import day_span_s, instant_s
-from tauheat.publishing.record import Record, Slot, extend
+from tauheat.publishing.record import PublishedPrices, Slot, extend
 from tauheat.support.errors import InputError
 
 NEXT = DAY + timedelta(days=1)
@@ -21,7 +21,7 @@ def slots(day, minutes=60, base=30.0):
 
 
 def published(*runs, now_s=LATER_S):
-    record = Record()
+    record = PublishedPrices()
     for run in runs:
         record = extend(record, run, now_s, BERLIN)
     return record
@@ -38,7 +38,7 @@ def price_at(record, time_s):
     st.integers(0, 23),
 )
 def test_every_price_still_to_come_is_carried_over_exactly(first_day, lengths, hour):
-    record, promised = Record(), []
+    record, promised = PublishedPrices(), []
     for ahead, minutes in enumerate(lengths):
         day = first_day + timedelta(days=ahead)
         now_s = instant_s(day - timedelta(days=1), hour, BERLIN) + 61
