@@ -34,6 +34,7 @@ class Controller:
         self._home = Home(
             volume_l, power_kw, standby_kwh_per_day, sensor_heights, t_min_c, t_max_c, **options
         )
+        self.record = self._home  # for the household's optional features
         self._lowest = 0 if sensor_heights[0] <= sensor_heights[-1] else 1
         self._now_s = NO_TIME
         self._on = False
@@ -45,6 +46,7 @@ class Controller:
         utc_offset_s: int,
         sensors_c: "Sequence[float | None]",
         relay_was_on: bool,
+        features: "Any" = None,
     ) -> bool:
         """Whether to heat. `now_s` is None without a trusted clock, and so is a missing reading."""
         low_c = sensors_c[self._lowest]
@@ -58,6 +60,7 @@ class Controller:
             _NAN if low_c is None else low_c,
             _NAN if high_c is None else high_c,
             relay_was_on,
+            features,
         )
         return self._on
 

@@ -57,6 +57,9 @@ class Device:
         self.controller = self._new_controller()
         self.keeper = Keeper(self)
         self.keeper.restore(self.controller)
+        self.home: "Any" = None  # solar surplus, tariffs and wishes; it wraps the controller
+        if getattr(settings, "home", None):
+            __import__("tauheat_fw.home", None, None, ("start",)).start(self)
         for name, why in settings.problems.items():
             self.set_fault(name + "_settings", why)
 
@@ -82,7 +85,12 @@ class Device:
 
     def set_prices(self, prices: "PriceList | None") -> None:
         self.prices = prices
-        self.controller.set_prices(prices)
+        (self.home or self.controller).set_prices(prices)
+
+    def set_grid_w(self, grid_w: "float | None") -> None:
+        """Take a reading of the home's meter; negative is export."""
+        if self.home:
+            self.home.grid_w = grid_w
 
     def set_mode(self, mode: str, until_s: "int | None" = None) -> None:
         now_s = self.clock.now_s()
@@ -151,7 +159,8 @@ class Device:
         now_s = self.clock.now_s()
         offset_s = 0 if now_s is None else self.zone.offset_s(now_s)
         try:
-            return controller.step(elapsed_s, now_s, offset_s, self.sensors_c, self.relay)
+            step = (self.home or controller).step
+            return bool(step(elapsed_s, now_s, offset_s, self.sensors_c, self.relay))
         except Exception as error:
             self._recover(error)
             return False
@@ -164,7 +173,7 @@ class Device:
             failed = self.controller
             self.controller = self._new_controller()
             self.controller.set_mode(failed.mode, failed.until_s)
-            self.controller.set_prices(self.prices)
+            self.set_prices(self.prices)
         self.set_fault("controller", f"control failed ({error!r}); a thermostat stood in")
         self.fallback_s = FALLBACK_S
 

@@ -24,6 +24,10 @@ from tauheat_core.control.home import (
     start_afresh,
 )
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 DECIDE_EVERY_S = 55.0
 LONGEST_SPAN_S = 1800.0  # after a longer gap the tank is looked at afresh
 FROST_ON_C = 5.0
@@ -43,6 +47,7 @@ def step(
     low_c: float,
     high_c: float,
     was_on: bool,
+    features: "Any" = None,
 ) -> bool:
     """Whether the relay should be on.
 
@@ -61,7 +66,7 @@ def step(
     _settle_mode(home, now_s)
     if home.stale or home.span_s >= DECIDE_EVERY_S or not home.sensors.tracking:
         _observe(home, now_s, utc_offset_s)
-        home.reason = _choose(home, now_s, utc_offset_s)
+        home.reason = _choose(home, now_s, utc_offset_s, features)
         home.stale = False
 
     if not _has_room(home, disinfection.LIMIT_C if home.cycle.running else home.t_max_c):
@@ -118,7 +123,7 @@ def _observe(home: Home, now_s: int, utc_offset_s: int) -> None:
         home.unsaved = True
 
 
-def _choose(home: Home, now_s: int, utc_offset_s: int) -> int:
+def _choose(home: Home, now_s: int, utc_offset_s: int, features: "Any") -> int:
     lowest_c = sensing.lowest_c(home.sensors)
     if isnan(lowest_c):
         return IDLE
@@ -133,7 +138,7 @@ def _choose(home: Home, now_s: int, utc_offset_s: int) -> int:
     if home.mode == BOOST:
         reason = FOR_BOOST
     elif (home.mode == PRICES or home.mode == AWAY) and not isnan(price_now(home, now_s)):
-        reason = following.follow(home, now_s, utc_offset_s, ceiling_c)
+        reason = following.follow(home, now_s, utc_offset_s, ceiling_c, features)
     elif needed and home.thermostat_on:
         reason = FOR_THERMOSTAT
 
