@@ -69,7 +69,7 @@ def step(
         home.reason = _choose(home, now_s, utc_offset_s, features)
         home.stale = False
 
-    if not _has_room(home, disinfection.LIMIT_C if home.cycle.running else home.t_max_c):
+    if not has_room(home, disinfection.LIMIT_C if home.cycle.running else home.t_max_c):
         return False
     if home.mode == OFF and home.reason == IDLE:
         return False
@@ -78,7 +78,7 @@ def step(
     return home.reason != IDLE
 
 
-def _has_room(home: Home, limit_c: float) -> bool:
+def has_room(home: Home, limit_c: float) -> bool:
     """False without a reading, too. Cold water under a top that is nearly too hot may be heated."""
     below_c = limit_c - HEADROOM_K - (0.0 if home.on else RESTART_K)
     top_c = limit_c - (0.0 if home.on else HEADROOM_K)
@@ -90,7 +90,7 @@ def _settle_mode(home: Home, now_s: int) -> None:
     known_s = home.cycle.dated_s if now_s == NO_TIME else now_s
     over = home.until_s != NO_TIME and known_s >= home.until_s
     if home.mode == BOOST and not isnan(sensing.lowest_c(home.sensors)):
-        over = over or not _has_room(home, home.t_max_c)
+        over = over or not has_room(home, home.t_max_c)
     if over:
         set_mode(home, home.usual_mode, NO_TIME)
     unpriced = home.mode == PRICES and isnan(price_now(home, now_s))
@@ -128,8 +128,7 @@ def _choose(home: Home, now_s: int, utc_offset_s: int, features: "Any") -> int:
     if isnan(lowest_c):
         return IDLE
     ceiling_c = home.t_max_c - HEADROOM_K
-    off_c = min(ceiling_c, max(THERMOSTAT_OFF_C, home.t_min_c + THERMOSTAT_BAND_K))
-    on_c = max(off_c - THERMOSTAT_BAND_K, min(home.t_min_c, off_c - RESTART_K))
+    on_c, off_c = thermostat_c(home)
     home.thermostat_on = lowest_c < (off_c if home.thermostat_on else on_c)
     home.frost_on = lowest_c < (FROST_OFF_C if home.frost_on else FROST_ON_C)
     needed = home.mode != OFF and (home.mode != AWAY or _is_return_near(home, now_s))
@@ -144,12 +143,18 @@ def _choose(home: Home, now_s: int, utc_offset_s: int, features: "Any") -> int:
 
     if not needed:
         home.cycle.running = False
-    elif disinfection.is_near(home.cycle) and _is_time_to_disinfect(home, now_s, reason):
+    elif disinfection.is_near(home.cycle) and is_time_to_disinfect(home, now_s, reason):
         disinfection.begin(home.cycle)
         home.unsaved = True
     if home.cycle.running and home.cycle.heating:
         return FOR_DISINFECTION
     return FOR_FROST if home.frost_on else reason
+
+
+def thermostat_c(home: Home) -> "tuple[float, float]":
+    """The readings of the lowest sensor at which the thermostat switches on, and off."""
+    off_c = min(home.t_max_c - HEADROOM_K, max(THERMOSTAT_OFF_C, home.t_min_c + THERMOSTAT_BAND_K))
+    return max(off_c - THERMOSTAT_BAND_K, min(home.t_min_c, off_c - RESTART_K)), off_c
 
 
 def _is_return_near(home: Home, now_s: int) -> bool:
@@ -159,7 +164,7 @@ def _is_return_near(home: Home, now_s: int) -> bool:
     return known and home.until_s - now_s < 3600 * (heating_h + 1.0)
 
 
-def _is_time_to_disinfect(home: Home, now_s: int, reason: int) -> bool:
+def is_time_to_disinfect(home: Home, now_s: int, reason: int) -> bool:
     if reason == FOR_PLAN and home.sensors.readings_c[0] > NEARLY_DISINFECTED_C:
         return True
     heating_h = belief.heat_to_reach_kwh(home.belief, disinfection.TARGET_C) / home.belief.power_kw

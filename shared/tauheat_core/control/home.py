@@ -43,6 +43,7 @@ class Home:
         min_off_s: int = 180,
         phase: float = 0.0,
         disinfect: bool = True,
+        dither: bool = True,
     ) -> None:
         self.belief = Belief(volume_l, power_kw, standby_kwh_per_day, room_c, inlet_c)
         self.sensors = Sensors(sensor_heights)
@@ -55,6 +56,7 @@ class Home:
         self.min_on_s = float(min_on_s)
         self.min_off_s = float(min_off_s)
         self.phase = float(phase)
+        self.dither = dither
 
         self.prices = array("f", bytes(4 * MAX_SLOTS))
         self.price_count = 0
