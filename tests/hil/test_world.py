@@ -26,8 +26,9 @@ from tauheat.twin import stage
 from tauheat_core.control.home import Home
 from tauheat_core.spread import device_phase
 from tauheat_hil.fleet import homes
-from tauheat_hil.fleet.living import day_of, run_day
-from tauheat_hil.fleet.people import People, Population
+from tauheat_hil.fleet.day import broadcast_on, run_day
+from tauheat_hil.fleet.population import GENERATED, MEASURED, Occupants, Population
+from tauheat_hil.fleet.world import make_world
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.play import play, settings_for
@@ -51,11 +52,11 @@ def test_a_home_of_the_world_does_what_the_firmware_does_on_the_rig(volume_l, he
     block = homes.new_block([None], np.array([homes.FOLLOWS]), [tank], [home])
     prices, used_kwh = market.with_values(market.values / 10 + 20, ""), []
     for number, day_l in enumerate(tap_l.reshape(days, 1, -1)):
-        day = day_of(
+        day = broadcast_on(
             FIRST_DAY + timedelta(number), prices.slots(24 * number, 24 * number + 48), BERLIN
         )
-        block, lived = run_day(block, day, day_l, np.array([-1]))
-        used_kwh.append(lived.used_kwh[0])
+        block, totals = run_day(block, day, day_l, {})
+        used_kwh.append(totals.used_kwh)
     # The board adds a wait after power-on and a safety layer, so minutes differ; hours hardly do.
     rig_kwh, world_kwh = (np.reshape(kwh, (-1, 60)).sum(axis=1) for kwh in (rig.used_kwh, used_kwh))
     assert world_kwh.sum() == pytest.approx(rig_kwh.sum(), rel=0.02)
@@ -73,20 +74,19 @@ def test_the_supplier_imports_nothing_of_the_world_or_the_firmware():
 
 
 def test_some_homes_are_offline_on_thermostats_or_away():
-    statistics = homes.statistics_of(homes.household_fleet(400, 0), 400)
-    blocks = homes.build_blocks(statistics, Population({}), 0)
+    blocks = make_world(400, 0, survey=False).blocks
     shares = np.bincount(np.concatenate([block.role for block in blocks])) / 400
     assert shares == pytest.approx([0.9, 0.05, 0.05], abs=0.035)
-    away = [People(seed, 2, False, 0, 1).back_on(FIRST_DAY) for seed in range(2000)]
+    away = [Occupants(seed, 2, GENERATED, 0, 1).back_on(FIRST_DAY) for seed in range(2000)]
     assert np.mean([back is not None for back in away]) == pytest.approx(0.03, abs=0.01)
 
 
 def test_households_from_measured_days_draw_what_the_statistics_say(data):
     population = Population(read_draw_days(data / "hot-water" / "california-days.csv"))
     people = population.sample(np.full(200, 110.0), 0)
-    assert 70 < sum(one.is_measured for one in people) < 130
+    assert 70 < sum(one.source == MEASURED for one in people) < 130
     weeks = (
-        households.tap_litres(p.household(population.days), FIRST_DAY, 7, BERLIN) for p in people
+        households.tap_litres(population.household(p), FIRST_DAY, 7, BERLIN) for p in people
     )
     assert np.mean([week.sum() / 7 for week in weeks]) == pytest.approx(110, rel=0.08)
 

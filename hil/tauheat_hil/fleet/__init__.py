@@ -1,1 +1,1 @@
-"""A true world to try prices on: the rig's tanks and households under the firmware's own code."""
+"""Thousands of simulated homes on the firmware's own decisions, to try a supplier's prices on."""

@@ -1,37 +1,53 @@
-"""The world's homes, in blocks that can travel to a worker."""
+"""The homes as they really are, in blocks that can travel to a worker."""
 
 from dataclasses import dataclass, replace
+from datetime import date
+from math import cos, tau
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tauheat.toolkit import Fleet, FloatArray, IntArray, as_records, make_fleet
+from tauheat.toolkit import Fleet, FloatArray, IntArray
 from tauheat_core.control.home import Home
-from tauheat_hil.fleet.people import People, Population, spread_rows
+from tauheat_hil.fleet.population import Occupants, Population
+from tauheat_hil.fleet.statistics import spread_rows
 from tauheat_hil.plant.tank import LAYERS, Tank
+from tauheat_hil.rig import compiled
 from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.scenario import START_C
 
 FOLLOWS, OFFLINE, THERMOSTAT = range(3)
 BLOCK_HOMES = 125
-RESPONSIVE_SHARE = 0.9  # of the homes that their row says respond
 _ONE_SENSOR_SHARE = 0.25
 _LOSS_SPREAD = 0.05  # of a tank's true loss around its data sheet's
 
-TANK_RECORD = np.dtype([(name, float) for name in Tank._fields])
+# Strange homes. These ranges are assumed, and neither the supplier nor the controllers know them.
+_STRANGE = {
+    "room_c": (16.0, 22.0),
+    "inlet_c": (9.5, 12.5),  # over the year
+    "element_height": (0.03, 0.2),
+    "stirred_share": (0.05, 0.2),
+    "diffusivity_mm2_s": (0.15, 0.35),
+}
+_STRANGE_LOSS = (0.85, 1.45)  # times the data sheet's
+_STRANGE_DRAW_SPREAD = 0.25  # of a household's daily draw around its row's
+_MAINS_SWING_K = 4.0
+_COLDEST_DAY = 50  # of the year; the ground lags the air
+_SENSOR_OVER_ELEMENT = 0.04  # of the tank's height, at least
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     """One entry per home."""
 
-    people: list[People]
+    occupants: list[Occupants]
     role: IntArray
-    tanks: NDArray[np.void]  # the rig's
+    tanks: list[Tank]
     temps_c: FloatArray  # [home, layer]
     heights: FloatArray  # [home, lowest or highest sensor]
-    controllers: NDArray[np.void]
+    controllers: compiled.Records
     relay: NDArray[np.bool_]
+    mains_swing_k: float = 0.0
 
     def copy(self) -> "Block":
         state = {name: getattr(self, name).copy() for name in ("temps_c", "controllers", "relay")}
@@ -40,76 +56,68 @@ class Block:
     def on_thermostats(self) -> "Block":
         return replace(self, role=np.full_like(self.role, THERMOSTAT))
 
-
-def household_fleet(homes: int, seed: int) -> Fleet:
-    """Synthetic tanks of 80 to 200 l, sized to their households as installers size them."""
-    random = np.random.default_rng([seed, 0])
-    volume_l = random.choice([80.0, 100, 120, 150, 200], homes, p=[0.25, 0.2, 0.2, 0.2, 0.15])
-    standby = (0.30 + 0.0062 * volume_l) * random.uniform(0.85, 1.3, homes)
-    return make_fleet(
-        volume_l,
-        np.round(standby, 3),
-        [f"synthetic-{row + 1}" for row in range(homes)],
-        power_kw=np.where(volume_l < 200, 2.0, 3.0),
-        t_min_c=45.0,
-        t_max_c=65.0,
-        daily_draw_l=1.2 * volume_l - 35,
-    )
+    def tanks_on(self, day: date) -> list[Tank]:
+        """The tanks with the season's mains temperature."""
+        colder_k = self.mains_swing_k * cos(tau * (day.timetuple().tm_yday - _COLDEST_DAY) / 365)
+        return [tank._replace(inlet_c=tank.inlet_c - colder_k) for tank in self.tanks]
 
 
-def statistics_of(fleet: Fleet, homes: int) -> Fleet:
-    """What a supplier knows of a world with this many homes from the fleet."""
-    return replace(
-        fleet,
-        count=fleet.count * homes / fleet.count.sum(),
-        responsive_share=fleet.responsive_share * RESPONSIVE_SHARE,
-    )
-
-
-def build_blocks(statistics: Fleet, population: Population, seed: int) -> list[Block]:
-    """The homes that these statistics describe, each with its own luck."""
+def build_blocks(
+    statistics: Fleet, population: Population, seed: int, strange: bool = False
+) -> list[Block]:
+    """A sample of the homes that these statistics describe."""
     homes = round(statistics.count.sum())
     fleet = statistics.rows(spread_rows(statistics, homes))
     random = np.random.default_rng([seed, 2])
-    people = population.sample(fleet.daily_draw_l, seed)
     follows = random.random(homes) < fleet.responsive_share
     role = np.where(follows, FOLLOWS, random.choice([OFFLINE, THERMOSTAT], homes))
-    true_loss = fleet.standby_kwh_per_day * random.lognormal(0, _LOSS_SPREAD, homes)
-    one_sensor, phase = random.random(homes) < _ONE_SENSOR_SHARE, random.random(homes)
+    tanks = _tanks(fleet, random, strange)
+    one_sensor = random.random(homes) < _ONE_SENSOR_SHARE
+    spread = _STRANGE_DRAW_SPREAD if strange else 0.0
+    daily_l = fleet.daily_draw_l * random.lognormal(-(spread**2) / 2, spread, homes)
+    occupants = population.sample(daily_l, seed)
 
     def controller(row: int) -> Home:
-        return Home(
+        lowest = tanks[row].element_height + _SENSOR_OVER_ELEMENT
+        return compiled.new_controller(
+            compiled.device_id(seed, row),
             fleet.volume_l[row],
             fleet.power_kw[row],
             fleet.standby_kwh_per_day[row],
-            ONE_SENSOR if one_sensor[row] else TWO_SENSORS,
+            [max(lowest, height) for height in (ONE_SENSOR if one_sensor[row] else TWO_SENSORS)],
             fleet.t_min_c[row],
             fleet.t_max_c[row],
             room_c=fleet.t_env_c[row],
-            phase=phase[row],
         )
 
-    def block(rows: range) -> Block:
-        tanks = [
-            Tank(fleet.volume_l[row], fleet.power_kw[row], true_loss[row], fleet.t_env_c[row])
-            for row in rows
-        ]
-        return new_block(
-            people[rows.start : rows.stop], role[rows], tanks, [*map(controller, rows)]
-        )
+    def block(rows: slice) -> Block:
+        controllers = [*map(controller, range(homes)[rows])]
+        built = new_block(occupants[rows], role[rows], tanks[rows], controllers)
+        return replace(built, mains_swing_k=_MAINS_SWING_K if strange else 0.0)
 
-    return [block(range(at, min(homes, at + BLOCK_HOMES))) for at in range(0, homes, BLOCK_HOMES)]
+    return [block(slice(at, at + BLOCK_HOMES)) for at in range(0, homes, BLOCK_HOMES)]
 
 
 def new_block(
-    people: list[People], role: IntArray, tanks: list[Tank], controllers: list[Home]
+    occupants: list[Occupants], role: IntArray, tanks: list[Tank], controllers: list[Home]
 ) -> Block:
     return Block(
-        people,
+        occupants,
         role,
-        np.array([tuple(tank) for tank in tanks], TANK_RECORD),
+        [Tank(*map(float, tank)) for tank in tanks],  # one compiled version serves all
         np.array([np.full(LAYERS, min(START_C, home.t_max_c)) for home in controllers]),
         np.array([home.sensors.heights for home in controllers], dtype=float),
-        as_records(controllers),
-        np.zeros(len(people), dtype=bool),
+        compiled.records_of(controllers),
+        np.zeros(len(occupants), dtype=bool),
     )
+
+
+def _tanks(fleet: Fleet, random: np.random.Generator, strange: bool) -> list[Tank]:
+    homes = len(fleet)
+    columns = {"volume_l": fleet.volume_l, "power_kw": fleet.power_kw, "room_c": fleet.t_env_c}
+    loss = random.lognormal(0, _LOSS_SPREAD, homes)
+    if strange:
+        loss = random.uniform(*_STRANGE_LOSS, homes)
+        columns |= {name: random.uniform(*span, homes) for name, span in _STRANGE.items()}
+    columns["standby_kwh_per_day"] = fleet.standby_kwh_per_day * loss
+    return [Tank(**{name: values[row] for name, values in columns.items()}) for row in range(homes)]

@@ -1,4 +1,4 @@
-"""A trial's folder, and its figures as text."""
+"""A simulation's folder, and its figures as text."""
 
 import io
 import json
@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from tauheat.toolkit import FloatArray, csv_text, draws_csv, fleet_csv, iso_time, join, write_files
-from tauheat_hil.fleet.trial import OURS, Trial
+from tauheat.toolkit import draws_csv, join, write_files
+from tauheat_hil.fleet.simulation import OURS, Simulation
 
+_PRICES_CSV = ("price_ct_kwh", "target_kw", "expected_kw", "expected_low_kw", "expected_high_kw")
 _PLOTTED_DAYS = 7
 _COLUMNS = {
     "error_percent": ("error %", ".1f"),
+    "overshoot": ("overshoot", ".2f"),
     "peak_kw": ("peak kW", ",.0f"),
     "quarter_hour_peak_kw": ("in ¼ hour", ",.0f"),
     "energy_kwh": ("kWh", ",.0f"),
@@ -23,22 +25,18 @@ _COLUMNS = {
 }
 
 
-def write_trial(trial: Trial, summary: dict[str, Any], folder: Path) -> None:
+def write_folder(simulation: Simulation, summary: dict[str, Any], folder: Path) -> None:
     """The tables cover the learning too, and `calibrate` and `price` can read them."""
-    slots = join([priced.prices for priced in trial.priced])
-    starts = [iso_time(start_s, trial.scenario.timezone) for start_s in slots.start_s]
-    columns = _columns(trial)
-
-    def table(*names: str) -> str:
-        rows = zip(starts, *(columns[name].round(6).tolist() for name in names), strict=True)
-        return csv_text(["start", *names], rows)
-
+    supplier, days = simulation.supplier, slice(len(simulation.days))
+    load = join(simulation.logs[OURS].load_kw)
     files: dict[str, str | bytes] = {
-        "fleet.csv": fleet_csv(trial.scenario.fleet),
-        "draws.csv": draws_csv(trial.scenario.draws),
-        "prices.csv": table(*(name for name in columns if name != "power_kw")),
-        "metered.csv": table("power_kw"),
-        "plot.png": _plot(trial, columns, min(_PLOTTED_DAYS, summary["days"])),
+        "fleet.csv": simulation.world.fleet_csv,
+        "draws.csv": draws_csv(supplier.scenario.draws),
+        "prices.csv": supplier.table(
+            load, **{name: supplier.column(name, days) for name in _PRICES_CSV}
+        ),
+        "metered.csv": supplier.table(load, power_kw=load.values),
+        "plot.png": _plot(simulation, min(_PLOTTED_DAYS, summary["days"])),
         "summary.json": json.dumps(summary, indent=2) + "\n",
     }
     write_files(folder, files)
@@ -62,25 +60,13 @@ def verdict(summary: dict[str, Any]) -> list[str]:
     return lines
 
 
-def _columns(trial: Trial) -> dict[str, FloatArray]:
-    def joined(name: str) -> FloatArray:
-        return np.concatenate([getattr(priced, name) for priced in trial.priced])
-
-    return {
-        "price_ct_kwh": joined("price_ct_kwh"),
-        "target_kw": joined("target_kw"),
-        "expected_kw": joined("foretold_kw"),
-        "expected_low_kw": np.maximum(0.0, joined("foretold_kw") - joined("band_kw")),
-        "expected_high_kw": joined("foretold_kw") + joined("band_kw"),
-        "power_kw": np.hstack(trial.records[OURS].load_kw).sum(axis=0),
-    }
-
-
-def _plot(trial: Trial, columns: dict[str, FloatArray], days: int) -> bytes:
-    shown = trial.priced[-days:]
-    slots = join([priced.prices for priced in shown])
+def _plot(simulation: Simulation, days: int) -> bytes:
+    shown = slice(len(simulation.days) - days, len(simulation.days))
+    loads = simulation.logs[OURS].load_kw[shown]
+    slots = join(loads)
     edges_s = np.append(slots.start_s, slots.end_s[-1])
-    last = {name: column[-len(slots) :] for name, column in columns.items()}
+    last = {name: simulation.supplier.column(name, shown) for name in _PRICES_CSV}
+    last["power_kw"] = slots.values
     figure = Figure(figsize=(13, 6), layout="constrained")
     load, price = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     band = {"baseline": last["expected_low_kw"], "fill": True, "color": "C0", "alpha": 0.2}
@@ -96,7 +82,9 @@ def _plot(trial: Trial, columns: dict[str, FloatArray], days: int) -> bytes:
     price.stairs(last["price_ct_kwh"], edges_s, baseline=None, color="C2")
     price.set(ylabel="ct/kWh", xlim=edges_s[[0, -1]])
     price.set_xticks(
-        [day.begin_s for day in shown], [f"{day.day:%a %d %b}" for day in shown], ha="left"
+        [day.start_s[0] for day in loads],
+        [f"{day:%a %d %b}" for day in simulation.days[shown]],
+        ha="left",
     )
     for axes in (load, price):
         axes.grid(color="0.9")

@@ -1,78 +1,76 @@
-"""What a trial shows, on the days after the learning."""
+"""What a simulation shows, on the days after the learning."""
 
 from typing import Any
 
 import numpy as np
 
-from tauheat.toolkit import FloatArray, Horizon, Series, error_percent, join, layered_floor
-from tauheat_core.tank import capacity_kwh_per_k
-from tauheat_hil.fleet.trial import OURS, Record, Trial
+from tauheat.toolkit import FloatArray, Series, error_percent, join
+from tauheat_hil.fleet.simulation import OURS, Simulation, TariffLog
 
 SUMMARY_FORMAT = 1
 FLOOR = "direct control"
 
 
-def summary(trial: Trial, learning_days: int) -> dict[str, Any]:
-    days, record = trial.priced[learning_days:], trial.records[OURS]
-    target = join([priced.series(priced.target_kw) for priced in days])
-    foretold_kw = np.concatenate([priced.foretold_kw for priced in days])
-    band_kw = np.concatenate([priced.band_kw for priced in days])
-    load_kw = np.hstack(record.load_kw[learning_days:]).sum(axis=0)
-    cases = {name: _case(trial, one, target, learning_days) for name, one in trial.records.items()}
-    cases[FLOOR] = _of_load(trial, _floor_kw(trial, target, learning_days), target)
+def summary(simulation: Simulation, learning_days: int, floor: bool = True) -> dict[str, Any]:
+    """The content of summary.json. `floor` adds the one in the supplier's own daily reports."""
+    supplier, scored = simulation.supplier, slice(learning_days, len(simulation.days))
+    load = join(simulation.logs[OURS].load_kw[scored])
+    target = load.with_values(supplier.column("target_kw", scored), "target_kw")
+    forecast_kw, low_kw, high_kw = (
+        supplier.column(f"expected{edge}_kw", scored) for edge in ("", "_low", "_high")
+    )
+    market = supplier.market(load)
+    cases = {
+        name: _of_load(join(log.load_kw[scored]).values, target, market)
+        | _of_homes(log, scored, simulation.world.homes)
+        for name, log in simulation.logs.items()
+    }
+    if floor:
+        floors = (run.floor for run in supplier.runs[scored])
+        floor_kw = np.concatenate([one.load_kw for one in floors if one])
+        cases[FLOOR] = _of_load(floor_kw, target, market)
+    in_band = (low_kw <= load.values) & (load.values <= high_kw)
     return {
         "format": SUMMARY_FORMAT,
-        "homes": round(trial.scenario.fleet.count.sum()),
-        "from": days[0].day.isoformat(),
-        "days": len(days),
+        "homes": simulation.world.homes,
+        "from": simulation.days[learning_days].isoformat(),
+        "days": len(simulation.days[scored]),
         "learning_days": learning_days,
-        "error_percent": cases[OURS]["error_percent"],
-        "forecast_error_percent": round(error_percent(foretold_kw, load_kw, target.length_h), 3),
-        "promised_error_percent": round(
-            error_percent(foretold_kw, target.values, target.length_h), 3
+        **_rounded(
+            error_percent=cases[OURS]["error_percent"],
+            forecast_error_percent=error_percent(forecast_kw, load.values, load.length_h),
+            promised_error_percent=error_percent(forecast_kw, target.values, load.length_h),
+            in_band_percent=100 * in_band.mean(),
+            unmet_percent=cases[OURS]["unmet_percent"],
         ),
-        "in_band_percent": round(100 * float(np.mean(np.abs(load_kw - foretold_kw) <= band_kw)), 3),
-        "unmet_percent": cases[OURS]["unmet_percent"],
         "cases": cases,
     }
 
 
-def _case(trial: Trial, record: Record, target: Series, first: int) -> dict[str, float]:
-    """Bills are settled, at their mean price, for the heat that the tanks have gained."""
-    load_kw = np.hstack(record.load_kw[first:]).sum(axis=0)
-    asked_kwh = float((np.hstack(record.asked_kw[first:]) * target.length_h).sum())
-    price = join(record.prices[first : len(record.load_kw)]).values
+def _of_load(load_kw: FloatArray, target: Series, market: Series) -> dict[str, float]:
     used_kwh = load_kw * target.length_h
-    consumed = 1 - (record.stored_kwh[-1] - record.stored_kwh[first - 1]) / used_kwh.sum()
-    home_days = trial.scenario.fleet.count.sum() * (len(record.load_kw) - first)
-    return _of_load(trial, load_kw, target) | {
-        "quarter_hour_peak_kw": round(float(np.concatenate(record.quarter_kw[first:]).max()), 3),
-        "bill_ct_per_home_day": round(float(consumed * np.sum(used_kwh * price) / home_days), 3),
-        "unmet_percent": round(
-            100 * float(np.sum(record.unmet_kwh[first:])) / (asked_kwh or 1.0), 3
-        ),
-    }
-
-
-def _of_load(trial: Trial, load_kw: FloatArray, target: Series) -> dict[str, float]:
-    market = trial.scenario.schedule.on_slots_of(target, trial.scenario.timezone)
-    figures = {
-        "error_percent": error_percent(load_kw, target.values, target.length_h),
-        "peak_kw": load_kw.max(),
-        "energy_kwh": np.sum(load_kw * target.length_h),
-        "market_cost": np.sum(load_kw * target.length_h * market.values) / 1000,
-    }
-    return {name: round(float(value), 3) for name, value in figures.items()}
-
-
-def _floor_kw(trial: Trial, target: Series, first: int) -> FloatArray:
-    """For the draws that really came, with the homes that ignore prices as they really were."""
-    fleet, record = trial.scenario.fleet, trial.records[OURS]
-    daily_kwh = np.sum(fleet.count * fleet.responsive_share * fleet.daily_draw_kwh) or 1.0
-    drawn_share = np.hstack(record.asked_kw[first:])[0] * target.length_h / daily_kwh
-    start_c = record.stored_kwh[first - 1] / capacity_kwh_per_k(
-        np.sum(fleet.count * fleet.volume_l)
+    mean_kw = used_kwh.sum() / target.length_h.sum()
+    return _rounded(
+        error_percent=error_percent(load_kw, target.values, target.length_h),
+        overshoot=np.max(load_kw - target.values) / (mean_kw or 1.0),
+        peak_kw=load_kw.max(),
+        energy_kwh=used_kwh.sum(),
+        market_cost=np.sum(used_kwh * market.values) / 1000,
     )
-    passive_kw = np.hstack(record.load_kw[first:])[1]
-    horizon = Horizon(target.length_h, drawn_share)
-    return layered_floor(fleet, horizon, start_c, target.values, passive_kw).load_kw
+
+
+def _of_homes(log: TariffLog, scored: slice, homes: int) -> dict[str, float]:
+    """Bills are settled, at their mean price, for the heat that the tanks have gained."""
+    load, price = join(log.load_kw[scored]), join(log.prices[scored]).values
+    used_kwh = load.values * load.length_h
+    consumed = 1 - (log.stored_kwh[-1] - log.stored_kwh[scored.start - 1]) / (used_kwh.sum() or 1.0)
+    home_days = homes * len(log.load_kw[scored])
+    return _rounded(
+        quarter_hour_peak_kw=np.concatenate(log.quarter_kw[scored]).max(),
+        bill_ct_per_home_day=consumed * np.sum(used_kwh * price) / home_days,
+        unmet_percent=100 * np.sum(log.unmet_kwh[scored]) / (np.sum(log.asked_kwh[scored]) or 1.0),
+    )
+
+
+def _rounded(**figures: Any) -> dict[str, float]:
+    return {name: round(float(value), 3) for name, value in figures.items()}

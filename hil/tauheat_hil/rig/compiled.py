@@ -1,37 +1,56 @@
 """The controller's decisions under numba: the flashed source, thousands of times faster.
 
 Only the decisions run here. Safety, storage and the rest of the device need the virtual board.
+Compiling them takes long, so it is done once, in `_decide`, which all other kernels call.
 """
 
-from datetime import datetime, timedelta
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from tauheat.toolkit import FloatArray, kernel
-from tauheat_core import (
-    belief,
-    disinfection,
-    estimator,
-    habits,
-    layers,
-    outlook,
-    planner,
-    refine,
-    reserve,
-    sensing,
-    spread,
-    tank,
-)
-from tauheat_core.control import decide, following, home
+from tauheat.toolkit import FloatArray, IntArray, as_records, kernel
+from tauheat_core import layers
+from tauheat_core.control import decide, home
+from tauheat_core.spread import device_phase
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
+from tauheat_hil.rig import minutes as loop
+from tauheat_hil.rig.minutes import Minutes
 from tauheat_hil.rig.scenario import STEP_S, Scenario, Trace
 
-CONTROL = (
-    *(belief, disinfection, estimator, habits, layers, outlook, planner, refine, reserve),
-    *(sensing, spread, tank, decide, following, home),
-)
+Records = NDArray[np.void]
+_QUARTER_HOUR_S = 900  # clocks change only at its multiples
+# Nothing here allocates, and counting references to the buffers would take much of the time.
+_control_kernel = kernel(decide, _nrt=False)
+_loop_kernel = kernel(decide, model, loop, _nrt=False)
+
+
+def device_id(seed: int, number: int) -> bytes:
+    """An id for each simulated device."""
+    return f"{seed}/{number}".encode()
+
+
+def new_controller(unique_id: bytes, *settings: Any, **options: Any) -> home.Home:
+    """A device with this id. The other arguments are those of `Home`."""
+    return home.Home(*settings, phase=device_phase(unique_id), **options)
+
+
+def records_of(controllers: Sequence[home.Home]) -> Records:
+    """The controllers as the kernels take them, with the ESP32's 32-bit floats."""
+    return as_records(controllers, np.float32)
+
+
+def utc_offsets_s(times_s: IntArray, timezone: ZoneInfo) -> IntArray:
+    """Local time minus UTC at each of these instants."""
+    quarters, index = np.unique(times_s // _QUARTER_HOUR_S, return_inverse=True)
+    clocks = (datetime.fromtimestamp(_QUARTER_HOUR_S * at, timezone) for at in quarters.tolist())
+    offsets = (clock.utcoffset() for clock in clocks)
+    return np.array([one.total_seconds() if one else 0 for one in offsets], np.int64)[index]
 
 
 def new_home(scenario: Scenario, wrong: float = 0.0, phase: float = 0.3) -> home.Home:
@@ -48,55 +67,88 @@ def new_home(scenario: Scenario, wrong: float = 0.0, phase: float = 0.3) -> home
     )
 
 
-def play_compiled(scenario: Scenario, homes: NDArray[np.void], temps_c: FloatArray) -> Trace:
+def play_compiled(scenario: Scenario, homes: Records, temps_c: FloatArray) -> Trace:
     """Let the one record in `homes` control a tank that starts with these layers."""
-    trace = Trace.empty(len(scenario.tap_l))
-    columns = (trace.used_kwh, trace.unmet_kwh, trace.mean_c, trace.top_c, trace.estimate_c)
-    heater, heights = Tank(*map(float, scenario.tank)), np.sort(scenario.heights)
-    first = 0
-    while first < len(scenario.tap_l):
-        now_s = int(scenario.times_s[first])
-        prices, _, until_s = scenario.tariff.published(now_s)
+    times_s, trace = scenario.times_s, Trace.empty(len(scenario.tap_l))
+    minutes = Minutes(
+        scenario.tap_l, trace.relay, trace.used_kwh, trace.unmet_kwh, trace.mean_c, trace.top_c
+    )
+    plant = (temps_c, Tank(*map(float, scenario.tank)), np.sort(scenario.heights))
+    clock = (int(times_s[0]), utc_offsets_s(times_s, scenario.tariff.timezone))
+    first, on = 0, False
+    while first < len(times_s):
+        prices, _, until_s = scenario.tariff.published(int(times_s[first]))
         listed = np.array(prices.prices_ct_kwh if prices else [], np.float64)
-        _set_prices(homes, prices.start_s if prices else 0, prices.slot_s if prices else 1, listed)
-        span = slice(first, int(np.searchsorted(scenario.times_s, until_s)))
-        offset = datetime.fromtimestamp(now_s, scenario.tariff.timezone).utcoffset() or timedelta()
-        local_s = int(offset.total_seconds())
-        on = first > 0 and bool(trace.relay[first - 1])
-        tap_l, relay = scenario.tap_l[span], trace.relay[span]
-        records = (column[span] for column in columns)
-        _play(homes, temps_c, heater, heights, tap_l, now_s, local_s, on, relay, *records)
-        first = span.stop
+        set_prices(homes, prices.start_s if prices else 0, prices.slot_s if prices else 1, listed)
+        stop = int(np.searchsorted(times_s, until_s))
+        on = play_controller(homes, *clock, trace.estimate_c, *plant, minutes, (first, stop), on)
+        first = stop
     return trace
 
 
-@kernel(*CONTROL)
-def _set_prices(homes: NDArray[np.void], start_s: int, slot_s: int, prices: FloatArray) -> None:
-    home.set_prices(homes[0], start_s, slot_s, prices)
+@_control_kernel
+def set_prices(homes: Records, start_s: int, slot_s: int, prices: FloatArray) -> None:
+    for number in range(len(homes)):
+        home.set_prices(homes[number], start_s, slot_s, prices)
 
 
-@kernel(*CONTROL, model)
-def _play(
-    homes: NDArray[np.void],
-    temps_c: FloatArray,
-    heater: Tank,
-    heights: FloatArray,
-    tap_l: FloatArray,
-    start_s: int,
-    utc_offset_s: int,
-    on: bool,
+@_control_kernel
+def set_away(homes: Records, number: int, until_s: int) -> None:
+    if homes[number].mode != home.AWAY:
+        home.set_mode(homes[number], home.AWAY, until_s)
+
+
+@_control_kernel
+def _decide(
+    own: Any, elapsed_s: float, now_s: int, offset_s: int, low_c: float, high_c: float, on: bool
+) -> bool:
+    return decide.step(own, elapsed_s, now_s, offset_s, low_c, high_c, on)
+
+
+@_control_kernel
+def step_all(
+    homes: Records,
+    elapsed_s: float,
+    now_s: int,
+    offset_s: int,
+    readings_c: FloatArray,
+    columns: IntArray,
+    range_c: tuple[float, float],
     relay: NDArray[np.bool_],
-    used_kwh: FloatArray,
-    unmet_kwh: FloatArray,
-    mean_c: FloatArray,
-    top_c: FloatArray,
-    estimate_c: FloatArray,
 ) -> None:
-    own = homes[0]
-    for at in range(len(tap_l)):
-        low_c = model.sensor_c(temps_c, heights[0])
-        high_c = model.sensor_c(temps_c, heights[1]) if len(heights) > 1 else np.nan
-        on = decide.step(own, 1.0 * STEP_S, start_s + STEP_S * at, utc_offset_s, low_c, high_c, on)
-        relay[at], mean_c[at], top_c[at] = on, temps_c.mean(), temps_c[-1]
+    """One decision of each device. `columns` say where its lower and upper readings are."""
+    for at in range(len(homes)):
+        low_c = readings_c[at, columns[at, 0]]
+        high_c = readings_c[at, columns[at, 1]]
+        if columns[at, 1] < 0:  # the only sensor may be given in either column
+            low_c, high_c = high_c if np.isnan(low_c) else low_c, np.nan
+        low_c = low_c if range_c[0] <= low_c <= range_c[1] else np.nan
+        high_c = high_c if range_c[0] <= high_c <= range_c[1] else np.nan
+        relay[at] = _decide(homes[at], elapsed_s, now_s, offset_s, low_c, high_c, relay[at])
+
+
+@register_jitable
+def _controller(state: Any, at: int, low_c: float, high_c: float, on: bool) -> bool:
+    own, start_s, offsets_s, estimate_c = state
+    on = _decide(own, 1.0 * STEP_S, start_s + STEP_S * at, offsets_s[at], low_c, high_c, on)
+    if len(estimate_c):
         estimate_c[at] = layers.mean_c(own.belief.temps_c)
-        used_kwh[at], unmet_kwh[at] = model.step(temps_c, heater, STEP_S, on, tap_l[at])
+    return on
+
+
+@_loop_kernel
+def play_controller(
+    homes: Records,
+    start_s: int,
+    offsets_s: IntArray,
+    estimate_c: FloatArray,
+    temps_c: FloatArray,
+    tank: Tank,
+    heights: FloatArray,
+    minutes: Minutes,
+    span: tuple[int, int],
+    on: bool,
+) -> bool:
+    """`minutes.run` under the one device in `homes`. Minute 0 is at `start_s`."""
+    state = (homes[0], start_s, offsets_s, estimate_c)
+    return loop.run(_controller, state, temps_c, tank, heights, minutes, span, on)

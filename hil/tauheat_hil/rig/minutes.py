@@ -1,0 +1,50 @@
+"""The minute loop: sensors, a decision, the tank. Plain functions, so that numba compiles them."""
+
+from collections.abc import Callable
+from math import nan
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tauheat.toolkit import FloatArray
+from tauheat_hil.plant import tank as model
+from tauheat_hil.plant.tank import Tank
+from tauheat_hil.rig.scenario import STEP_S
+
+# (its state, the minute, the lower reading, the upper or NaN, the relay so far) -> the relay
+Control = Callable[[Any, int, float, float, bool], bool]
+
+
+class Minutes(NamedTuple):
+    """One home's draws, and what the loop records, with an entry for each minute."""
+
+    tap_l: FloatArray
+    relay: NDArray[np.bool_]
+    used_kwh: FloatArray
+    unmet_kwh: FloatArray
+    mean_c: FloatArray  # this and the next may be empty, where nobody reads them
+    top_c: FloatArray
+
+
+def run(
+    control: Control,
+    state: Any,
+    temps_c: FloatArray,
+    tank: Tank,
+    heights: FloatArray,
+    minutes: Minutes,
+    span: tuple[int, int],
+    on: bool,
+) -> bool:
+    """Play this span of minutes, and return the last relay state. `heights` are in rising order."""
+    for at in range(span[0], span[1]):
+        low_c = model.sensor_c(temps_c, heights[0])
+        high_c = model.sensor_c(temps_c, heights[-1]) if heights[-1] > heights[0] else nan
+        if len(minutes.mean_c):
+            minutes.mean_c[at], minutes.top_c[at] = temps_c.mean(), temps_c[-1]
+        minutes.relay[at] = on = control(state, at, low_c, high_c, on)
+        minutes.used_kwh[at], minutes.unmet_kwh[at] = model.step(
+            temps_c, tank, STEP_S, on, minutes.tap_l[at]
+        )
+    return on
