@@ -81,10 +81,29 @@ def plan(
     away_h: float,
 ) -> None:
     """Fill `outlook.duty`. For the first `away_h` nobody draws and no comfort is owed."""
+    stored_kwh = set_bounds(outlook, belief, habits, local_minute, t_min_c, t_max_c, away_h)
+    solve(outlook, belief, stored_kwh, belief.power_kw)
+
+
+def set_bounds(
+    outlook: Outlook,
+    belief: Belief,
+    habits: Habits,
+    local_minute: int,
+    t_min_c: float,
+    t_max_c: float,
+    away_h: float,
+) -> float:
+    """Fill in the draws and the bounds on stored heat, and return the kWh stored now."""
     stored_kwh = belief.capacity_kwh_per_k * (layers.mean_c(belief.temps_c) - belief.room_c)
     full_kwh = stored_kwh + model.heat_to_reach_kwh(belief, t_max_c)
     first_kwh = _forecast(outlook, habits, local_minute, away_h)
     _bound(outlook, belief, first_kwh, stored_kwh, full_kwh, t_min_c)
+    return stored_kwh
+
+
+def solve(outlook: Outlook, belief: Belief, stored_kwh: float, power_kw: float) -> None:
+    """Fill `outlook.duty` with the cheapest plan within the bounds."""
     # What is left of a slot lies nearer to the next, and so loses less. Undo that, or a tank's
     # choice would depend on the minute at which it plans, which no supplier can foresee.
     price = outlook.price[0]
@@ -97,7 +116,7 @@ def plan(
         outlook.low_kwh,
         outlook.high_kwh,
         stored_kwh,
-        belief.power_kw,
+        power_kw,
         belief.tau_h,
         outlook.duty,
         outlook.work,
