@@ -4,23 +4,21 @@ It takes minutes and needs the real data, so `make bench` leaves it out:
 `python -m benchmarks.homes --help`.
 """
 
-import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import click
 
+from benchmarks.data import data_file
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
 from tauheat.support.errors import TauheatError
 from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS, panel
 from tauheat_hil.rig.play import play, settings_for
-from tauheat_hil.rig.scenario import Scenario
+from tauheat_hil.rig.scenario import HomeScenario
 from tauheat_hil.rig.scoring import Score, score
 from tauheat_hil.rig.trial import RIVALS
 from tauheat_hil.virtual_board.stepped import VirtualBoard
 
-DATA = Path(os.environ.get("TAUHEAT_DATA", Path(__file__).parents[2] / "shared" / "data"))
 _HEADER = "home,firmware,thermostat,rule,foresight,unmet %,rule's unmet %,starts a day,error K"
 
 
@@ -33,19 +31,19 @@ _HEADER = "home,firmware,thermostat,rule,foresight,unmet %,rule's unmet %,starts
 def main(year: int, days: int, seed: int, sensors: Sequence[int], wrong: float) -> None:
     """Print a Markdown table for each number of sensors. Bills are in EUR."""
     try:
-        market = read_market(DATA / f"market/de-lu-{year}.csv", find_timezone(DEFAULT_TIMEZONE))
+        market = read_market(data_file(f"market/de-lu-{year}.csv"), find_timezone(DEFAULT_TIMEZONE))
         for count in sensors:
             heights = TWO_SENSORS if count == 2 else ONE_SENSOR
             print(f"\nSensors at {heights}\n")
             print_row(*_HEADER.split(","))
             print_row(*["---"] * len(_HEADER.split(",")))
-            homes = panel(market, DATA / "hot-water/california-days.csv", heights, days, seed)
+            homes = panel(market, data_file("hot-water/california-days.csv"), heights, days, seed)
             _total([_play(name, scenario, wrong / 100) for name, scenario in homes])
     except TauheatError as error:
         raise click.ClickException(str(error)) from None
 
 
-def _play(name: str, scenario: Scenario, wrong: float) -> list[Score]:
+def _play(name: str, scenario: HomeScenario, wrong: float) -> list[Score]:
     with VirtualBoard(settings_for(scenario, 1 + wrong, 1 + wrong), name.encode()) as board:
         played = play(scenario, board)
     traces = [played.trace, *(rival(scenario) for rival in RIVALS.values())]

@@ -12,7 +12,8 @@ from itertools import count, islice
 import click
 import numpy as np
 
-from benchmarks.homes import DATA, print_row
+from benchmarks.data import data_file
+from benchmarks.homes import print_row
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.inputs import read_draw_days
 from tauheat.readers.markets import read_market
@@ -23,9 +24,9 @@ from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import rivals
 from tauheat_hil.rig.compiled import new_home, play_compiled
 from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
-from tauheat_hil.rig.scenario import Scenario
+from tauheat_hil.rig.scenario import HomeScenario
 from tauheat_hil.rig.scoring import Score, score
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.tariff import RetailTariff
 
 _DAYS = 33
 _VOLUMES_L = {1: (80, 100, 120), 2: (100, 120, 150), 3: (150, 200), 4: (200,)}
@@ -51,10 +52,10 @@ def main(homes: int, seed: int) -> None:
         _compare([replace(scenario, heights=heights) for scenario in chosen])
 
 
-def _scenarios(seed: int) -> Iterator[Scenario]:
+def _scenarios(seed: int) -> Iterator[HomeScenario]:
     timezone = find_timezone(DEFAULT_TIMEZONE)
-    known = read_draw_days(DATA / "hot-water/california-days.csv")
-    markets = {y: read_market(DATA / f"market/de-lu-{y}.csv", timezone) for y in (2024, 2025)}
+    known = read_draw_days(data_file("hot-water/california-days.csv"))
+    markets = {y: read_market(data_file(f"market/de-lu-{y}.csv"), timezone) for y in (2024, 2025)}
     for number in count():
         chance = np.random.default_rng([seed, number])
         year, occupants = int(chance.choice(list(markets))), int(chance.integers(1, 5))
@@ -71,10 +72,10 @@ def _scenarios(seed: int) -> Iterator[Scenario]:
             diffusivity_mm2_s=chance.uniform(0.15, 0.35),
         )
         tap_l = households.tap_litres(household, first_day, _DAYS, timezone)
-        yield Scenario(Tariff(markets[year], timezone), first_day, tap_l, tank)
+        yield HomeScenario(RetailTariff(markets[year], timezone), first_day, tap_l, tank)
 
 
-def _compare(scenarios: list[Scenario]) -> None:
+def _compare(scenarios: list[HomeScenario]) -> None:
     thermostat = [score(one, rivals.thermostat(one)) for one in scenarios]
     rule = [score(one, rivals.cheapest_hours(one)) for one in scenarios]
     for wrong in (0.0, 0.15, -0.15):

@@ -32,8 +32,8 @@ from tauheat_hil.fleet.world import make_world
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.play import play, settings_for
-from tauheat_hil.rig.scenario import Scenario
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.scenario import HomeScenario
+from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 
@@ -44,7 +44,9 @@ from tauheat_hil.virtual_board.stepped import VirtualBoard
 def test_a_home_of_the_world_does_what_the_firmware_does_on_the_rig(volume_l, heights, occupants):
     days, tank, market = 3, Tank(float(volume_l)), wavy_market()
     tap_l = households.tap_litres(households.generated(occupants, 5), FIRST_DAY, days, BERLIN)
-    scenario = Scenario(Tariff(market, BERLIN, 0, 20, 12), FIRST_DAY, tap_l, tank, heights)
+    scenario = HomeScenario(
+        RetailTariff(market, BERLIN, 0, 20, 12), FIRST_DAY, tap_l, tank, heights
+    )
     with VirtualBoard(settings_for(scenario), b"rig") as board:
         rig = play(scenario, board).trace
 
@@ -85,9 +87,7 @@ def test_households_from_measured_days_draw_what_the_statistics_say(data):
     population = Population(read_draw_days(data / "hot-water" / "california-days.csv"))
     people = population.sample(np.full(200, 110.0), 0)
     assert 70 < sum(one.source == MEASURED for one in people) < 130
-    weeks = (
-        households.tap_litres(population.household(p), FIRST_DAY, 7, BERLIN) for p in people
-    )
+    weeks = (households.tap_litres(population.household(p), FIRST_DAY, 7, BERLIN) for p in people)
     assert np.mean([week.sum() / 7 for week in weeks]) == pytest.approx(110, rel=0.08)
 
 

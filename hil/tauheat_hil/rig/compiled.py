@@ -21,7 +21,7 @@ from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import minutes as loop
 from tauheat_hil.rig.minutes import Minutes
-from tauheat_hil.rig.scenario import STEP_S, Scenario, Trace
+from tauheat_hil.rig.scenario import STEP_S, HomeScenario, Trace
 
 Records = NDArray[np.void]
 _QUARTER_HOUR_S = 900  # clocks change only at its multiples
@@ -53,7 +53,7 @@ def utc_offsets_s(times_s: IntArray, timezone: ZoneInfo) -> IntArray:
     return np.array([one.total_seconds() if one else 0 for one in offsets], np.int64)[index]
 
 
-def new_home(scenario: Scenario, wrong: float = 0.0, phase: float = 0.3) -> home.Home:
+def new_home(scenario: HomeScenario, wrong: float = 0.0, phase: float = 0.3) -> home.Home:
     """A controller for this scenario, told a volume and a loss that are off by a share."""
     heater = scenario.tank
     return home.Home(
@@ -67,7 +67,7 @@ def new_home(scenario: Scenario, wrong: float = 0.0, phase: float = 0.3) -> home
     )
 
 
-def play_compiled(scenario: Scenario, homes: Records, temps_c: FloatArray) -> Trace:
+def play_compiled(scenario: HomeScenario, homes: Records, temps_c: FloatArray) -> Trace:
     """Let the one record in `homes` control a tank that starts with these layers."""
     times_s, trace = scenario.times_s, Trace.empty(len(scenario.tap_l))
     minutes = Minutes(
