@@ -1,11 +1,12 @@
 """Synthetic fleet files."""
 
+import logging
 from pathlib import Path
 
 from tauheat.model import fleet
 from tauheat.model.scenario import AnyPath
 from tauheat.readers.inputs import fleet_csv
-from tauheat.support.atomic import write_file
+from tauheat.support.backups import replace_file
 
 
 def generate_fleet(heaters: int, out: AnyPath, *, seed: int = 0) -> Path:
@@ -16,7 +17,7 @@ def generate_fleet(heaters: int, out: AnyPath, *, seed: int = 0) -> Path:
     heaters : int
         The number of rows, 1 to 1,000,000.
     out : path-like
-        The CSV file to write.
+        The CSV file to write. One of other content is kept beside it, as NAME.replaced-N.csv.
     seed : int, default 0
         The same seed gives the same fleet.
 
@@ -34,5 +35,7 @@ def generate_fleet(heaters: int, out: AnyPath, *, seed: int = 0) -> Path:
     ----------
     .. [1] Lübkert, Venzke and Turau (2018), doi:10.1186/s42162-018-0020-8
     """
-    write_file(Path(out), fleet_csv(fleet.generate_fleet(heaters, seed)))
+    if copy := replace_file(Path(out), fleet_csv(fleet.generate_fleet(heaters, seed))):
+        note = f"Note: {out} held another fleet, which is kept in {copy}"
+        logging.getLogger("tauheat").warning(note)
     return Path(out)
