@@ -35,7 +35,7 @@ def played(scenario, home=None, layers=40):
 @either_sensors
 @pytest.mark.parametrize(
     ("layers", "tank"),
-    [(40, Tank()), (12, Tank(element_height=0.1)), (24, Tank(stirred_share=0.03, inlet_c=7.0))],
+    [(40, Tank()), (12, Tank(element_height=1 / 12)), (24, Tank(stirred_share=0.03, inlet_c=7.0))],
 )
 def test_estimate_comfort_and_bill_in_unlike_tanks(heights, layers, tank):
     scenario = synthetic_home(19, heights=heights, tank=tank)

@@ -19,11 +19,12 @@ class Tank(NamedTuple):
     standby_kwh_per_day: float = 1.1
     room_c: float = 20.0
     inlet_c: float = 10.0
-    element_height: float = 0.04  # water below it is warmed by conduction alone
+    element_height: float = 0.12  # water below it is warmed by conduction alone
     cutout_c: float = 90.0  # the heater's own thermostat, in series with the relay
-    # These two were fitted to laboratory logs; docs/rig.md says how well they do.
+    # These, and the element's height, fit the logs that `python -m benchmarks.laboratory` replays.
     stirred_share: float = 0.15  # of the tank, at the bottom, that incoming water mixes
     diffusivity_mm2_s: float = 0.2  # water's own is 0.15; the wall conducts too
+    entrainment: float = 0.2  # heat that the plume takes from the hot water above, per its own
 
 
 def step(
@@ -54,6 +55,7 @@ def flow(temps_c: FloatArray, tank: Tank, hot_l: float) -> None:
     """Let at most one layer's volume out at the top, and as much cold water in below."""
     layers = len(temps_c)
     moved = hot_l * layers / tank.volume_l
+    inverted = tank.inlet_c > temps_c[0]  # in a room that is colder than the mains
     for layer in range(layers - 1, 0, -1):
         temps_c[layer] += moved * (temps_c[layer - 1] - temps_c[layer])
     temps_c[0] += moved * (tank.inlet_c - temps_c[0])
@@ -62,33 +64,59 @@ def flow(temps_c: FloatArray, tank: Tank, hot_l: float) -> None:
     stirred_c = temps_c[:stirred].mean()
     for layer in range(stirred):
         temps_c[layer] += moved * (stirred_c - temps_c[layer])
+    if inverted:
+        settle(temps_c)
 
 
 def heat(temps_c: FloatArray, tank: Tank, span_s: float) -> float:
-    """Run the element, and return the kWh that it took."""
+    """Run the element, and return the kWh that it took.
+
+    The plume stirs the water from the element up to the first warmer layer. It overshoots into
+    that, and carries some of its heat down.
+    """
     layers = len(temps_c)
-    element = min(layers - 1, int(tank.element_height * layers))
+    place = min(tank.element_height * layers, layers - 1.001)
+    element = int(place)
     if temps_c[min(layers - 1, element + layers // 10)] >= tank.cutout_c:
         return 0.0
     used_kwh = tank.power_kw * span_s / 3600
-    temps_c[element] += used_kwh * layers / (tank.volume_l * WATER_KWH_PER_L_K)
-    settle(temps_c)
+    left_k = used_kwh * layers / (tank.volume_l * WATER_KWH_PER_L_K)  # in one layer
+    entrained_k = tank.entrainment * left_k
+    start_c = level_c = temps_c[element + 1]
+    top = element + 2  # the first layer that is not stirred
+    while top < layers and (temps_c[top] - level_c) * (top - place) < left_k:
+        left_k -= (temps_c[top] - level_c) * (top - place)
+        level_c = temps_c[top]
+        top += 1
+    level_c += left_k / (top - place)
+    while top < layers:
+        taken_k = min(entrained_k, (temps_c[top] - level_c) * (top - place) / (top - place + 1))
+        temps_c[top] -= taken_k
+        level_c += taken_k / (top - place)
+        if taken_k == entrained_k:
+            break
+        entrained_k -= taken_k
+        top += 1
+    temps_c[element] += (element + 1 - place) * (level_c - start_c)
+    for layer in range(element + 1, top):
+        temps_c[layer] = level_c
     return used_kwh
 
 
 def stand(temps_c: FloatArray, tank: Tank, span_s: float) -> None:
-    """Lose heat to the room, conduct it between layers, and let warm water rise."""
+    """Lose heat to the room, and conduct it between layers. Neither changes their order."""
     layers = len(temps_c)
     lost = tank.standby_kwh_per_day / DATASHEET_RISE_K * span_s / 86400
     lost /= tank.volume_l * WATER_KWH_PER_L_K
     height_mm = (tank.volume_l * 1e6 * _HEIGHT_PER_DIAMETER**2 / 0.7854) ** (1 / 3)
-    shared = min(0.4, tank.diffusivity_mm2_s * span_s * (layers / height_mm) ** 2)
-    from_below_k = 0.0
-    for layer in range(layers):
-        upwards_k = shared * (temps_c[layer] - temps_c[layer + 1]) if layer < layers - 1 else 0.0
-        temps_c[layer] += from_below_k - upwards_k - lost * (temps_c[layer] - tank.room_c)
+    shared = min(0.25, tank.diffusivity_mm2_s * span_s * (layers / height_mm) ** 2)
+    room_c, from_below_k = tank.room_c, 0.0
+    for layer in range(layers - 1):
+        here_c = temps_c[layer]
+        upwards_k = shared * (here_c - temps_c[layer + 1])
+        temps_c[layer] = here_c + from_below_k - upwards_k - lost * (here_c - room_c)
         from_below_k = upwards_k
-    settle(temps_c)
+    temps_c[-1] += from_below_k - lost * (temps_c[-1] - room_c)
 
 
 def settle(temps_c: FloatArray) -> None:
