@@ -82,8 +82,11 @@ def heat(temps_c: FloatArray, tank: Tank, span_s: float) -> float:
     used_kwh = tank.power_kw * span_s / 3600
     left_k = used_kwh * layers / (tank.volume_l * WATER_KWH_PER_L_K)  # in one layer
     entrained_k = tank.entrainment * left_k
-    start_c = level_c = temps_c[element + 1]
-    top = element + 2  # the first layer that is not stirred
+    # The element's own layer is split at its height, each part as like its neighbour as can be.
+    share, here_c = element + 1 - place, temps_c[element]
+    under_c = min(here_c, temps_c[element - 1] if element else tank.inlet_c)
+    start_c = level_c = min(temps_c[element + 1], under_c + (here_c - under_c) / share)
+    top = element + 1  # the first layer that is not stirred
     while top < layers and (temps_c[top] - level_c) * (top - place) < left_k:
         left_k -= (temps_c[top] - level_c) * (top - place)
         level_c = temps_c[top]
@@ -97,7 +100,7 @@ def heat(temps_c: FloatArray, tank: Tank, span_s: float) -> float:
             break
         entrained_k -= taken_k
         top += 1
-    temps_c[element] += (element + 1 - place) * (level_c - start_c)
+    temps_c[element] += share * (level_c - start_c)
     for layer in range(element + 1, top):
         temps_c[layer] = level_c
     return used_kwh
