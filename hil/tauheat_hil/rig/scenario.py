@@ -24,6 +24,14 @@ class HomeScenario:
     heights: tuple[float, ...] = (0.2, 0.75)
     t_min_c: float = 45.0
     t_max_c: float = 65.0
+    other_kw: FloatArray | None = None  # at the meter without the heater; negative is export
+    feed_in_ct_kwh: float = 0.0
+
+    @cached_property
+    def surplus_kw(self) -> FloatArray:
+        if self.other_kw is None:
+            return np.zeros(len(self.tap_l))
+        return np.maximum(0.0, -self.other_kw)
 
     @cached_property
     def times_s(self) -> IntArray:
