@@ -1,6 +1,6 @@
 """Following prices: when to plan again, and when in the slot to heat."""
 
-from tauheat_core import outlook, spread
+from tauheat_core import dither, outlook, spread
 from tauheat_core.control.home import AWAY, FOR_COMFORT, FOR_PLAN, IDLE, NO_TIME, Home
 
 TYPE_CHECKING = False
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 _LARGE_DRAW_K = 2.0  # of the tank's mean temperature
 _YOUNG_PLAN_S = 240
 _OLD_PLAN_S = 1500  # and up to half as much again by device, so that a fleet does not act as one
-_LEAST_RUN_S = 240.0
+LEAST_RUN_S = 240.0
 _HALF_STEP_S = 30.0
 _FULL_DUTY = 0.9
 
@@ -40,7 +40,7 @@ def follow(
 def _planned_reason(home: Home, into_s: int) -> int:
     if home.urgent_s > 0.0:
         return FOR_COMFORT
-    least_s = min(max(_LEAST_RUN_S, home.min_on_s), home.slot_s / 2)
+    least_s = min(max(LEAST_RUN_S, home.min_on_s), home.slot_s / 2)
     if home.owed_s < (_HALF_STEP_S if home.on else least_s):
         return IDLE
     spare_s = home.slot_s - into_s - home.owed_s
@@ -59,6 +59,10 @@ def _plan(home: Home, now_s: int, utc_offset_s: int, ceiling_c: float, features:
         away_h = 1e6 if home.until_s == NO_TIME else (home.until_s - now_s) / 3600 - 1.0
     into_s = now_s - home.prices_start_s
     outlook.set_prices(ahead, home.prices, home.price_count, home.slot_s, into_s)
+    if home.dither:
+        dither.apply(
+            ahead.price, ahead.slots, now_s - into_s % home.slot_s, home.slot_s, home.phase
+        )
     local_minute = (now_s + utc_offset_s) // 60
     if features is None:
         outlook.plan(ahead, home.belief, home.habits, local_minute, home.t_min_c, ceiling_c, away_h)
