@@ -2,6 +2,7 @@
 
 import json
 
+from tauheat_fw import overlay
 from tauheat_fw.settings.fields import Fields
 from tauheat_fw.web import guard, password
 
@@ -31,13 +32,15 @@ def answer(site: "Site", request: "Request") -> "Answer":
         return 400, "", {"error": "send a JSON object"}
     recovering = name == "access" and site.device.clock.uptime_s < site.recovery_until_s
     try:
-        refusal = None if recovering else guard.refusal(site, form.raw("password"))
-        if refusal:
-            return refusal
-        CHANGES[name](site.device, form)
+        token = None if name == "access" else form.raw("token")
+        refusal = None if recovering else guard.refusal(site, form.raw("password"), token)
+        return refusal or (200, "", CHANGES[name](site.device, form) or {})
     except ValueError as error:
         return 400, "", {"error": str(error)}
-    return 200, "", {}
+
+
+def login(device: "Device", form: Fields) -> "dict[str, str]":
+    return {"token": password.token(device.settings.secrets[password.SECRET])}
 
 
 def mode(device: "Device", form: Fields) -> None:
@@ -58,6 +61,21 @@ def temperatures(device: "Device", form: Fields) -> None:
 
 def clear_faults(device: "Device", form: Fields) -> None:
     device.clear_faults()
+
+
+def settings(device: "Device", form: Fields) -> "Any":
+    return overlay.call("tauheat_fw.web.setup", "exchange", device, form.raw("values"))
+
+
+def hot_by(device: "Device", form: Fields) -> None:
+    """A one-off wish. No litres cancel it."""
+    time_s, litres = form.integer("time_s", 0, 1 << 40, 0), form.number("litres", 0, 2000)
+    __import__("tauheat_fw.home.wishes", None, None, ("",)).set_once(device, time_s, litres)
+
+
+def check(device: "Device", form: Fields) -> "Any":
+    action, value = form.text("action", 10), form.raw("value")
+    return overlay.call("tauheat_fw.commissioning", "command", device, action, value)
 
 
 def access(device: "Device", form: Fields) -> None:
@@ -86,7 +104,11 @@ def _store(device: "Device", document: "dict[str, Any]", name: str, secret: str)
     device.settings.secrets[name] = secret
 
 
-CHANGES = {
+CHANGES: "dict[str, Any]" = {
+    "login": login,
+    "settings": settings,
+    "hot-by": hot_by,
+    "check": check,
     "mode": mode,
     "temperatures": temperatures,
     "clear-faults": clear_faults,

@@ -11,12 +11,13 @@ FREE_GUESSES = 5
 GUESS_EVERY_S = 60
 
 
-def refusal(site: "Site", guess: object) -> "Answer | None":
-    """The answer to a wrong password, or None for the right one."""
+def refusal(site: "Site", guess: object, token: object = None) -> "Answer | None":
+    """The answer to a wrong password, or None for the right one or its token."""
     now_s = site.device.clock.uptime_s
     if site.forgiven_s - now_s > (FREE_GUESSES - 1) * GUESS_EVERY_S:
         return 429, "", {"error": "too many wrong passwords; wait a minute"}
-    if password.matches(guess, site.device.settings.secrets[password.SECRET]):
+    stored = site.device.settings.secrets[password.SECRET]
+    if password.is_token(token, stored) or password.matches(guess, stored):
         return None
     site.forgiven_s = max(site.forgiven_s, now_s) + GUESS_EVERY_S
     return 401, "", {"error": "wrong password"}

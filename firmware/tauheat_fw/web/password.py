@@ -26,6 +26,16 @@ def matches(password: object, stored: str) -> bool:
     return _record(parts[1], password) == stored
 
 
+def token(stored: str) -> str:
+    """What a browser keeps in place of the password. It ends when the password changes."""
+    return hexlify(sha256(b"token " + stored.encode()).digest()[:16]).decode()
+
+
+def is_token(guess: object, stored: str) -> bool:
+    # Hashed first, so that timing does not tell how much of it was right.
+    return isinstance(guess, str) and token(guess) == token(token(stored))
+
+
 def _record(salt: str, password: str) -> str:
     digest = (salt + password).encode()
     for _ in range(_ROUNDS):

@@ -2,6 +2,8 @@
 
 import json
 
+from tauheat_fw import overlay
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -29,6 +31,26 @@ def plan(site: "Site") -> "Answer":
         for start_s, slot_s, price_ct_kwh, duty in site.device.controller.plan()
     )
     return 200, _JSON, _joined("[", slots, "]")
+
+
+def prices(site: "Site") -> "Answer":
+    """As `plan`, without duties. It serves the modes in which nothing is planned."""
+    home, now_s = site.device.controller.record, site.device.clock.now_s()
+    slots = (
+        f"[{start_s},{home.slot_s},{home.prices[at]:.3f}]"
+        for at in range(0 if now_s is None else home.price_count)
+        if (start_s := home.prices_start_s + at * home.slot_s) + home.slot_s > now_s
+        and home.prices[at] == home.prices[at]
+    )
+    return 200, _JSON, _joined("[", slots, "]")
+
+
+def history(site: "Site") -> "Answer":
+    return 200, _JSON, overlay.call("tauheat_fw.history.export", "pieces", site.device)
+
+
+def log(site: "Site") -> "Answer":
+    return 200, _JSON, _joined("[", (json.dumps(line) for line in site.device.log.lines()), "]")
 
 
 def _joined(opening: str, items: "Iterator[str]", closing: str) -> "Iterator[str]":

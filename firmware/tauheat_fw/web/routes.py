@@ -7,14 +7,16 @@ if TYPE_CHECKING:
     from tauheat_fw.web.exchange import Answer, Request
     from tauheat_fw.web.server import Site
 
-_FILES = ("index.html", "page.css", "page.js", "view.js", "chart.js")
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
+_READINGS = ("/api/status", "/api/plan", "/api/prices", "/api/history", "/api/log")
 _HOME_DOMAINS = (".local", ".lan", ".home", ".home.arpa", ".internal", ".fritz.box")
 
 
 def answer(site: "Site", request: "Request") -> "Answer":
     host, path = request.headers.get("host", ""), request.path
     if not is_own_host(host, site.device.settings.web.hostnames):
+        if site.device.clock.uptime_s < site.recovery_until_s and request.method == "GET":
+            return 302, f"Location: {site.device.notes['web']['recovery_url']}\r\n", ()
         return _refuse(403, "open the page by the device's address, or list this name in settings")
     if request.headers.get("origin", "http://" + host) != "http://" + host:
         return _refuse(403, "other sites' pages may not use this device")
@@ -23,10 +25,10 @@ def answer(site: "Site", request: "Request") -> "Answer":
         found = overlay.call("tauheat_fw.web.changes", "answer", site, request)
     elif request.method not in ("GET", "HEAD"):
         return _refuse(405, "this method is not allowed here")
-    elif path in ("/api/status", "/api/plan"):
+    elif path in _READINGS:
         found = overlay.call("tauheat_fw.web.readings", path[5:], site)
     else:
-        found = _file(path[1:] or _FILES[0])
+        found = _file(path[1:] or "index.html")
     return found
 
 
@@ -46,8 +48,15 @@ def _refuse(status: int, why: str) -> "Answer":
 
 
 def _file(name: str) -> "Answer":
-    if name not in _FILES:
-        return _refuse(404, "there is no such page")
-    kind = _TYPES[name.split(".")[-1]]
-    path = overlay.data_path("web/static/" + name)
-    return 200, f"Content-Type: {kind}; charset=utf-8\r\n", open(path, "rb")
+    """A file of the page, or of its folder of languages. Names are words, so none leads out."""
+    stem, _, ending = name.partition(".")
+    kind = _TYPES.get(ending)
+    if stem.startswith("lang/") and ending == "json":
+        stem, kind = stem[5:], "application/json"
+    if kind and stem.isalpha():
+        try:
+            file = open(overlay.data_path("web/static/" + name), "rb")  # noqa: SIM115
+            return 200, f"Content-Type: {kind}; charset=utf-8\r\n", file
+        except OSError:
+            pass
+    return _refuse(404, "there is no such page")
