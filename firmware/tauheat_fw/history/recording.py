@@ -9,7 +9,9 @@ if TYPE_CHECKING:
 
     from tauheat_fw.device import Device
 
-    Counters = tuple[int, int, int, float]  # uptime, the controller's day, its Wh and its cost today
+    Counters = tuple[
+        int, int, int, float
+    ]  # uptime, the controller's day, its Wh and its cost today
 
 
 def update(device: "Device", before: "Counters | None") -> "Counters | None":
@@ -23,7 +25,7 @@ def update(device: "Device", before: "Counters | None") -> "Counters | None":
     if day != fields["day"]:
         if fields["day"] and not overlay.call("tauheat_fw.history.ledger", "add", device, fields):
             return before  # until the write budget allows it
-        fields.update({name: 0.0 for name in today.TOTALS}, day=day)
+        fields.update(dict.fromkeys(today.TOTALS, 0.0), day=day)
     used_kwh, span_h = (home.energy_wh - before[2]) / 1000, (counters[0] - before[0]) / 3600
     thermostat_kwh = thermostat.advance(device, fields, used_kwh, span_h)
     features = device.home

@@ -70,7 +70,11 @@ def settings(device: "Device", form: Fields) -> "Any":
 def hot_by(device: "Device", form: Fields) -> None:
     """A one-off wish. No litres cancel it."""
     time_s, litres = form.integer("time_s", 0, 1 << 40, 0), form.number("litres", 0, 2000)
-    __import__("tauheat_fw.home.wishes", None, None, ("",)).set_once(device, time_s, litres)
+    overlay.call("tauheat_fw.home.wishes", "set_once", device, time_s, litres)
+
+
+def weekly(device: "Device", form: Fields) -> None:
+    overlay.call("tauheat_fw.home.wishes", "set_weekly", device, form.raw("hot_by"))
 
 
 def check(device: "Device", form: Fields) -> "Any":
@@ -108,6 +112,7 @@ CHANGES: "dict[str, Any]" = {
     "login": login,
     "settings": settings,
     "hot-by": hot_by,
+    "hot-by-weekly": weekly,
     "check": check,
     "mode": mode,
     "temperatures": temperatures,
