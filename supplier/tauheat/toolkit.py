@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from tauheat.model.series import join as join
     from tauheat.publishing.authorities import device_authorities as device_authorities
     from tauheat.publishing.keys import device_key as device_key
+    from tauheat.publishing.keys import read_signer as read_signer
     from tauheat.readers.inputs import fleet_csv as fleet_csv
     from tauheat.readers.inputs import read_draw_days as read_draw_days
     from tauheat.readers.inputs import read_draw_events as read_draw_events
@@ -88,7 +89,7 @@ _NAMES = {
     "model.scenario": ("Scenario",),
     "model.series": ("Series", "join"),
     "publishing.authorities": ("device_authorities",),
-    "publishing.keys": ("device_key",),
+    "publishing.keys": ("device_key", "read_signer"),
     "readers.inputs": (
         "fleet_csv",
         "read_draw_days",
