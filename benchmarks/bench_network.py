@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.figure import Figure
 from tauheat.publishing.keys import create_key, device_key, read_signer
-from tauheat.publishing.record import Record
+from tauheat.publishing.record import PublishedPrices
 from tauheat_core.message import PRICES_TYPE
 from tauheat_hil.image import files as image
 from tauheat_hil.virtual_board.interpreter import find_micropython
@@ -66,7 +66,9 @@ def run() -> Iterator[Figure]:
 
 def _message_kb(key: Path) -> float:
     signer = read_signer(key)
-    record = Record(1_750_000_000, 900, tuple(round(30.001 + at % 5, 3) for at in range(192)))
+    record = PublishedPrices(
+        1_750_000_000, 900, tuple(round(30.001 + at % 5, 3) for at in range(192))
+    )
     payload = {"sequence": 1_750_000_000_000, "endorsement": signer.endorsement}
     return len(signer.sign(PRICES_TYPE, payload | record.payload())) / 1000
 
