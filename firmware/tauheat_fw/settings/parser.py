@@ -48,6 +48,9 @@ class Settings:
         self.mixing_valve = tank.flag("mixing_valve", False)
         self.t_env_c = tank.number("t_env_c", -10, 40, 20)
         self.t_inlet_c = tank.number("t_inlet_c", 1, 30, 10)
+        self.cutoff_c = tank.number("cutoff_c", 35, 95, 95)  # the heater's own thermostat
+        self.second_heat_source = tank.flag("second_heat_source", False)
+        self.supply_cut = _supply_cut(tank)
         tank.finish()
         check_temperatures(self.t_min_c, self.t_max_c, self.mixing_valve)
 
@@ -56,8 +59,9 @@ class Settings:
         if not isinstance(listed, list) or not 1 <= len(listed) <= 2:
             top.fail("sensors", "must list one or two sensors")
         found = sorted(_sensor(Fields(one, f"sensors[{at}]")) for at, one in enumerate(listed))
-        self.heights = [height for height, _ in found]
-        self.roms = [rom for _, rom in found]
+        self.heights = [sensor[0] for sensor in found]
+        self.roms = [sensor[1] for sensor in found]
+        self.corrections = [sensor[2:] for sensor in found]  # gain, and offset in K
         if len(set(self.roms)) < len(found) or len(set(self.heights)) < len(found):
             top.fail("sensors", "two sensors cannot have the same rom or the same height")
 
@@ -98,13 +102,38 @@ def parse(document: "dict[str, Any]", strict: bool = True) -> Settings:
     return settings
 
 
-def _sensor(sensor: Fields) -> "tuple[float, str]":
+def _sensor(sensor: Fields) -> "tuple[float, str, float, float]":
     rom = sensor.text("rom", 16).lower()
     if len(rom) != 16 or any(digit not in "0123456789abcdef" for digit in rom):
         sensor.fail("rom", "must be the sensor's id, 16 hexadecimal digits")
     height = sensor.number("height", 0, 1)
+    gain, offset_k = sensor.number("gain", 0.5, 1.2, 1), sensor.number("offset_k", -10, 10, 0)
     sensor.finish()
-    return height, rom
+    return height, rom, gain, offset_k
+
+
+def _supply_cut(tank: Fields) -> "bytes | None":
+    """For each quarter-hour of the local day, 1 unless all of it lies in the supply hours."""
+    if not tank.has("supply_hours"):
+        return None
+    cut = bytearray([1] * 96)
+    for span in tank.text("supply_hours", 120).replace("–", "-").split(","):
+        try:
+            start, end = (_minute(clock) for clock in span.split("-"))
+        except ValueError:
+            tank.fail("supply_hours", "must be local times, like 22:00-06:00, 13:00-15:00")
+        for quarter in range((start + 14) // 15, (end if end > start else end + 1440) // 15):
+            cut[quarter % 96] = 0
+    if all(cut):
+        tank.fail("supply_hours", "must cover at least one whole quarter-hour")
+    return bytes(cut)
+
+
+def _minute(clock: str) -> int:
+    hour, minute = (int(part) for part in (clock if ":" in clock else clock + ":0").split(":"))
+    if not 0 <= minute < 60 or hour * 60 + minute > 1440:
+        raise ValueError
+    return hour * 60 + minute
 
 
 def _secrets(top: Fields) -> "dict[str, str]":
