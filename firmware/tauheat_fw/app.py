@@ -68,13 +68,15 @@ def _run() -> None:
         # Collected only when full, the heap ends up with lasting objects strewn among garbage.
         gc.threshold(_COLLECT_EVERY_BYTES)
     watchdog = machine.WDT(timeout=WATCHDOG_MS)
+    store = Store()
+    document = store.load_settings()
+    _start_radio(document)
     # Imported here, so that a damaged module is a crash like any other.
     from tauheat_fw import loop
     from tauheat_fw.device import Device
     from tauheat_fw.hardware.ds18b20 import Bus
 
-    store = Store()
-    settings = load(store.load_settings())
+    settings = load(document)
     cause = machine.reset_cause()
     power_cut = cause == machine.PWRON_RESET
     device = Device(settings, store, _clock(), machine.unique_id(), power_cut)
@@ -91,6 +93,17 @@ def _run() -> None:
     asyncio.run(loop.run(device, _relay, bus, panel, watchdog))
     _switch_off()
     _save("restarting")
+
+
+def _start_radio(document: "Any") -> None:
+    """The driver takes its buffers before Python's heap can grow into the memory that they need."""
+    try:
+        if document["net"]["wifi_ssid"]:
+            import network
+
+            network.WLAN(network.STA_IF).active(True)
+    except Exception:
+        pass  # there is no network to join, or the link's task will report this
 
 
 def _clock() -> Clock:

@@ -1,12 +1,12 @@
 """The tasks of a running device: control at the pins, and the services around it."""
 
 import asyncio
-import gc
 from binascii import unhexlify
 
 from machine import Pin
 
-from tauheat_fw.hardware import rtc
+from tauheat_fw import tasks
+from tauheat_fw.hardware import heap, rtc
 from tauheat_fw.hardware.ds18b20 import CONVERSION_MS, Bus
 from tauheat_fw.hardware.relay import Relay
 
@@ -17,11 +17,7 @@ if TYPE_CHECKING:
     from tauheat_fw.device import Device
 
 STEP_MS = 10_000
-FIRST_RETRY_S = 5
-LAST_RETRY_S = 600
 _SETTLED_STEPS = 360  # an hour without a crash forgives the earlier ones
-
-_services: "list[object]" = []
 
 
 async def run(device: "Device", relay: Relay, bus: Bus, panel: "Panel", watchdog: "WDT") -> None:
@@ -37,6 +33,13 @@ async def run(device: "Device", relay: Relay, bus: Bus, panel: "Panel", watchdog
         watchdog.feed()
         panel.update()
         if device.restart_wanted:
+            return
+        if device.steps == 1 or device.settings.net:
+            device.notes["heap"] = heap.figures()
+        # Neither heating nor a disinfection is cut short.
+        idle = not (device.relay or device.controller.disinfecting)
+        if idle and heap.claim_restart(device.clock.uptime_s):
+            device.log.add("the network has long been short of memory")
             return
         if device.steps == 1:
             _start_services(device)
@@ -75,25 +78,6 @@ class Panel:
 
 
 def _start_services(device: "Device") -> None:
-    for name in ("console", "net", "web"):
-        if getattr(device.settings, name) not in (None, False):
-            _services.append(asyncio.create_task(_supervise(device, name)))
-
-
-async def _supervise(device: "Device", name: str) -> None:
-    """Keep a service running, with ever longer pauses while it keeps failing."""
-    pause_s = FIRST_RETRY_S
-    while True:
-        started_s = device.clock.uptime_s
-        try:
-            module = "tauheat_fw." + ("web.server" if name == "web" else name)
-            await __import__(module, None, None, ("run",)).run(device)
-            return
-        except (Exception, asyncio.CancelledError) as error:
-            gc.collect()
-            device.set_fault(name + "_task", f"stopped by {error!r}; it will start again")
-        if device.clock.uptime_s - started_s > LAST_RETRY_S:
-            pause_s = FIRST_RETRY_S
-        await asyncio.sleep(pause_s)
-        pause_s = min(2 * pause_s, LAST_RETRY_S)
-        device.set_fault(name + "_task", None)
+    for name, module in (("net", "net"), ("console", "console"), ("web", "web.server")):
+        if getattr(device.settings, name):
+            tasks.start(device, name, module, device)

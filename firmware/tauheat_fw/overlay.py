@@ -16,14 +16,19 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def load(name: str) -> "Any":
-    """The module `name`, such as "tauheat_fw.net.http". CPython imports it as usual."""
+def load(name: str, *shared: "Any") -> "Any":
+    """The module `name`, such as "tauheat_fw.net.http". CPython imports it as usual.
+
+    It uses the `shared` overlays where it would otherwise import copies of its own.
+    """
     modules = sys.modules
     if name in modules or sys.implementation.name != "micropython":
         return __import__(name, None, None, ("",))
     gc.collect()
     before = list(modules)
     try:
+        for module in shared:
+            modules[module.__name__] = module
         return __import__(name, None, None, ("",))
     finally:
         for added in list(modules):

@@ -43,26 +43,79 @@ def read_key(text: str) -> bytes:
     return key
 
 
+class Token:
+    """A compact JWS. It is hashed and decoded as it is fed, so its text is never held whole."""
+
+    def __init__(self, start: bytes = b"") -> None:
+        self._hash: "Any" = sha256()
+        self._parts: "list[Any]" = [[]]  # the decoded pieces of each, or None for a damaged one
+        self._held = self._digest = b""
+        self.feed(start)
+
+    def feed(self, data: bytes) -> None:
+        parts = self._parts
+        for at in range(0, len(data), _PIECE_BYTES):
+            for dots, text in enumerate(data[at : at + _PIECE_BYTES].split(b".")):
+                if dots and len(parts) < 4:
+                    self._decode(len(self._held))
+                    self._hash.update(b"." if len(parts) == 1 else b"")
+                    parts.append([])
+                self._held += text
+                if parts == [[]]:
+                    self._held = self._held.lstrip()
+                self._decode(len(self._held.rstrip()) // 4 * 4)
+
+    def fingerprint(self) -> bytes:
+        """The same for the same token only. Nothing can be fed after this, or the others below."""
+        if not self._digest:
+            self._decode(len(self._held.rstrip()))
+            self._parts = [part if part is None else b"".join(part) for part in self._parts]
+            self._digest = self._hash.digest()
+        return self._digest + sha256(self._parts[-1] or b"").digest() + bytes([len(self._parts)])
+
+    def unverified_payload(self, kind: str) -> "dict[str, Any]":
+        """The payload, if the header has this `typ`."""
+        self.fingerprint()
+        if len(self._parts) != 3:
+            raise MessageError("it is cut off, or not a signed message")
+        header = _json_object(self._part(0))
+        if header.get("alg") != "RS256" or header.get("typ") != kind or "crit" in header:
+            raise MessageError("it is not of type " + kind + ", signed with RS256")
+        return _json_object(self._part(1))
+
+    def is_signed_by(self, key: bytes) -> bool:
+        self.fingerprint()
+        signature = self._part(-1)
+        if len(self._parts) != 3 or len(signature) != len(key) or signature >= key:
+            return False
+        # Building the whole block and comparing it leaves no padding parser to deceive (RFC 8017).
+        tail = b"\x00" + _SHA256_INFO + self._digest
+        block = b"\x00\x01" + b"\xff" * (len(key) - len(tail) - 2) + tail
+        return pow(_number(signature), EXPONENT, _number(key)) == _number(block)
+
+    def _part(self, index: int) -> bytes:
+        if self._parts[index] is None:
+            raise MessageError("it is damaged or cut off")
+        return self._parts[index]  # type: ignore[no-any-return]
+
+    def _decode(self, size: int) -> None:
+        parts, text, self._held = self._parts, self._held[:size], self._held[size:]
+        if len(parts) < 3:
+            self._hash.update(text)
+        try:
+            if text and parts[-1] is not None:
+                parts[-1].append(_decode_piece(text))
+        except MessageError:
+            parts[-1] = None
+
+
 def unverified_payload(token: bytes, kind: str) -> "dict[str, Any]":
     """The payload of a token whose header has this `typ`."""
-    if token.count(b".") != 2:
-        raise MessageError("it is cut off, or not a signed message")
-    first, last = token.find(b"."), token.rfind(b".")
-    header = _json_object(token[:first])
-    if header.get("alg") != "RS256" or header.get("typ") != kind or "crit" in header:
-        raise MessageError("it is not of type " + kind + ", signed with RS256")
-    return _json_object(memoryview(token)[first + 1 : last])
+    return Token(token).unverified_payload(kind)
 
 
 def is_signed_by(token: bytes, key: bytes) -> bool:
-    last = token.rfind(b".")
-    signature = decode(token[last + 1 :])
-    if len(signature) != len(key) or signature >= key:
-        return False
-    # Building the whole block and comparing it leaves no padding parser to deceive (RFC 8017).
-    tail = b"\x00" + _SHA256_INFO + sha256(memoryview(token)[:last]).digest()
-    block = b"\x00\x01" + b"\xff" * (len(key) - len(tail) - 2) + tail
-    return pow(_number(signature), EXPONENT, _number(key)) == _number(block)
+    return Token(token).is_signed_by(key)
 
 
 def _decode_piece(text: bytes) -> bytes:
@@ -79,8 +132,7 @@ def _number(data: bytes) -> int:
     return int.from_bytes(data, "big")
 
 
-def _json_object(part: "bytes | memoryview") -> "dict[str, Any]":
-    text = decode(part)
+def _json_object(text: bytes) -> "dict[str, Any]":
     found = None
     if text.count(b"[") + text.count(b"{") <= _MAX_CONTAINERS and text.count(b",") <= _MAX_VALUES:
         try:

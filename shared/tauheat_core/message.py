@@ -4,7 +4,7 @@ A controller knows one key, the master key. That key signs messages itself, or e
 keys, each of a higher generation than the last. docs/publishing.md describes the fields.
 """
 
-from tauheat_core.jws import MessageError, is_signed_by, read_key, unverified_payload
+from tauheat_core.jws import MessageError, Token, read_key
 from tauheat_core.pricelist import MAX_SLOTS, PriceList
 
 TYPE_CHECKING = False
@@ -46,25 +46,29 @@ def read_message(token: bytes, master_key: bytes) -> Message:
     """Verify a message and read it, or raise MessageError."""
     if len(token) > MAX_MESSAGE_BYTES:
         raise MessageError("it is larger than %d bytes" % MAX_MESSAGE_BYTES)
-    token = token.strip()
-    payload = unverified_payload(token, PRICES_TYPE)
+    return read_token(Token(token), master_key)
+
+
+def read_token(token: Token, master_key: bytes) -> Message:
+    """The same for a message that was fed to a `Token`, by a caller who limited its size."""
     generation, key = 0, master_key
-    endorsement = payload.get("endorsement")
+    # Parsed twice, so that the prices and the signatures' arithmetic never share the heap.
+    endorsement = token.unverified_payload(PRICES_TYPE).get("endorsement")
     if isinstance(endorsement, str):
         generation, key = read_endorsement(endorsement, master_key)
-    if not is_signed_by(token, key):
+    if not token.is_signed_by(key):
         raise MessageError("it is cut off, altered, or signed with another key")
-    return Message(payload, generation)
+    return Message(token.unverified_payload(PRICES_TYPE), generation)
 
 
 def read_endorsement(text: str, master_key: bytes) -> "tuple[int, bytes]":
     """The generation and the signing key that the master key vouches for."""
     try:
-        token = text.encode()
+        token = Token(text.encode())
     except UnicodeError:
         raise MessageError("its endorsement is damaged")
-    payload = unverified_payload(token, ENDORSEMENT_TYPE)
-    if not is_signed_by(token, master_key):
+    payload = token.unverified_payload(ENDORSEMENT_TYPE)
+    if not token.is_signed_by(master_key):
         raise MessageError("it is signed with another key, which this one has not endorsed")
     _check_format(payload)
     return _integer(payload, "generation", 1, 1 << 53), read_key(str(payload.get("key")))

@@ -9,7 +9,7 @@ from binascii import unhexlify
 
 from tauheat_core.jws import MessageError
 from tauheat_core.message import read_message
-from tauheat_fw.net import dns, home_assistant, http, mqtt, ntp
+from tauheat_fw.net import dns, home_assistant, http, mqtt, ntp, redirects
 from tauheat_fw.net.address import Address
 from tauheat_fw.net.feeds import Feed
 from tauheat_fw.net.job import NetError
@@ -86,7 +86,7 @@ def parse_feed(data, step, source, from_s):
     return listed(feed.prices(from_s))
 
 
-class Heater:
+class Obedient:
     """Notes what it is told."""
 
     mode = usual_mode = "prices"
@@ -102,13 +102,13 @@ class Heater:
 
 
 def parse_command(data, name):
-    heater = Heater()
+    heater = Obedient()
     home_assistant.obey(heater, name.encode(), data)
     return heater.told
 
 
 def parse_location(data, url):
-    target = http.redirected(Address(url, ("http", "https")), data)
+    target = redirects.redirected(Address(url, ("http", "https")), data)
     return target.scheme, target.host, target.authority + target.path
 
 
@@ -120,7 +120,7 @@ PARSERS = {
     "dns": (lambda data, query: dns.read_reply(unhexlify(query), data), ()),
     "ntp": (lambda data, request: ntp.read_reply(unhexlify(request), data), ()),
     "http": (parse_http, NetError),
-    "retry_after": (http.retry_after_s, ()),
+    "retry_after": (redirects.retry_after_s, ()),
     "location": (parse_location, NetError),
     "mqtt": (parse_mqtt, NetError),
     "json": (parse_json, ValueError),

@@ -33,7 +33,7 @@ def idle(span_ms):
 
 
 def note_connects():
-    from tauheat_fw.net.tcp import Connection
+    from tauheat_fw.net.tcp import Connection  # which then stays loaded
 
     connect = Connection.connect
 

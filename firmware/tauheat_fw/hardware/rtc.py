@@ -7,7 +7,7 @@ import machine
 from tauheat_core.localtime import DAY_S, civil_from_days, days_from_civil
 from tauheat_fw.hardware.clock import EARLIEST_S
 
-_MAGIC = b"TH\x01"  # then: whether the clock was set, and the count of crashes
+_MAGIC = b"TH\x01"  # then: whether the clock was set, crashes, restarts for want of memory
 
 
 def set_time(time_s: int) -> None:
@@ -15,7 +15,7 @@ def set_time(time_s: int) -> None:
     year, month, day = civil_from_days(time_s // DAY_S)
     into_s = time_s % DAY_S
     machine.RTC().datetime((year, month, day, 0, into_s // 3600, into_s // 60 % 60, into_s % 60, 0))
-    _remember(1, crashes())
+    _remember(0, 1)
 
 
 def trusted_time_s() -> "int | None":
@@ -30,13 +30,23 @@ def crashes() -> int:
 
 
 def set_crashes(count: int) -> None:
-    _remember(_memory()[0], min(count, 255))
+    _remember(1, min(count, 255))
 
 
-def _memory() -> bytes:
+def starved_restarts() -> int:
+    return _memory()[2]
+
+
+def set_starved_restarts(count: int) -> None:
+    _remember(2, count)
+
+
+def _memory() -> bytearray:
     memory: bytes = machine.RTC().memory()
-    return memory[3:] if memory[:3] == _MAGIC and len(memory) == 5 else b"\0\0"
+    return bytearray((memory[3:] if memory[:3] == _MAGIC else b"") + bytes(3))[:3]
 
 
-def _remember(clock_set: int, crash_count: int) -> None:
-    machine.RTC().memory(_MAGIC + bytes([clock_set, crash_count]))
+def _remember(at: int, value: int) -> None:
+    memory = _memory()
+    memory[at] = value
+    machine.RTC().memory(_MAGIC + memory)

@@ -5,6 +5,8 @@ The network is assumed broken: nothing here blocks, and every wait has a limit.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from tauheat_fw.device import Device
     from tauheat_fw.net.address import Address
 
@@ -25,26 +27,25 @@ class NetSettings:
     fee_ct_kwh: float
     home_assistant: "Address | None" = None
     discovery_prefix: str
+    grid_meter: "tuple[Address, list[str], float] | None" = None  # the value's keys, its factor
+    home_prices: "Address | None" = None
+    updates: "Any" = None
 
 
 async def run(device: "Device") -> None:
-    """Keep every network job going, for ever."""
-    import asyncio
+    """Start the link, and then each job in a task of its own, so that none can end another."""
+    from tauheat_fw import tasks
+    from tauheat_fw.net.wifi import WifiLink
 
-    from tauheat_fw.net.wifi import Link
-
-    settings = device.settings.net
-    link = Link(device)
-    roles = ["ntp"] if settings.ntp_servers else []
-    if settings.source:
-        roles.append("supplier" if settings.source == "supplier" else "spot")
-    if settings.home_assistant:
-        roles.append("home_assistant")
-    modules = [__import__("tauheat_fw.net." + role, None, None, ("run",)) for role in roles]
-    tasks = [asyncio.create_task(module.run(link)) for module in modules]
-    tasks.append(asyncio.create_task(link.keep_up()))
-    try:
-        await asyncio.gather(*tasks)
-    finally:
-        for task in tasks:
-            task.cancel()
+    settings, link = device.settings.net, WifiLink(device)
+    for wanted, module in (
+        (True, "net.wifi"),
+        (settings.ntp_servers, "net.timekeeper"),
+        (settings.source, "net.supplier" if settings.source == "supplier" else "net.spot"),
+        (settings.home_assistant, "net.home_assistant"),
+        (settings.grid_meter, "net.grid_meter"),
+        (settings.home_prices, "net.home_prices"),
+        (settings.updates, "update"),
+    ):
+        if wanted:
+            tasks.start(device, "net", module, link)

@@ -4,6 +4,8 @@ import asyncio
 import gc
 import os
 
+from tauheat_fw.hardware import heap
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
@@ -46,24 +48,32 @@ class Job:
                 if isinstance(error, NetError):
                     wait_s += error.wait_s
                 self._failures += 1
-                self.failing(_in_words(error), self._failures >= FAILURES_FOR_A_FAULT)
+                heap.note_failure(self._name, error, self._device.clock.uptime_s)
+                why = heap.shortage(error) or _in_words(error)
+                self.failing(why, self._failures >= FAILURES_FOR_A_FAULT)
             await asyncio.sleep(wait_s)
 
     def note(self, text: str) -> None:
         self._device.notes["net"][self._name] = self._device.log.masked(text)
 
     def working(self, text: str) -> None:
-        self.note(text)
+        self._conclude(text, True)
+        heap.note_success(self._name)
         self._device.set_fault(self._name, None)
 
     def failing(self, text: str, lasting: bool) -> None:
-        self.note(text)
+        self._conclude(text, False)
         if lasting:
             self._device.set_fault(self._name, f"{self._title}: {text}.")
 
     def reset_back_off(self) -> None:
         """For attempts that never return, once they have worked for a while."""
         self._failures = 0
+        heap.note_success(self._name)
+
+    def _conclude(self, text: str, ok: bool) -> None:
+        self.note(text)
+        self._device.notes["net"][self._name + "_ok"] = ok
 
 
 def jittered(seconds: float) -> float:

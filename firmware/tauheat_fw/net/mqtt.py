@@ -8,11 +8,13 @@ from tauheat_fw.net.tcp import Connection
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from tauheat_fw.net.address import Address
-    from tauheat_fw.net.wifi import Link
+    from tauheat_fw.net.wifi import WifiLink
 
     # Topic, payload (None if it was too large) and whether the broker had retained it.
-    Delivery = tuple[bytes, bytes | None, bool]
+    Delivery = list[Any]
 
 KEEP_ALIVE_S = 60
 TIMEOUT_S = 30
@@ -21,7 +23,10 @@ _CONNECT, _CONNACK, _PUBLISH, _SUBSCRIBE, _SUBACK, _PING, _PONG = b"\x10\x20\x30
 
 
 class Client:
-    def __init__(self, link: "Link", most_bytes: int) -> None:
+    """A payload is bytes, or else what `new_reader` makes, which was fed it piece by piece."""
+
+    def __init__(self, link: "WifiLink", most_bytes: int, new_reader: "Any" = None) -> None:
+        self._new_reader = new_reader
         self.connection = Connection()
         self.proven = False  # the broker has answered a ping, so this connection is no flicker
         self._link = link
@@ -100,11 +105,16 @@ class Client:
         if size < 0 or topic_size > MAX_TOPIC_BYTES:
             raise NetError("the broker sent a malformed packet")
         topic = await connection.read_exactly(topic_size)
-        if size <= self._most_bytes:
-            return topic, await connection.read_exactly(size), retained
+        fits = size <= self._most_bytes
+        if fits and not self._new_reader:
+            return [topic, await connection.read_exactly(size), retained]
+        reader = self._new_reader() if fits else None
         while size:
-            size -= len(await connection.read(size))
-        return topic, None, retained
+            piece = await connection.read(size)
+            size -= len(piece)
+            if reader:
+                reader.feed(piece)
+        return [topic, reader, retained]
 
     async def _send(self, kind: int, body: bytes) -> None:
         await asyncio.wait_for(self.connection.write(_packet(kind, body)), TIMEOUT_S)

@@ -1,63 +1,54 @@
-"""Keeping the clock by SNTP (RFC 4330)."""
+"""Setting the clock by SNTP (RFC 4330). An overlay."""
 
 import asyncio
 import os
 
 from tauheat_fw.hardware.clock import MAX_STEP_S
 from tauheat_fw.net import dns, udp
-from tauheat_fw.net.job import NetError, jittered
+from tauheat_fw.net.job import NetError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tauheat_fw.net.address import Address
-    from tauheat_fw.net.wifi import Link
+    from tauheat_fw.net.wifi import WifiLink
 
-SYNC_EVERY_S = 4 * 3600
 _PAUSE_S = 2  # the least that servers allow between two requests
 _UNIX_EPOCH_S = 2208988800
 
 
-class _Timekeeper:
-    def __init__(self, link: "Link") -> None:
-        self.job = link.job("time", "Time")
-        self._link = link
-        self._servers: "list[Address]" = link.device.settings.net.ntp_servers
-        self._doubted: "tuple[str, int] | None" = None  # who last disagreed with the clock
-
-    async def synchronise(self) -> float:
-        problem: Exception = NetError("waiting for a second server to confirm the time")
-        lone = len(self._servers) == 1
-        for server in self._servers * (2 if lone else 1):
-            try:
-                if await self._offer_time_of(server, lone):
-                    self.job.working("synchronised")
-                    return jittered(SYNC_EVERY_S)
-                if lone:
-                    await asyncio.sleep(_PAUSE_S)
-            except (NetError, OSError) as error:
-                problem = error
-                if lone:
-                    break
-        raise problem
-
-    async def _offer_time_of(self, server: "Address", lone: bool) -> bool:
-        clock = self._link.device.clock
-        peer = await dns.resolve(server.host, self._link.name_server), server.port
-        # Random bytes stand in for our own time: they give nothing away, and mark the reply.
-        time_s = await udp.ask(peer[0], peer[1], b"\x23" + bytes(39) + os.urandom(8), read_reply)
-        if time_s is None:
-            raise NetError("no valid answer from " + server.host)
-        now_s = clock.now_s()
-        if peer == self._doubted and not lone and now_s and abs(time_s - now_s) > MAX_STEP_S:
-            return False  # a server cannot be its own witness against a running clock
-        taken = clock.offer(time_s)
-        self._doubted = None if taken else peer
-        return taken
+async def synchronise(link: "WifiLink", dissenter: "list[object]") -> None:
+    """Set the clock, or raise. `dissenter` holds the server that last disagreed with it."""
+    problem: Exception = NetError("waiting for a second server to confirm the time")
+    servers: "list[Address]" = link.device.settings.net.ntp_servers
+    lone = len(servers) == 1
+    for server in servers * (2 if lone else 1):
+        try:
+            if await _offer_time_of(link, server, lone, dissenter):
+                return
+            if lone:
+                await asyncio.sleep(_PAUSE_S)
+        except (NetError, OSError) as error:
+            problem = error
+            if lone:
+                break
+    raise problem
 
 
-async def run(link: "Link") -> None:
-    keeper = _Timekeeper(link)
-    await keeper.job.repeat(keeper.synchronise, 32, 1024)
+async def _offer_time_of(
+    link: "WifiLink", server: "Address", lone: bool, dissenter: "list[object]"
+) -> bool:
+    clock = link.device.clock
+    peer = await dns.resolve(server.host, link.name_server), server.port
+    # Random bytes stand in for our own time: they give nothing away, and mark the reply.
+    time_s = await udp.ask(peer[0], peer[1], b"\x23" + bytes(39) + os.urandom(8), read_reply)
+    if time_s is None:
+        raise NetError("no valid answer from " + server.host)
+    now_s = clock.now_s()
+    if peer == dissenter[0] and not lone and now_s and abs(time_s - now_s) > MAX_STEP_S:
+        return False  # a server cannot be its own witness against a running clock
+    taken = clock.offer(time_s)
+    dissenter[0] = None if taken else peer
+    return taken
 
 
 def read_reply(request: bytes, reply: bytes) -> "int | None":

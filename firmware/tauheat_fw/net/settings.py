@@ -29,6 +29,11 @@ def check(section: object, secrets: "dict[str, str]") -> NetSettings:
     if net.has("home_assistant"):
         password = secrets.get("home_assistant_password", "")
         _read_home_assistant(found, net.section("home_assistant"), password)
+    if net.has("meter") or net.has("price_list"):
+        overlay.call("tauheat_fw.net.home_settings", "read", found, net, secrets)
+    if net.has("updates"):
+        updates = net.section("updates")
+        found.updates = overlay.call("tauheat_fw.update.settings", "check", updates, found)
     net.finish()
     return found
 

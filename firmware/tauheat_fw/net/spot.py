@@ -4,6 +4,8 @@ import asyncio
 import struct
 from array import array
 
+import machine
+
 from tauheat_core.pricelist import PriceList
 from tauheat_fw.net import http
 from tauheat_fw.net.feeds import Feed
@@ -11,7 +13,7 @@ from tauheat_fw.net.job import NetError, jittered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tauheat_fw.net.wifi import Link
+    from tauheat_fw.net.wifi import WifiLink
 
 MAX_REPLY_BYTES = 65536
 # Prices run to midnight, Central European Time, and the next day's are out soon after 13:00.
@@ -24,11 +26,13 @@ _FORMAT = 1
 
 
 class Spot:
-    def __init__(self, link: "Link") -> None:
+    def __init__(self, link: "WifiLink") -> None:
         self.job = link.job("prices", "Prices")
         self._link = link
         self._device = link.device
         self._settings = link.device.settings.net
+        # After a reset, as by flashing, the address is tried even if the stored prices would do.
+        self._unproven = machine.reset_cause() != machine.PWRON_RESET
 
     def restore(self) -> None:
         data, size = self._device.store.load(_RECORD) or b"", struct.calcsize(_HEAD)
@@ -46,7 +50,7 @@ class Spot:
         if now_s is None:
             self.job.note("waiting for the time")
             return jittered(10)
-        if _known_s(self._device.prices, now_s, True) > ASK_AHEAD_S:
+        if not self._unproven and _known_s(self._device.prices, now_s, True) > ASK_AHEAD_S:
             return jittered(ASK_AGAIN_S)
         prices = await self._fetch(now_s - now_s % 3600)
         known_s = _known_s(prices, now_s, False)
@@ -58,6 +62,7 @@ class Spot:
             self._device.store.save(_RECORD, head + bytes(prices.prices_ct_kwh))
             self._follow(prices)
             self._device.log.add("prices received")
+        self._unproven = False
         self.job.working("received")
         return jittered(ASK_AGAIN_S)
 
@@ -81,10 +86,10 @@ class Spot:
         self._device.set_prices(prices)
 
 
-async def run(link: "Link") -> None:
+async def run(link: "WifiLink") -> None:
     spot = Spot(link)
     spot.restore()
-    await asyncio.sleep(jittered(60 if link.device.prices else 2))
+    await asyncio.sleep(link.first_wait_s())
     await spot.job.repeat(spot.update, 60, 3600)
 
 

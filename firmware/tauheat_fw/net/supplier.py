@@ -1,124 +1,104 @@
-"""Following a supplier's signed messages, by HTTP or MQTT."""
+"""Following a supplier's signed messages, by HTTP or MQTT. `inbox` verifies and stores them."""
 
 import asyncio
 import os
 from binascii import hexlify
-from hashlib import sha256
 
-from tauheat_core.jws import MessageError
-from tauheat_core.message import MAX_MESSAGE_BYTES, read_message
+from tauheat_fw import overlay, tasks
 from tauheat_fw.net.job import NetError, jittered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tauheat_fw.device import Device
-    from tauheat_fw.net.wifi import Link
+    from typing import Any
 
-_RECORD = "message"
+    from tauheat_core.jws import Token
+    from tauheat_fw.net.wifi import WifiLink
 
-
-class Inbox:
-    """Holds the newest genuine message. It is stored whole, and verified again after a restart."""
-
-    def __init__(self, device: "Device") -> None:
-        self._device = device
-        self._rank = (0, -1)
-        self._digest = b""
-        self._unsaved: "bytes | None" = None
-        self.state = ""
-
-    def restore(self) -> None:
-        token = self._device.store.load(_RECORD)
-        try:
-            if token:
-                self.take(token)
-        except NetError as error:  # as when the device was given to another supplier
-            self._device.log.add("stored prices: " + str(error))
-
-    def take(self, token: "bytes | None") -> None:
-        """Follow a message, or raise NetError and change nothing. None was too large to read."""
-        if token is None:
-            raise NetError("refused a message: it is too large")
-        digest = sha256(token).digest()
-        if digest != self._digest:  # most polls bring nothing new, and verifying strains the heap
-            self._follow(token)
-            self._digest = digest
-        self.save()
-
-    def save(self) -> None:
-        """Tried until it works: after a restart, only this record stands against a replay."""
-        if self._unsaved and self._device.store.save(_RECORD, self._unsaved, True):
-            self._unsaved = None
-
-    def _follow(self, token: bytes) -> None:
-        try:
-            message = read_message(token, self._device.settings.net.public_key)
-            if message.rank < self._rank:
-                raise MessageError("it is older than the last, or its key is retired")
-        except MessageError as error:
-            raise NetError("refused a message: " + str(error))
-        if message.rank > self._rank:
-            self._device.set_prices(message.price_list())
-            self._rank, self._unsaved = message.rank, token
-            self.state = "withdrawn by the supplier" if message.withdrawn else "received"
-            self._device.log.add("prices " + self.state)
+MOST_BYTES = 6144  # message.MAX_MESSAGE_BYTES, whose module is not to stay in the heap
+RECORD = "message"
 
 
-class _Follower:
-    def __init__(self, link: "Link") -> None:
+class Follower:
+    def __init__(self, link: "WifiLink") -> None:
         self.job = link.job("prices", "Prices")
-        self.inbox = Inbox(link.device)
+        self.device = link.device
+        self.rank = (0, -1)  # of the newest genuine message
+        self.unsaved: "bytes | None" = None
+        self.state = ""
         self._link = link
         self._settings = link.device.settings.net
+        self._fingerprint = b""
+        self._jws: "Any" = None  # the overlay, while a message arrives
 
-    async def fetch(self) -> float:
-        from tauheat_fw.net import http
-
-        self.inbox.save()
-        pieces: "list[bytes]" = []
-        await http.get(self._link, self._settings.prices, "", pieces.append, MAX_MESSAGE_BYTES)
-        token = b"".join(pieces)
-        pieces.clear()
-        self.inbox.take(token)
-        self.job.working(self.inbox.state)
+    async def poll(self) -> float:
+        self._save()
+        await tasks.in_turn(tasks.NETWORK, self._fetch)
         return jittered(self._settings.poll_s)
 
     async def listen(self) -> float:
         from tauheat_fw.net import mqtt
 
-        self.inbox.save()
+        self._save()
         address = self._settings.prices
-        client = mqtt.Client(self._link, MAX_MESSAGE_BYTES)
+        client = mqtt.Client(self._link, MOST_BYTES, self._new_token)
         try:
             # A new name each time leaves the broker nothing to know a home by.
             await client.connect(address, hexlify(os.urandom(10)).decode())
             await client.subscribe(address.path[1:])
-            self.job.working("connected; no message yet")
+            self.job.note("connected; no message yet")
+            self.device.set_fault("prices", None)
             while True:
                 self._handle(await client.receive(10))
                 if client.proven:
                     self.job.reset_back_off()
         finally:
+            self._jws = None
             client.connection.close()
 
-    def _handle(self, delivery: "tuple[bytes, bytes | None, bool] | None") -> None:
-        if not delivery:
-            return self.inbox.save()
+    async def _fetch(self) -> None:
         try:
-            self.inbox.take(delivery[1])
-            self.job.working(self.inbox.state)
+            token, address = self._new_token(), self._settings.prices
+            await overlay.call(
+                "tauheat_fw.net.http", "get", self._link, address, "", token.feed, MOST_BYTES
+            )
+            self._take(token)
+        finally:
+            self._jws = None
+
+    def _new_token(self) -> "Token":
+        self._jws = overlay.load("tauheat_core.jws")
+        return self._jws.Token()  # type: ignore[no-any-return]
+
+    def _handle(self, delivery: "Any") -> None:
+        if not delivery:
+            return self._save()
+        try:
+            if delivery[1] is None:
+                raise NetError("refused a message: it is too large")
+            self._take(delivery[1])
         except NetError as error:
             self.job.failing(str(error), True)
+        self._jws = delivery[1] = None  # the stack of `listen` still refers to the delivery
+
+    def _take(self, token: "Token") -> None:
+        fingerprint = token.fingerprint()
+        if fingerprint != self._fingerprint:  # most polls bring nothing new
+            overlay.load("tauheat_fw.net.inbox", self._jws).take(self, token)
+            self._fingerprint = fingerprint
+        self._save()
+        self.job.working(self.state)
+
+    def _save(self) -> None:
+        """Tried until it works: after a restart, only this record stands against a replay."""
+        if self.unsaved and self.device.store.save(RECORD, self.unsaved, True):
+            self.unsaved = None
 
 
-async def run(link: "Link") -> None:
-    follower = _Follower(link)
-    follower.inbox.restore()
-    if follower.inbox.state:
-        follower.job.note(follower.inbox.state + " before the restart")
-    # After a power cut a whole town starts at once; those who hold prices can wait longer.
-    await asyncio.sleep(jittered(60 if link.device.prices else 2))
+async def run(link: "WifiLink") -> None:
+    follower = Follower(link)
+    overlay.call("tauheat_fw.net.inbox", "restore", follower)
+    await asyncio.sleep(link.first_wait_s())
     if link.device.settings.net.prices.scheme.startswith("http"):
-        await follower.job.repeat(follower.fetch, 10, 900)
+        await follower.job.repeat(follower.poll, 10, 900)
     else:
         await follower.job.repeat(follower.listen, 5, 300)

@@ -4,7 +4,7 @@ import asyncio
 import errno
 import socket
 
-from tauheat_fw.net import dns
+from tauheat_fw import overlay
 from tauheat_fw.net.job import NetError
 
 TYPE_CHECKING = False
@@ -12,9 +12,10 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tauheat_fw.net.address import Address
-    from tauheat_fw.net.wifi import Link
+    from tauheat_fw.net.wifi import WifiLink
 
-PIECE_BYTES = 512
+PIECE_BYTES = 256
+_LINE_BYTES = 1024
 
 
 class Connection:
@@ -23,9 +24,9 @@ class Connection:
         self._sockets: "list[Any]" = []  # a failed handshake does not close the one beneath
         self._held = b""
 
-    async def open(self, link: "Link", address: "Address", greeting: bytes) -> None:
+    async def open(self, link: "WifiLink", address: "Address", greeting: bytes) -> None:
         """Connect and send the first bytes, which is when a TLS handshake takes place."""
-        ip = await dns.resolve(address.host, link.name_server)
+        ip = await overlay.call("tauheat_fw.net.dns", "resolve", address.host, link.name_server)
         if address.secure:
             from tauheat_fw.net import trust
 
@@ -84,7 +85,7 @@ class Connection:
         while True:
             await self.fill()
             piece = await self.read(self._held.find(b"\n") + 1 or PIECE_BYTES)
-            if len(line) < 2 * PIECE_BYTES:
+            if len(line) < _LINE_BYTES:
                 line += piece
             if piece.endswith(b"\n"):
                 return line.strip()

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from tauheat_fw.net.address import Address
     from tauheat_fw.net.tcp import Connection
-    from tauheat_fw.net.wifi import Link
+    from tauheat_fw.net.wifi import WifiLink
 
 FILE = "authorities.bin"
 _FORMAT = b"TAUHEAT-CA\x01"
@@ -25,7 +25,7 @@ _roots: "dict[str, list[tuple[int, int]]]" = {}  # by host: offset and size in t
 
 
 async def open_verified(
-    connection: "Connection", link: "Link", ip: str, address: "Address", greeting: bytes
+    connection: "Connection", link: "WifiLink", ip: str, address: "Address", greeting: bytes
 ) -> None:
     if link.device.clock.now_s() is None:
         raise NetError("certificates cannot be checked until the time is known")

@@ -2,19 +2,23 @@
 
 import asyncio
 
+import machine
 import network
 
-from tauheat_fw.net.job import Job, NetError
+from tauheat_fw import overlay, tasks
+from tauheat_fw.net.job import Job, NetError, jittered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from tauheat_fw.device import Device
 
 JOIN_TIMEOUT_S = 30
 _WATCH_EVERY_S = 2
 
 
-class Link:
+class WifiLink:
     def __init__(self, device: "Device") -> None:
         self.device = device
         self.name_server = ""
@@ -28,6 +32,15 @@ class Link:
     def job(self, name: str, title: str) -> Job:
         """A job that rests while the link is down."""
         return Job(self.device, name, title, self._up)
+
+    def in_turn(self, module: str, function: str, *arguments: object) -> "Any":
+        """Await this to run a coroutine of an overlay, while no other job runs one."""
+        return tasks.in_turn(tasks.NETWORK, overlay.call, module, function, *arguments)
+
+    def first_wait_s(self) -> float:
+        """After a power cut a whole town starts at once; those who hold prices can wait longer."""
+        crowded = self.device.prices and machine.reset_cause() == machine.PWRON_RESET
+        return jittered(60 if crowded else 2)
 
     async def keep_up(self) -> None:
         if self.device.settings.net.wifi_ssid:
@@ -66,3 +79,7 @@ class Link:
         unseen = station.status() == network.STAT_NO_AP_FOUND
         station.active(False)  # its scans would also disturb the access point
         raise NetError("network not found" if unseen else "cannot join; is the password right?")
+
+
+async def run(link: WifiLink) -> None:
+    await link.keep_up()

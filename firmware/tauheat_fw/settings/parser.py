@@ -34,9 +34,11 @@ class Settings:
         self.secrets = _secrets(top)
         self.net: "Any" = None
         self.web: "Any" = None
+        self.home: "Any" = None
         self.problems: "dict[str, str]" = {}  # sections that were left out, and why
         top.raw("net")
         top.raw("web")
+        top.raw("home")
         top.finish()
 
     def _read_tank(self, tank: Fields) -> None:
@@ -89,7 +91,7 @@ class Settings:
 def parse(document: "dict[str, Any]", strict: bool = True) -> Settings:
     """Check a document. Unless `strict`, a bad `net` or `web` section is only left out."""
     settings = Settings(document)
-    for name in ("net", "web"):
+    for name in ("net", "web", "home"):
         if document.get(name) is None:
             continue
         try:

@@ -2,7 +2,8 @@
 
 import json
 
-from tauheat_fw import overlay
+from tauheat_fw import overlay, tasks
+from tauheat_fw.hardware import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,8 +46,7 @@ async def serve(site: "Site", stream: "Any") -> None:
     if status:
         why = "the request is malformed or too large"
         return await _send(stream, request, status, "", {"error": why})
-    async with site.turn:
-        await _send(stream, request, *_answer(site, request))
+    await tasks.in_turn(tasks.PAGE, lambda: _send(stream, request, *_answer(site, request)))
 
 
 async def _read(request: Request, stream: "Any") -> int:
@@ -89,6 +89,7 @@ def _answer(site: "Site", request: Request) -> "Answer":
     try:
         return overlay.call("tauheat_fw.web.routes", "answer", site, request)  # type: ignore[no-any-return]
     except MemoryError:
+        heap.shortages += 1
         return 503, "", {"error": "the controller is short of memory; try again"}
 
 

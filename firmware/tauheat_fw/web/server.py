@@ -3,6 +3,7 @@
 import asyncio
 
 from tauheat_fw import overlay
+from tauheat_fw.hardware import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ class Site:
         self.device = device
         self.forgiven_s = 0  # the uptime by which all wrong passwords are forgiven
         self.recovery_until_s = 0
-        self.turn = asyncio.Lock()  # one answer is made and sent at a time
         self._exchange: "Any" = None  # the overlay that open connections share
         self._open: "list[tuple[Any, int]]" = []  # each one's task, and the uptime at its end
 
@@ -35,8 +35,10 @@ class Site:
             connections.append(connection)
             self._exchange = self._exchange or overlay.load("tauheat_fw.web.exchange")
             await self._exchange.serve(self, stream)
-        except (OSError, MemoryError):
+        except OSError:
             pass  # the client's loss, and no fault of the device
+        except MemoryError:
+            heap.shortages += 1
         finally:
             if connection in connections:
                 connections.remove(connection)

@@ -8,6 +8,7 @@ from support.netboard import NetBoard, fault_codes, first_price
 from support.publishing import START_S, key_text, master, message, signing_key
 from support.servers import Authority, UdpServer, WebServer, dns_reply, free_port, http_reply
 from tauheat.publishing.authorities import device_authorities
+from tauheat_fw.storage.store import Store
 
 NOW_S = START_S + 3600
 
@@ -110,8 +111,21 @@ def test_a_message_is_stored_later_if_the_flash_refuses_it_at_first(tmp_path):
         server.reply = http_reply(status=404)
         board.until_note("prices", "404")
         board.order("del device.store.can_write")
-        stored = board.root / "state" / "message"
-        board.until(lambda _: stored.read_bytes().endswith(message(6, [30] * 48, withdrawn=True)))
+        board.run_for(1800)
+    with following(tmp_path, server.url) as board:
+        assert board.until(lambda _: "withdrawn" in "".join(board.output))["prices"] is None
+
+
+def test_a_whole_message_in_flash_opens_and_another_suppliers_prices_do_not(tmp_path):
+    (tmp_path / "flash").mkdir()
+    assert Store(str(tmp_path / "flash")).save("message", message(5, [30] * 48, signing_key(1)))
+    with WebServer(priced(4, 31, signer=signing_key(1))) as server:
+        for _ in ("as it was stored", "as it was stored again"):
+            with following(tmp_path, server.url) as board:
+                assert first_price(board.until_note("prices", "older")) == 30
+        prices = {"source": "supplier", "url": server.url, "public_key": key_text("another")}
+        with NetBoard(tmp_path, {"prices": prices}, time_s=NOW_S) as board:
+            assert board.until_note("prices", "another key")["prices"] is None
 
 
 def test_a_dead_stalled_and_restarted_server_costs_no_control_step(tmp_path):

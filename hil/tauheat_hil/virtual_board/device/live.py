@@ -10,6 +10,7 @@ import struct
 import sys
 from binascii import unhexlify
 
+import esp32  # noqa: F401
 import network  # noqa: F401 - fake hardware, loaded now to spare the firmware's heap
 import virtual
 import virtual_machine

@@ -41,6 +41,7 @@ class Board:
         self.converting = False
         self.first_ticks_ms = 0
         self.watchdog_due_ms: "int | None" = None
+        self.timers: "dict[int, Any]" = {}  # when each is due, its period and its callback
         self.loop_skipped_ms = 0  # how far the event loop's clock is ahead of ours
         self._skipped_ms = 0
         self._started_ms = time.ticks_ms()
@@ -67,6 +68,14 @@ class Board:
         self.skip(0 if self.speed else span_ms)
 
     def check_watchdog(self) -> None:
+        """And the timers."""
+        for number in list(self.timers) if self.timers else ():
+            due_ms, period_ms, callback = self.timers[number]
+            if self.now_ms() >= due_ms:
+                del self.timers[number]
+                if period_ms:
+                    self.timers[number] = self.now_ms() + period_ms, period_ms, callback
+                callback()
         if self.watchdog_due_ms is not None and self.now_ms() > self.watchdog_due_ms:
             self.reset("watchdog")
 

@@ -74,6 +74,23 @@ class WDT:
         board.watchdog_due_ms = board.now_ms() + WDT._timeout_ms
 
 
+class Timer:
+    """A hardware timer. Objects of one id are the same timer."""
+
+    ONE_SHOT = 0
+    PERIODIC = 1
+
+    def __init__(self, id: int) -> None:
+        self._id = id
+
+    def init(self, mode: int = PERIODIC, period: int = 0, callback: "Any" = None) -> None:
+        repeat_ms = period if mode == Timer.PERIODIC else 0
+        board.timers[self._id] = board.now_ms() + period, repeat_ms, lambda: callback(self)
+
+    def deinit(self) -> None:
+        board.timers.pop(self._id, None)
+
+
 class RTC:
     def datetime(self, moment: "Any" = None) -> "Any":
         if moment is None:
