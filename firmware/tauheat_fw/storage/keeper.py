@@ -23,6 +23,7 @@ class Keeper:
         self._latched = False  # as flash has it
         self._state_pending = False
         self.settings_pending = False
+        self.history: "bytearray | None" = None  # the page's record of the last two days
 
     def restore(self, controller: Controller) -> None:
         device = self._device
@@ -58,6 +59,8 @@ class Keeper:
     def save_all(self) -> None:
         self._save_state()
         self._device.log.save()
+        if self.history:
+            self._device.store.save("history", bytes(self.history))
 
     def _save_state(self) -> None:
         device = self._device

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     Answer = tuple[int, str, Iterable[str | bytes] | dict[str, Any]]
 
 _MAX_HEAD_PIECES = 128  # lines, or parts of long ones such as the cookies of other services
-MAX_BODY_BYTES = 1024
+MAX_BODY_BYTES = 1536
 _LINE_BYTES = 200  # of a longer line only so much is kept
 _PIECE_BYTES = 256
 _KEPT = ("host", "origin", "content-type", "content-length", "authorization", "accept-language")

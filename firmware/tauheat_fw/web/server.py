@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 MAX_CONNECTIONS = 6  # a browser's most. One more ends the oldest, so idle ones lock nobody out
 TIMEOUT_S = 10
 RECOVERY_HOLD_S = 30
+RECORD_EVERY_S = 60
 
 
 class Site:
@@ -57,10 +58,14 @@ async def run(device: "Device") -> None:
     server = await asyncio.start_server(site.accept, "0.0.0.0", port)
     device.notes["web"] = {"port": port}
     recovery: "Any" = None
+    counters, record_at_s = None, 0
     try:
         while True:
             await asyncio.sleep(1)
             site.end_overdue()
+            if device.clock.uptime_s >= record_at_s and not site.turn.locked():
+                record_at_s = device.clock.uptime_s + RECORD_EVERY_S
+                counters = overlay.call("tauheat_fw.history.recording", "update", device, counters)
             if recovery and recovery.done():
                 recovery = None
             if not recovery and device.button_held_s >= RECOVERY_HOLD_S:

@@ -52,6 +52,8 @@ class Interface:
         return self.status() == STAT_GOT_IP
 
     def ifconfig(self) -> "tuple[str, str, str, str]":
+        if self is _interfaces[AP_IF]:
+            return "192.168.4.1", "255.255.255.0", "192.168.4.1", "0.0.0.0"
         return "127.0.0.1", "255.0.0.0", "0.0.0.0", surroundings.name_server
 
 
