@@ -81,7 +81,7 @@ def test_the_watchdog_ends_a_hang_and_the_next_start_says_so(tmp_path):
 
 def test_a_damaged_module_keeps_the_relay_off_and_spares_the_flash(tmp_path):
     root = flashed(tmp_path)
-    (root / "lib" / "tauheat_fw" / "safety.mpy").write_bytes(b"cut short")
+    (root / "lib" / "tauheat_fw" / "loop.mpy").write_bytes(b"cut short")
     script = "try: board.boot()\nfinally: tell([board.pins[16], board.now_ms() // 1000])"
     ends = [on_board(root, script, RESET, reset_cause=min(n, 2))[0][0] for n in range(1, 6)]
     assert ends == [[0, 10], [0, 20], [0, 40], [0, 80], [0, 160]]

@@ -28,6 +28,7 @@ class Settings:
             Zone(self.timezone)
         except ValueError as error:
             top.fail("timezone", str(error))
+        self.dither = top.flag("dither", True)
         self._read_tank(top.section("tank"))
         self._read_sensors(top)
         self._read_board(top.section("board"))

@@ -63,7 +63,7 @@ async def run(device: "Device") -> None:
         while True:
             await asyncio.sleep(1)
             site.end_overdue()
-            if device.clock.uptime_s >= record_at_s and not site.turn.locked():
+            if device.clock.uptime_s >= record_at_s:
                 record_at_s = device.clock.uptime_s + RECORD_EVERY_S
                 counters = overlay.call("tauheat_fw.history.recording", "update", device, counters)
             if recovery and recovery.done():
