@@ -123,7 +123,11 @@ def test_a_whole_message_in_flash_opens_and_another_suppliers_prices_do_not(tmp_
         for _ in ("as it was stored", "as it was stored again"):
             with following(tmp_path, server.url) as board:
                 assert first_price(board.until_note("prices", "older")) == 30
-        prices = {"source": "supplier", "url": server.url, "public_key": key_text(master("another"))}
+        prices = {
+            "source": "supplier",
+            "url": server.url,
+            "public_key": key_text(master("another")),
+        }
         with NetBoard(tmp_path, {"prices": prices}, time_s=NOW_S) as board:
             assert board.until_note("prices", "another key")["prices"] is None
 
