@@ -7,6 +7,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from tauheat.model.series import Series
+from tauheat.readers.meters.options import MeterOptions
+from tauheat.readers.meters.reading import sum_meters
+from tauheat.readers.meters.values import MOST_KW
 from tauheat.readers.tables import Column, Layout, read_table
 from tauheat.readers.tables.columns import POWER_UNITS, missing
 from tauheat.readers.tables.numbers import read_numbers
@@ -14,16 +17,6 @@ from tauheat.readers.tables.slots import to_series
 from tauheat.readers.tables.starts import names_a_start, read_starts
 from tauheat.readers.tables.table import quoted
 
-_MOST_KW = 1e9  # more than Europe's peak load
-_TARGET = Column("target_kw", ("target", "schedule", "ziel", "soll"), POWER_UNITS, 0, _MOST_KW)
-_POWER = Column("power_kw", ("power", "load", "leistung", "last"), POWER_UNITS, -_MOST_KW, _MOST_KW)
-_ENERGY = Column(
-    "energy_kwh",
-    ("energy", "consumption", "verbrauch"),
-    {"kwh": 1.0, "wh": 1e-3, "mwh": 1e3},
-    -_MOST_KW,
-    _MOST_KW,
-)
 _PRICE = Column(
     "price_ct_kwh",
     ("price", "preis"),
@@ -35,8 +28,8 @@ _PRICE = Column(
 
 
 def read_target(path: Path, timezone: ZoneInfo) -> Series:
-    """The schedule in `start,target_kw`. `timezone` is for times without an offset."""
-    return _read(path, timezone, [_TARGET], blanks=False)
+    """The schedule in `start,target_kw` or any meter export's form. `timezone` is for local times."""
+    return sum_meters([path], timezone, MeterOptions(is_target=True)).power
 
 
 def read_prices(path: Path, timezone: ZoneInfo) -> Series:
@@ -45,13 +38,8 @@ def read_prices(path: Path, timezone: ZoneInfo) -> Series:
 
 
 def read_metered(path: Path, timezone: ZoneInfo) -> Series:
-    """The readings in `start,power_kw` or `start,energy_kwh`. An empty cell is a gap."""
-    series = _read(path, timezone, [_POWER, _ENERGY], blanks=True)
-    if series.unit == _POWER.name:
-        return series
-    note = f"{series.source}: took each energy as that of its slot, not as a meter's running total"
-    power = series.with_values(series.values / series.length_h, _POWER.name)
-    return replace(power, notes=(*series.notes, note))
+    """The summed load in `start,power_kw`, a meter export, or a folder of them."""
+    return sum_meters([path], timezone, MeterOptions()).power
 
 
 def read_series(path: Path, timezone: ZoneInfo, *columns: str) -> Series:
@@ -62,7 +50,7 @@ def read_series(path: Path, timezone: ZoneInfo, *columns: str) -> Series:
 
 def _column(name: str) -> Column:
     if name.endswith("_kw"):
-        return Column(name, (name.removesuffix("_kw"),), POWER_UNITS, -_MOST_KW, _MOST_KW)
+        return Column(name, (name.removesuffix("_kw"),), POWER_UNITS, -MOST_KW, MOST_KW)
     return Column(name)
 
 

@@ -1,28 +1,65 @@
 """From files and folders of meter exports to their summed load."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from itertools import accumulate
 from os import PathLike
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone, iso_time
 from tauheat.model.series import Series
-from tauheat.readers.inputs import read_metered
+from tauheat.readers.meters import conventions, registers
+from tauheat.readers.meters.exports import Export
+from tauheat.readers.meters.files import list_files, open_exports
+from tauheat.readers.meters.identity import group_by_meter
+from tauheat.readers.meters.intake import Intake
+from tauheat.readers.meters.meter import meter_load
+from tauheat.readers.meters.notes import Notes, name_files
+from tauheat.readers.meters.options import MeterOptions
+from tauheat.readers.meters.summing import RunningSum
+from tauheat.readers.meters.values import MOST_KW
+from tauheat.readers.tables import csv_text
+from tauheat.readers.tables.slots import Readings, to_series
 from tauheat.support.arrays import IntArray
 from tauheat.support.errors import InputError
+
+Progress = Callable[[float], None]
+
+_READING_SHARE = 0.8  # of the progress bar; summing takes the rest
 
 
 @dataclass(frozen=True, eq=False)
 class MeterSum:
-    """The summed load of some meters."""
+    """The summed load of some meters.
+
+    Attributes
+    ----------
+    power : Series
+        Mean power in kW (`values`) of each interval with a reading, with its start in Unix
+        seconds (`start_s`) and its length (`length_s`). Its `notes` say what was taken for the
+        time, the value and the unit, and what became of gaps, estimates and running totals.
+    reporting : numpy.ndarray
+        How many meters have a reading in each of those intervals.
+    meters : int
+        The most meters that have one at the same time.
+    skipped : tuple of str
+        With `skip_unreadable`, the message for each file that was left out.
+    """
 
     power: Series
     reporting: IntArray
     meters: int
     skipped: tuple[str, ...] = ()
+
+    def csv(self, timezone: ZoneInfo | str = DEFAULT_TIMEZONE) -> str:
+        """The text of a `start,power_kw` file, with the offsets of this time zone."""
+        local = find_timezone(timezone) if isinstance(timezone, str) else timezone
+        starts = (iso_time(start_s, local) for start_s in self.power.start_s.tolist())
+        return csv_text(["start", "power_kw"], zip(starts, self.power.values.tolist(), strict=True))
 
 
 def read_meters(
@@ -30,30 +67,140 @@ def read_meters(
     timezone: ZoneInfo | str = DEFAULT_TIMEZONE,
     *,
     skip_unreadable: bool = False,
-    progress: Callable[[float], None] | None = None,
-    **options: str,
+    progress: Progress | None = None,
+    **options: str | Sequence[str] | None,
 ) -> MeterSum:
-    """Join exports of one meter. Of two readings for an interval, the later file's counts."""
+    """Read meter exports as grid operators write them, and sum their meters.
+
+    Exports of one meter may overlap or repeat, and count once. docs/meters.md has the rules.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        Files, archives, or folders of them.
+    timezone : str or ZoneInfo
+        For times whose zone the file does not state.
+    skip_unreadable : bool
+        Leave out a file that cannot be read, as long as another can.
+    progress : callable, optional
+        Called now and then with the share of the work that is done, from 0 to 1.
+    **options
+        Those of `tauheat meter convert`: `time_column`, `value_column`, `meter_column`, `where`,
+        `unit`, `stamps`, `values`, `file_timezone`, `dates`, `decimal`, `files`, `estimated`
+        and `gaps`.
+
+    Returns
+    -------
+    MeterSum
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read for certain. The message names the place and the cause.
+    """
     local = find_timezone(timezone) if isinstance(timezone, str) else timezone
     given = [Path(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)]
-    files = [file for path in given for file in (sorted(path.glob("[!.]*")) or [path])]
-    parts, skipped = [], []
-    for file in reversed(files):
+    return sum_meters(given, local, MeterOptions.checked(options), skip_unreadable, progress)
+
+
+def sum_meters(
+    paths: list[Path],
+    timezone: ZoneInfo,
+    options: MeterOptions,
+    skip_unreadable: bool = False,
+    progress: Progress | None = None,
+) -> MeterSum:
+    skipped: dict[str, None] = {}
+    report = progress or (lambda _: None)
+
+    def fail(error: InputError) -> None:
+        if not skip_unreadable:
+            raise error
+        skipped[str(error)] = None
+
+    intake, total = Intake(timezone, options), RunningSum()
+    with closing(intake.spool):
+        exports = _read_files(list_files(paths), intake, fail, report)
+        registers.leave_out_feed_in(exports, intake.notes)
+        exports = [export for export in exports if export.channels]
+        conventions.share_roles(exports)
+        for export in exports:
+            if not registers.is_own_form(export):
+                registers.describe(export, intake.notes)
+        meters = group_by_meter(
+            exports,
+            options.files,
+            lambda channels: meter_load(channels, intake, Notes(), lambda _: None),
+            intake.notes,
+        )
+        for done, channels in enumerate(meters, 1):
+            if load := meter_load(channels, intake, intake.notes, fail):
+                total.add(load)
+            report(_READING_SHARE + (1 - _READING_SHARE) * done / len(meters))
+    source = name_files(list(map(str, paths)))
+    if not total.lengths_s:
+        raise InputError(next(iter(skipped), f"{source}: no interval has a reading"))
+    return _result(total, source, intake, tuple(skipped))
+
+
+def _read_files(
+    files: list[Path], intake: Intake, fail: Callable[[InputError], None], report: Progress
+) -> list[Export]:
+    ends = list(accumulate(map(_size, files)))
+    exports = []
+    for file, before in zip(files, [0, *ends], strict=False):
+
+        def report_bytes(done: int, before: int = before) -> None:
+            report(_READING_SHARE * min(1, (before + done) / ends[-1]))
+
         try:
-            parts.append(read_metered(file, local))
+            for sheets in open_exports(file, report_bytes):
+                tables = intake.read(sheets)
+                registers.choose_channels(tables)
+                tables = [export for export in tables if export.channels]
+                for export in tables:
+                    conventions.settle(export, intake)
+                exports += tables
         except InputError as error:
-            if not skip_unreadable:
-                raise
-            skipped.append(str(error))
-    if not parts:
-        raise InputError("; ".join(skipped) or "no meter exports were given")
-    start_s, at = np.unique(np.concatenate([part.start_s for part in parts]), return_index=True)
-    power = Series(
-        start_s,
-        np.concatenate([part.length_s for part in parts])[at],
-        np.concatenate([part.values for part in parts])[at],
-        "power_kw",
-        str(given[0]),
-        tuple(note for part in parts for note in part.notes),
-    )
-    return MeterSum(power, np.ones(len(at), np.int64), 1, tuple(skipped))
+            fail(error)
+        report_bytes(_size(file))
+    return exports
+
+
+def _size(file: Path) -> int:
+    with suppress(OSError):
+        return max(1, file.stat().st_size)
+    return 1
+
+
+def _result(total: RunningSum, source: str, intake: Intake, skipped: tuple[str, ...]) -> MeterSum:
+    summed, reporting = total.result()
+    notes, gaps, meters = intake.notes, intake.options.gaps, int(reporting.max())
+    if meters > 1:
+        notes.add(source, f"summed {meters:,} meters")
+    if meters > 1 and len(total.lengths_s) > 1:
+        minutes = " and ".join(str(length_s // 60) for length_s in total.lengths_s)
+        notes.add(source, f"intervals have {minutes} minutes; spread long ones evenly over short")
+    if (short := reporting < meters).any():
+        handled = {
+            "sum": "their sum is of the others alone, and so too low. See --gaps scale",
+            "scale": "scaled their sum up by the number of meters (--gaps)",
+            "drop": "left those intervals out (--gaps)",
+        }
+        notes.add(
+            source,
+            f"gaps: {short.sum():,} of {len(short):,} intervals are missing up to "
+            f"{meters - reporting.min():,} of {meters:,} meters, first at "
+            f"{iso_time(summed.start_s[short.argmax()], intake.timezone)}; {handled[gaps]}",
+        )
+    if gaps == "drop":
+        summed, reporting = summed[~short], reporting[~short]
+    values = np.round(summed.values * (meters / reporting if gaps == "scale" else 1), 9)
+    if np.abs(values).max() > MOST_KW:
+        raise InputError(f"{source}: {np.abs(values).max():g} kW is beyond any load; check --unit")
+    if values.max() <= 0 and values.min() < 0:
+        notes.add(source, "no value is positive; consumption should be")
+    readings = Readings(summed.start_s, values, lambda _: "the sum", summed.length_s)
+    unit = "target_kw" if intake.options.is_target else "power_kw"
+    power = to_series(readings, unit, source, intake.timezone, notes.lines())
+    return MeterSum(power, reporting, meters, skipped)

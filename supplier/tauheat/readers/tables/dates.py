@@ -13,19 +13,21 @@ FIRST_S = (date(FIRST_YEAR, 1, 1).toordinal() - EPOCH) * DAY_S
 LAST_S = (date(LAST_YEAR + 1, 1, 1).toordinal() - EPOCH) * DAY_S
 OUT_OF_RANGE = f"is not between the years {FIRST_YEAR} and {LAST_YEAR}"
 
-_MONTH_NAMES = (  # English, German, French and Dutch; the first three or more letters will do
-    "january januar janner janvier januari",
-    "february februar fevrier februari",
-    "march marz maerz mrz mars maart mrt",
-    "april avril",
-    "may mai mei",
-    "june juni juin",
-    "july juli juillet",
-    "august aout augustus",
-    "september septembre",
-    "october oktober octobre",
-    "november novembre",
-    "december dezember decembre",
+# English, German, French, Dutch, Spanish, Italian, Portuguese and Scandinavian.
+# The first three or more letters will do.
+_MONTH_NAMES = (
+    "january januar janner janvier januari enero gennaio janeiro",
+    "february februar fevrier februari febrero febbraio fevereiro",
+    "march marz maerz mrz mars maart mrt marzo marco marts",
+    "april avril abril aprile",
+    "may mai mei mayo maggio maio maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout augustus agosto augusti",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro desember",
 )
 _OFFSETS_H = {
     **dict.fromkeys(("", "z", "utc", "gmt", "wet"), 0),
@@ -67,7 +69,7 @@ def clock_s(text: str) -> tuple[int, int | None]:
 
 def day_numbers(text: str) -> tuple[int | None, int | None]:
     """Days since 1970, read day first and read month first; None where that gives no date."""
-    text = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", tidy(text))
+    text = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b|\bde\b", "", tidy(text))
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     numbers = re.findall(r"\d+", text, re.ASCII)

@@ -1,7 +1,9 @@
 """From a path to text, whatever encoding the file was saved in."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,14 +16,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+ZIP, OLD_WORKBOOK, GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _OTHER_KINDS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx or CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    GZIP: "compressed with gzip; unpack it first",
     b"%PDF": "a PDF document; export the table as .xlsx or CSV",
 }
 _CODE_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
 _BLOCK = 1 << 20
-_SAMPLE = 200_000
+SAMPLE_BYTES = 200_000
+_WESTERN = bytes(range(128, 256)).decode("cp1252", "replace")
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 _FENCE = re.compile(r"\A\s*```\w*[ \t]*$", re.MULTILINE)
@@ -57,42 +60,57 @@ def load(path: Path) -> Document:
 
 
 def decode(raw: bytes, source: str) -> Document:
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith((ZIP, OLD_WORKBOOK)):
         return Document(source, workbook=raw)
+    guesses: list[str] = []
+    text = "".join(text_blocks(io.BufferedReader(io.BytesIO(raw), SAMPLE_BYTES), source, guesses))
+    notes = [
+        f"{source}: not UTF-8; letters were read as {page}. If wrong, save it as UTF-8"
+        for page in guesses[:1]
+    ]
+    return Document(source, text, notes=tuple(notes))
+
+
+def text_blocks(file: io.BufferedReader, source: str, guesses: list[str]) -> Iterator[str]:
+    """The text in blocks that end with a line. A code page that is guessed joins `guesses`."""
+    sample = file.peek(SAMPLE_BYTES)
     for signature, kind in _OTHER_KINDS.items():
-        if raw.startswith(signature):
+        if sample.startswith(signature):
             raise InputError(f"{source}: the file is {kind}")
-    text, guess = _text(raw, source)
-    if len(_CONTROL.findall(text[:2000])) > len(text[:2000]) / 50:
-        raise InputError(f"{source}: the file is neither text nor an .xlsx workbook")
-    # Downloads that were joined have byte-order marks in the middle too.
-    text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if _FENCE.match(text):
-        text = _FENCE.sub("", text).rstrip().removesuffix("```")
-    if not text or text.isspace():
-        raise InputError(f"{source}: the file is empty")
-    note = f"{source}: not UTF-8; letters were read as {guess}. If wrong, save it as UTF-8"
-    return Document(source, text, notes=(note,) if guess else ())
-
-
-def _text(raw: bytes, source: str) -> tuple[str, str]:
-    """The text, and the name of the code page if one had to be guessed."""
-    wide = _wide_encoding(raw)
+    wide = _wide_encoding(sample)
+    page = "" if wide else _other_alphabet(sample)
+    guesses += [page] if page else []
+    errors = "strict" if wide else "replace" if page else "surrogateescape"
+    reader = io.TextIOWrapper(file, wide or page or "utf-8", errors)
+    fenced = begun = False
     try:
-        return raw.decode(wide or "utf-8"), ""
-    except UnicodeDecodeError as error:
-        if wide:
-            raise InputError(
-                f"{source}: byte {error.start:,} is not valid {wide.upper()}; is the file cut off?"
-            ) from error
-    if page := _other_alphabet(raw[:_SAMPLE]):
-        return raw.decode(page, "replace"), page
-    # Byte by byte, so that one pasted letter does not spoil a file that is otherwise UTF-8.
-    western = bytes(range(128, 256)).decode("cp1252", "replace")
-    escaped = raw.decode("utf-8", "surrogateescape")
-    return _ESCAPED_BYTE.sub(lambda byte: western[ord(byte[0]) - 0xDC80], escaped), "cp1252"
+        while text := reader.read(_BLOCK) + reader.readline(_BLOCK):
+            text = _cleaned(text, guesses)
+            if not begun:
+                if len(_CONTROL.findall(text[:2000])) > len(text[:2000]) / 50:
+                    raise InputError(f"{source}: the file is neither text nor a workbook")
+                text, fences = _FENCE.subn("", text)
+                fenced = bool(fences)
+            if fenced and text.rstrip().endswith("```"):
+                text = text.rstrip().removesuffix("```")
+            begun = begun or bool(text.strip())
+            if begun:
+                yield text
+    except UnicodeError as error:
+        raise InputError(
+            f"{source}: the text is not valid {wide.upper()}; is the file cut off?"
+        ) from error
+    if not begun:
+        raise InputError(f"{source}: the file is empty")
+
+
+def _cleaned(text: str, guesses: list[str]) -> str:
+    if not text.isascii():
+        # Byte by byte, so that one pasted letter does not spoil a file that is otherwise UTF-8.
+        text, count = _ESCAPED_BYTE.subn(lambda byte: _WESTERN[ord(byte[0]) - 0xDC80], text)
+        guesses += ["cp1252"] if count and not guesses else []
+    # Downloads that were joined have byte-order marks in the middle too.
+    return text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
 
 
 def _wide_encoding(raw: bytes) -> str:
@@ -108,6 +126,8 @@ def _wide_encoding(raw: bytes) -> str:
 
 def _other_alphabet(sample: bytes) -> str:
     """Western accents stand alone between plain letters; other alphabets come in runs."""
+    if sample.isascii():
+        return ""
     foreign = "".join(_ESCAPED_BYTE.findall(sample.decode("utf-8", "surrogateescape")))
     runs = re.findall(rb"[\x80-\xff]{3,}", sample)
     high = len(re.findall(rb"[\x80-\xff]", sample))

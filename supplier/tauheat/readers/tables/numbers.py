@@ -65,11 +65,11 @@ def read_numbers(
     outside = (values < column.least) | (values > column.most)
     if outside.any():
         row = int(outside.argmax())
-        raise table.error(row, at, _out_of_range(values[row], column, table.cells(at)[row]))
+        raise table.error(row, at, out_of_range(values[row], column, table.cells(at)[row]))
     return values
 
 
-def _out_of_range(value: float, column: Column, cell: str) -> str:
+def out_of_range(value: float, column: Column, cell: str) -> str:
     cause = f"{quoted(cell)} is outside {column.least:,.10g} to {column.most:,.10g}"
     smaller = {"wh": "Wh", "w": "watts", "percent": "a percentage"}
     for unit, meaning in smaller.items():
@@ -85,7 +85,7 @@ def _plain(table: Table, at: int) -> FloatArray | None:
     if "_" in text:  # float() would read 1_0 as 10
         return None
     if "," in text:
-        if "." in text or not _proves(text, ","):
+        if "." in text or not proves(text, ","):
             return None
         text = text.replace(",", ".")
     elif not _points_are_decimal(table, text):
@@ -102,17 +102,18 @@ def _plain(table: Table, at: int) -> FloatArray | None:
 
 
 def _points_are_decimal(table: Table, text: str) -> bool:
-    if "." not in text or _proves(text, ".") or not _DOUBTFUL_POINT.search(text):
+    if "." not in text or proves(text, ".") or not _DOUBTFUL_POINT.search(text):
         return True
-    return table.separator == "," and not any(_proves(other, ",") for other in table.columns)
+    return table.separator == "," and not any(proves(other, ",") for other in table.columns)
 
 
-def _proves(text: str, mark: str) -> bool:
+def proves(text: str, mark: str) -> bool:
+    """Whether a column has a cell that can only be read with this decimal mark."""
     return mark in text and bool(_PROOF[mark].search(f"\0{text}\0"))
 
 
 def _marks(table: Table) -> set[str]:
-    return {mark for mark in ".," if any(_proves(text, mark) for text in table.columns)}
+    return {mark for mark in ".," if any(proves(text, mark) for text in table.columns)}
 
 
 def _spelled(table: Table, at: int, column: Column, factor: float) -> FloatArray:
@@ -121,13 +122,13 @@ def _spelled(table: Table, at: int, column: Column, factor: float) -> FloatArray
 
     def decimal_mark(cell: str) -> str:
         nonlocal settled
-        settled = settled or _settle(table, at, column, factor, cells, cell)
+        settled = settled or settle_mark(table, at, column, factor, cell)
         return settled
 
     known: dict[str, float] = {}
     for cell in dict.fromkeys(cells):
         try:
-            known[cell] = _number(cell, column, factor, decimal_mark)
+            known[cell] = parse_number(cell, column, factor, decimal_mark)
         except ValueError as error:
             raise table.error(cells.index(cell), at, f"{quoted(cell)} {error}") from None
     return np.fromiter(map(known.__getitem__, cells), float, len(cells))
@@ -137,7 +138,8 @@ def _parts(cell: str) -> re.Match[str] | None:
     return _CELL.fullmatch(unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-"))
 
 
-def _number(cell: str, column: Column, factor: float, decimal_mark: Callable[[str], str]) -> float:
+def parse_number(cell: str, column: Column, factor: float, decimal_mark: Callable[[str], str]) -> float:
+    """NaN for no value, and ValueError for no number. `decimal_mark` settles a doubtful cell."""
     if cell.lower() in NO_VALUE:
         return nan
     parts = _parts(cell) if len(cell) < 100 else None
@@ -159,15 +161,13 @@ def _number(cell: str, column: Column, factor: float, decimal_mark: Callable[[st
     return -value if signs and signs != ["+"] else value
 
 
-def _settle(
-    table: Table, at: int, column: Column, factor: float, cells: list[str], cell: str
-) -> str:
+def settle_mark(table: Table, at: int, column: Column, factor: float, cell: str) -> str:
     """The decimal mark for cells like this one, which has three digits after its only mark."""
-    own = {mark for mark in ".," if _proves(table.columns[at], mark)}
+    own = {mark for mark in ".," if proves(table.columns[at], mark)}
     proven = own or _marks(table)
     if len(proven) == 1:
         return proven.pop()
-    digits = [parts["digits"] for parts in map(_parts, set(cells)) if parts]
+    digits = [parts["digits"] for parts in map(_parts, set(table.cells(at))) if parts]
     doubtful = [text for text in digits if _DOUBTFUL.fullmatch(text)]
     mark, other = (",", ".") if "," in cell else (".", ",")
     if not own and all(mark in text for text in doubtful):

@@ -54,7 +54,7 @@ def to_series(
     elif len(order) == 1:
         raise InputError(f"{source}: one value alone does not show how long a slot is")
     else:
-        length_s = _lengths_s(start_s, timezone)
+        length_s = slot_lengths_s(start_s, timezone)
     _check_grid(start_s, length_s, source, error)
     series = Series(start_s, length_s, readings.values[order], unit, source)
     notes = (*notes, *_gap_notes(series, minute_s, timezone))
@@ -92,16 +92,19 @@ def _first_of_each(
     return np.flatnonzero(np.append(True, ~repeats))
 
 
-def _lengths_s(start_s: IntArray, timezone: ZoneInfo) -> IntArray:
+def slot_lengths_s(start_s: IntArray, timezone: ZoneInfo) -> IntArray:
     """Each day's usual step, so that a missing row is a gap and not a longer slot."""
     steps_s = np.diff(start_s)
-    overall_s = usual_s = _commonest(steps_s)[0]
+    overall_s = usual_s = commonest(steps_s)[0]
+    other = steps_s != overall_s
+    if steps_s.min() == overall_s and not (other[1:] & other[:-1]).any():
+        return np.full(len(start_s), overall_s)  # nothing but single gaps
     lengths_s = np.empty_like(steps_s)
     first = 0
     while first < len(steps_s):
         _, midnight_s = day_span_s(local_day(start_s[first], timezone), timezone)
         stop = int(np.searchsorted(start_s, midnight_s))
-        step_s, count = _commonest(steps_s[first:stop])
+        step_s, count = commonest(steps_s[first:stop])
         if count >= _ENOUGH_STEPS and step_s <= max(overall_s, _HOUR_S):
             usual_s = step_s
         lengths_s[first:stop] = usual_s
@@ -113,7 +116,8 @@ def _lengths_s(start_s: IntArray, timezone: ZoneInfo) -> IntArray:
     return np.append(lengths_s, lengths_s[-1])
 
 
-def _commonest(steps_s: IntArray) -> tuple[int, int]:
+def commonest(steps_s: IntArray) -> tuple[int, int]:
+    """The value that occurs most, and how often."""
     values, counts = np.unique(steps_s, return_counts=True)
     return int(values[counts.argmax()]), int(counts.max())
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta, tzinfo
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -16,9 +17,10 @@ from tauheat.support.arrays import FloatArray
 
 Parsed = TypeVar("Parsed")
 
-_RANGE = re.compile(r"(?<=\S)\s+(?:[-–]|to|bis)\s+(?=\S*\s?\S*\d\d[:./])|(?<=:\d\d)–")
+_TIGHT_RANGE = re.compile(r"((\d\d?)[:.](\d\d)(?::00)?)-(\d\d?)[:.](\d\d)(?::\d\d)?")
+_RANGE = re.compile(r"(?<=\S)\s+(?:[-–]|to|bis|tot|à)\s+(?=\S*\s?\S*\d[:./])|(?<=:\d\d)–")
 _CLOCK_BEGINS = re.compile(
-    r"(?:(?<=\d)[Tt_]|[\s,]+)(?=\d{1,2}(?::|h\d|\.\d\d(?:\.\d\d)?$| ?[AaPp]\.?[Mm]))"
+    r"(?:(?<=\d)[Tt_]|[\s,]+)(?=\d{1,2}(?::|h\d|\.\d\d(?:\.\d\d)?(?:$| ?[-–])| ?[AaPp]\.?[Mm]))"
 )
 _NUMBER = re.compile(r"(?!\d{8}$)\d{5,}(?:[.,]\d+)?|\d(?:\.\d+)?[eE]\+?\d\d?", re.ASCII)
 _UNIX_ZERO = datetime(1970, 1, 1)
@@ -39,7 +41,7 @@ def instants_s(cells: Sequence[str], timezone: tzinfo, day_first: bool = False) 
         wall_s, offset_s = _wall_clock(cells, day_first)
         _refuse_far_years(wall_s, cells)
         local = np.isnan(offset_s)
-        offset_s[local] = _local_offsets_s(wall_s[local], timezone)
+        offset_s[local] = local_offsets_s(wall_s[local], timezone)
         return wall_s - offset_s
     _refuse_far_years(times_s, cells)
     return times_s
@@ -75,13 +77,10 @@ def _wall_clock(cells: Sequence[str], day_first: bool) -> tuple[FloatArray, Floa
                 raise TimeError(at, cause) from None
         return known
 
-    def clock(text: str) -> tuple[int, int | None]:
-        return dates.number_s(text) if _NUMBER.fullmatch(text) else dates.clock_s(text)
-
-    day_texts, clock_texts = zip(*map(_split, cells), strict=True)
+    day_texts, clock_texts = zip(*map(split_time, cells), strict=True)
     readings = parsed(day_texts, dates.day_numbers)
-    order = 0 if day_first else _order(readings, day_texts)
-    clocks = parsed(clock_texts, clock)
+    order = 0 if day_first else date_order(readings, day_texts)
+    clocks = parsed(clock_texts, parse_clock)
     days = np.array([readings[text][order] for text in day_texts], dtype=float)
     if np.isnan(days).any():
         at = int(np.isnan(days).argmax())
@@ -90,7 +89,12 @@ def _wall_clock(cells: Sequence[str], day_first: bool) -> tuple[FloatArray, Floa
     return days * DAY_S + times[:, 0], times[:, 1]
 
 
-def _split(cell: str) -> tuple[str, str]:
+def parse_clock(text: str) -> tuple[int, int | None]:
+    """The seconds and the offset from UTC in what `split_time` gives as the time of day."""
+    return dates.number_s(text) if _NUMBER.fullmatch(text) else dates.clock_s(text)
+
+
+def split_time(cell: str) -> tuple[str, str]:
     """The date and the time of day. A lone number counts as a time since 1970."""
     cell = cell[:200]
     if _NUMBER.fullmatch(cell):
@@ -99,12 +103,22 @@ def _split(cell: str) -> tuple[str, str]:
     if not between:
         return cell, "0:00"  # spreadsheets leave midnight out
     clock = cell[between.end() :]
-    if until := _RANGE.search(clock):
-        clock = clock[: until.start()]
-    return cell[: between.start()].rstrip(" -"), clock
+    return cell[: between.start()].rstrip(" -"), range_start(clock, "T" not in between[0].upper())
 
 
-def _order(readings: dict[str, tuple[int | None, int | None]], texts: Sequence[str]) -> int:
+def range_start(clock: str, tight: bool = True) -> str:
+    """The first of two times. If `tight`, 14:00-15:00 is a range, and no offset from UTC."""
+    until = _RANGE.search(clock)
+    if until:
+        return clock[: until.start()]
+    if tight and (pair := _TIGHT_RANGE.fullmatch(clock)):
+        minutes = (int(pair[4]) - int(pair[2])) * 60 + int(pair[5]) - int(pair[3])
+        if 0 < minutes % 1440 <= 60 or (int(pair[2]) < 4 and -45 <= minutes <= 120):
+            return pair[1]  # the second case is a change of the clocks
+    return clock
+
+
+def date_order(readings: dict[str, tuple[int | None, int | None]], texts: Sequence[str]) -> int:
     """0 for day first and 1 for month first: whichever gives real dates, or days in a row."""
     orders = [[days[order] for days in readings.values()] for order in (0, 1)]
     invalid = [days.count(None) for days in orders]
@@ -122,22 +136,23 @@ def _order(readings: dict[str, tuple[int | None, int | None]], texts: Sequence[s
     )
 
 
-def _local_offsets_s(wall_s: FloatArray, timezone: tzinfo) -> FloatArray:
+def local_offsets_s(wall_s: FloatArray, timezone: tzinfo) -> FloatArray:
     """Offsets from UTC. The hour that autumn repeats is told apart by the order of the rows."""
-
-    def offset_s(time_s: float, fold: int) -> float:
-        time = (_UNIX_ZERO + timedelta(seconds=time_s)).replace(fold=fold)
-        return (timezone.utcoffset(time) or timedelta()).total_seconds()
-
     days, day_of = np.unique(wall_s // DAY_S, return_inverse=True)
-    at_dawn = np.array([offset_s(day * DAY_S, 0) for day in days])
-    at_dusk = np.array([offset_s((day + 1) * DAY_S, 1) for day in days])
+    at_dawn = np.array([_offset_s(timezone, day * DAY_S, 0) for day in days.tolist()])
+    at_dusk = np.array([_offset_s(timezone, (day + 1) * DAY_S, 1) for day in days.tolist()])
     offsets_s = at_dawn[day_of]
     newest_first = int(np.sign(np.diff(wall_s)).sum() < 0)
     seen: Counter[float] = Counter()
     for at in np.flatnonzero((at_dawn != at_dusk)[day_of]):
-        before, after = offset_s(wall_s[at], 0), offset_s(wall_s[at], 1)
+        before, after = _offset_s(timezone, wall_s[at], 0), _offset_s(timezone, wall_s[at], 1)
         second_time = (seen[wall_s[at]] + newest_first) % 2
         offsets_s[at] = np.nan if before < after else after if second_time else before
         seen[wall_s[at]] += 1
     return np.asarray(offsets_s, dtype=float)
+
+
+@lru_cache(maxsize=20_000)
+def _offset_s(timezone: tzinfo, wall_s: float, fold: int) -> float:
+    time = (_UNIX_ZERO + timedelta(seconds=float(wall_s))).replace(fold=fold)
+    return (timezone.utcoffset(time) or timedelta()).total_seconds()

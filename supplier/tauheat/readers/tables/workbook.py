@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx workbook as rows of text."""
+"""The sheets of an .xlsx or .xls workbook as rows of text."""
 
 import io
 import re
@@ -11,7 +11,8 @@ from typing import Any
 
 import openpyxl
 
-from tauheat.readers.tables.limits import MAX_BYTES, MAX_COLUMNS
+from tauheat.readers.tables.decoding import OLD_WORKBOOK
+from tauheat.readers.tables.limits import MAX_BYTES
 from tauheat.support.errors import InputError
 
 _NO_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
@@ -21,6 +22,9 @@ _SHEET_ROWS = 1_048_576  # the most that the format allows
 @contextmanager
 def open_sheets(raw: bytes, source: str) -> Iterator[dict[str, Iterator[list[str]]]]:
     """The visible sheets by name."""
+    if raw.startswith(OLD_WORKBOOK):
+        yield _old_sheets(raw, source)
+        return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it drops
         with _readable(source):
@@ -43,6 +47,32 @@ def _readable(source: str) -> Iterator[None]:
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise InputError(
             f"{source}: the workbook is damaged or cut off ({type(error).__name__}); save it again"
+        ) from error
+
+
+def _old_sheets(raw: bytes, source: str) -> dict[str, Iterator[list[str]]]:
+    import xlrd
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype != xlrd.XL_CELL_DATE:
+            return _text(cell.value)
+        if cell.value <= 1:
+            return _text(timedelta(days=cell.value))
+        return _text(xlrd.xldate_as_datetime(cell.value, book.datemode))
+
+    try:
+        book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO(), ragged_rows=True)
+        return {
+            sheet.name: iter([list(map(text, row)) for row in sheet.get_rows()])
+            for sheet in book.sheets()
+            if not sheet.visibility
+        }
+    except Exception as error:  # xlrd too passes on whatever goes wrong inside it
+        raise InputError(
+            f"{source}: the file is a damaged .xls workbook, or one with a password; "
+            "save it as .xlsx or CSV"
         ) from error
 
 
@@ -73,7 +103,7 @@ def _rows(results: Any, formulas: Any, source: str) -> Iterator[list[str]]:
         for number, cells in enumerate(results.iter_rows(), 1):
             if number > _SHEET_ROWS:
                 raise InputError(f"{source}: more rows than a sheet can have")
-            row = [_text(cell.value) for cell in cells[: MAX_COLUMNS + 1]]
+            row = [_text(cell.value) for cell in cells]
             for at, cell in enumerate(next(written)[: len(row)] if written else ()):
                 # Left empty, the cell would pass for a gap or a default.
                 if cell.data_type == "f" and not row[at] and cells[at].data_type == "n":

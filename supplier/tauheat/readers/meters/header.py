@@ -1,0 +1,157 @@
+"""The header of an export, found by the readings below it, and what stands above it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, groupby, pairwise
+
+from tauheat.readers.meters import vocabulary as terms
+from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, is_data_row, kind_of, usual_kind
+from tauheat.readers.meters.sheets import Block, Sheet
+from tauheat.readers.tables.body import Rows
+from tauheat.readers.tables.columns import key, listed
+from tauheat.readers.tables.limits import MAX_NAME_LENGTH
+from tauheat.readers.tables.table import quoted
+from tauheat.support.errors import InputError
+
+_PROBED_CELLS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Headed:
+    """A table's headings, with its first block of rows as a sample."""
+
+    source: str
+    names: dict[int, str]  # by column; a row of units is part of the name
+    titles: Rows
+    sample: Block
+    separator: str
+
+    def distinct(self, at: int) -> list[str]:
+        return self._distinct[at]
+
+    @cached_property
+    def _distinct(self) -> dict[int, list[str]]:
+        return {at: list(dict.fromkeys(self.sample.columns[at])) for at in self.names}
+
+    @cached_property
+    def kinds(self) -> dict[int, Kind]:
+        return {
+            at: usual_kind(cells[:: len(cells) // _PROBED_CELLS + 1])
+            for at, cells in self._distinct.items()
+        }
+
+    def name(self, at: int) -> str:
+        return self.names[at] or str(at + 1)
+
+    def find(self, name: str, option: str) -> int:
+        """The column that an option names: by its heading, a part of it, or its number."""
+        tests = (
+            lambda at: key(self.names[at]) == key(name),
+            lambda at: str(at + 1) == name,
+            lambda at: key(name) and key(name) in key(self.names[at]),
+        )
+        for test in tests:
+            if len(found := list(filter(test, self.names))) == 1:
+                return found[0]
+        raise self.error(f"{option} {quoted(name)} is not the name of one column")
+
+    def error(self, cause: str) -> InputError:
+        names = listed(self.names.values())
+        return InputError(f"{self.source}: {cause}" + (names and f"; the header has {names}"))
+
+    def side_by_side(self) -> list["Headed"]:
+        """Tables that stand beside each other, each with its own times, or else this one."""
+        timed = [at for at, kind in self.kinds.items() if kind in TIMES and self.names[at]]
+        begins = [at for at in self.names if timed and self.names[at] == self.names[timed[0]]]
+        if len(begins) < 2 or min(b - a for a, b in pairwise(begins)) < 2:
+            return [self]
+        edges = [*(at - begins[0] for at in begins), len(self.names)]
+        return [
+            replace(
+                self,
+                names={at: self.names[at] for at in range(begin, end)},
+                titles=[[""] * begin + row[begin:end] for row in self.titles],
+            )
+            for begin, end in pairwise(edges)
+        ]
+
+
+def read_header(sheet: Sheet) -> tuple[Headed, Iterator[Block]]:
+    """The header, and all blocks below it."""
+    rows = [[cell.strip() for cell in row] for row in sheet.head]
+    is_data = [is_data_row(row) for row in rows]
+    at = _header_row(rows, is_data, _body(rows, is_data, sheet.source))
+    first = is_data.index(True, at + 1)
+    # Between header and readings, a row with several cells gives units, and any other is a title.
+    below = [row for row in rows[at + 1 : first] if at >= 0 and any(row[1:])]
+    if any(kind_of(cell) in NUMBERS for row in below for cell in row):
+        first, below = at + 1, []
+    titles = [row for row in rows[:first] if any(row) and row not in (rows[at], *below)]
+    width = _filled_width(rows[at]) if at >= 0 else 0
+    if at < 0 or not sheet.separator or len(rows[at]) > width:
+        width = max(width, *map(_filled_width, rows[first:]))
+    headings = [rows[at], *below] if at >= 0 else []
+    names = {
+        column: " ".join(" ".join(_cell(row, column) for row in headings).split())[:MAX_NAME_LENGTH]
+        for column in range(width)
+    }
+    blocks = sheet.blocks(first, width)
+    sample = next(blocks)
+    return Headed(sheet.source, names, titles, sample, sheet.separator), chain([sample], blocks)
+
+
+def _body(rows: Rows, is_data: list[bool], source: str) -> int:
+    """Where the longest run of rows with a time begins. Titles have dates too, but few."""
+    filled = [at for at, row in enumerate(rows) if any(row)]
+    runs = [list(run) for data, run in groupby(filled, is_data.__getitem__) if data]
+    if not runs:
+        first = ",".join(rows[filled[0]]) if filled else ""
+        if len(filled) == 1 and terms.TIME(first):
+            raise InputError(f"{source}: there are no rows below the header")
+        second = f", and goes on with {quoted(','.join(rows[filled[1]]))}" if filled[1:] else ""
+        raise InputError(
+            f"{source}: found no rows with a time, such as 2025-01-31 14:00, and a value; "
+            f"the file begins with {quoted(first)}{second}"
+        )
+    # A header ends the titles, even above a short table.
+    return max(runs, key=lambda run: (min(len(run), 8 * _under_header(rows, run)), len(run)))[0]
+
+
+def _under_header(rows: Rows, run: list[int]) -> bool:
+    above = [row for row in rows[: run[0]] if any(row)][-3:]
+    return any(_names_a_time(row) and not is_data_row(row) for row in above)
+
+
+def _header_row(rows: Rows, is_data: list[bool], body: int) -> int:
+    """The nearest row above that names a time, or else has names enough; -1 if there is none."""
+    above = [at for at in reversed(range(body)) if any(rows[at]) and not is_data[at]]
+    width = _filled_width(rows[body])
+    named = [at for at in above if _names_a_time(rows[at]) and 2 * len(rows[at]) >= width]
+    wordy = [
+        at
+        for at in above[:2]
+        if len(rows[at]) >= width and sum(map(bool, rows[at])) >= min(width - 1, 3)
+    ]
+    if wordy and named and any(is_data[named[0] : wordy[0]]) and _only_words(rows[wordy[0]]):
+        named = []  # that row heads a small table of facts about the export
+    found = named or wordy
+    return rows.index(rows[found[0]]) if found else -1
+
+
+def _names_a_time(row: list[str]) -> bool:
+    filled = list(filter(None, row))
+    return len(filled) > 1 and not re.match("#", row[0]) and any(map(terms.TIME, filled[:40]))
+
+
+def _only_words(row: list[str]) -> bool:
+    return not any(kind_of(cell) in NUMBERS for cell in row)
+
+
+def _filled_width(row: Sequence[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
+
+
+def _cell(row: list[str], at: int) -> str:
+    return row[at] if at < len(row) else ""

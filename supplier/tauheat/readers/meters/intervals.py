@@ -1,0 +1,222 @@
+"""One meter's readings as intervals: each once, and running totals as differences."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from itertools import groupby
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tauheat.model.days import iso_time
+from tauheat.readers.meters.clocks import instants_s
+from tauheat.readers.meters.exports import Channel, Export
+from tauheat.readers.meters.intake import Intake
+from tauheat.readers.meters.labels import UNITS, is_power
+from tauheat.readers.meters.notes import Notes
+from tauheat.readers.meters.spool import ESTIMATED, MISSING, Records
+from tauheat.readers.tables.limits import LONGEST_SLOT_S
+from tauheat.readers.tables.slots import commonest, slot_lengths_s
+from tauheat.support.arrays import FloatArray, IntArray
+from tauheat.support.errors import InputError
+
+_QUARTER_S = 900
+
+
+class LongIntervalsError(InputError):
+    """A table has only days or months."""
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    start_s: IntArray
+    length_s: IntArray  # 0 for the reading of a running total
+    values: FloatArray  # kW, or a running total's kWh
+    estimated: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    def __getitem__(self, which: NDArray[np.generic]) -> "Intervals":
+        return Intervals(*(getattr(self, field.name)[which] for field in fields(self)))
+
+
+def joined(parts: Sequence[Intervals]) -> Intervals:
+    names = [field.name for field in fields(Intervals)]
+    return Intervals(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
+
+
+def read_channels(channels: list[Channel], intake: Intake, notes: Notes) -> dict[str, Intervals]:
+    """One meter's intervals in one table, for each tariff or phase."""
+    export, zone = channels[0].export, intake.timezone
+    parts: dict[str, tuple[Records, IntArray, FloatArray, NDArray[np.bool_]]] = {}
+    for part, group in groupby(sorted(channels, key=_part), _part):
+        pieces = [_timed(channel, intake, notes) for channel in group]
+        parts[part] = tuple(map(np.concatenate, zip(*pieces, strict=True)))  # type: ignore[assignment]
+    # A tariff may have rows in its own hours only, so the steps are those of all together.
+    grid_s = np.unique(np.concatenate([(piece[1] + 30) // 60 * 60 for piece in parts.values()]))
+    if not len(grid_s):
+        return {}
+    steps_s = slot_lengths_s(grid_s, zone) if len(grid_s) > 1 else np.zeros(1, np.int64)
+    if export.numbered:
+        steps_s[:] = export.period_s
+    elif export.role == "end":
+        steps_s = np.append(steps_s[0], steps_s[:-1])
+    found = {}
+    for part, (records, exact_s, values, power) in parts.items():
+        order = np.flatnonzero(~np.isnan(values))
+        if not len(order):
+            continue
+        times_s = (exact_s + 30) // 60 * 60  # loggers stamp a few seconds off
+        length_s = _lengths_s(records, steps_s[np.searchsorted(grid_s, times_s)])
+        estimated = records["status"] == ESTIMATED
+        if export.running_total:
+            # A row with a start and an end has the register as it stood at the end.
+            times_s += records["minutes"].clip(0, 1) * length_s * (export.role == "start")
+            length_s = np.zeros_like(length_s)
+        else:
+            order = _short(order, length_s, export, notes)
+            values = np.where(power, values, values * 3600 / length_s.clip(1))
+        start_s = times_s - length_s * (export.role == "end" and not export.numbered)
+        order = order[np.lexsort((estimated[order], length_s[order], start_s[order]))]
+        intervals = Intervals(start_s, length_s, values, estimated)[order]
+        _check(intervals, records[order], exact_s[order], export, zone)
+        found[part] = intervals
+    return found
+
+
+def _part(channel: Channel) -> str:
+    return channel.label.part
+
+
+def _timed(
+    channel: Channel, intake: Intake, notes: Notes
+) -> tuple[Records, IntArray, FloatArray, NDArray[np.bool_]]:
+    """A channel's records, their instants, their values in kW or kWh, and which are power."""
+    export, records = channel.export, intake.spool.read(channel.key)
+    times_s = instants_s(records, export, intake.stamps)
+    if (skipped := np.isnan(times_s)).any():
+        records, times_s = records[~skipped], times_s[~skipped]
+    values, status = records["value"] * UNITS[channel.unit], records["status"]
+    invalid = "readings marked as missing or invalid, and left out:"
+    notes.count(export.source, invalid, np.count_nonzero(status == MISSING))
+    estimated = (status == ESTIMATED) & ~np.isnan(values)
+    if intake.options.estimated == "drop":
+        values[estimated] = np.nan
+        notes.count(export.source, "estimated values, left out:", estimated.sum())
+    else:
+        kept = "estimated values, kept unless a measured one replaces them (--estimated):"
+        notes.count(export.source, kept, estimated.sum())
+    power = np.full(len(values), is_power(channel.unit))
+    return records, times_s.astype(np.int64), values, power
+
+
+def _lengths_s(records: Records, steps_s: IntArray) -> IntArray:
+    """The stated lengths. Across a change of the clocks they are an hour off."""
+    stated_s = records["minutes"].astype(np.int64) * 60
+    if not stated_s.any():
+        return steps_s
+    usual_s = commonest(stated_s[stated_s > 0])[0]
+    if usual_s > LONGEST_SLOT_S or not steps_s.all():
+        return np.where(stated_s > 0, stated_s, usual_s)
+    sound = (stated_s == usual_s) | (stated_s > LONGEST_SLOT_S) | (3600 % stated_s.clip(1) == 0)
+    return np.where(sound & (stated_s > 0), stated_s, steps_s)
+
+
+def _short(order: IntArray, length_s: IntArray, export: Export, notes: Notes) -> IntArray:
+    if not length_s.all():
+        raise InputError(f"{export.source}: one value alone does not show how long a slot is")
+    short = length_s[order] <= LONGEST_SLOT_S
+    if not short.any():
+        raise _too_long(export.source, length_s.min())
+    text = f"values for more than {LONGEST_SLOT_S // 3600} hours, left out:"
+    notes.count(export.source, text, np.count_nonzero(~short))
+    return order[short]
+
+
+def _too_long(source: str, length_s: int) -> InputError:
+    return LongIntervalsError(
+        f"{source}: the rows are {length_s / 3600:g} hours apart, and a slot has at most "
+        f"{LONGEST_SLOT_S // 3600}; export hours or quarter-hours"
+    )
+
+
+def _check(
+    intervals: Intervals, records: Records, exact_s: IntArray, export: Export, zone: ZoneInfo
+) -> None:
+    """Within one table, repeats must agree and intervals of one length must not overlap."""
+    steps_s, length_s = np.diff(intervals.start_s), intervals.length_s[1:]
+    alike = (np.diff(intervals.length_s) == 0) & (intervals.estimated[1:] == intervals.estimated[:-1])
+    repeats = alike & (steps_s == 0)
+    too_close = repeats & (np.diff(exact_s) != 0) & (length_s > 0)
+    differs = repeats & (np.diff(exact_s) == 0) & (np.abs(np.diff(intervals.values)) > 1e-9)
+    off_grid = alike & (steps_s > 0) & (steps_s < length_s)
+    if not (wrong := too_close | differs | off_grid).any():
+        return
+    at = int(wrong.argmax())
+    (before, this), (old, new) = records["row"][at : at + 2], records["value"][at : at + 2]
+    if differs[at]:
+        cause = (
+            f"is given twice: as {new:g} here, and as {old:g} in row {before}. If these are two "
+            "meters or registers, give --meter-column or --where; if the clocks changed, --timezone"
+        )
+    elif too_close[at]:
+        cause = f"is less than a minute after row {before}"
+    else:
+        cause = (
+            f"is {steps_s[at] // 60} minutes after row {before}, "
+            f"but slots there are {length_s[at] // 60} minutes long"
+        )
+    raise InputError(f"{export.source}: row {this}: {iso_time(exact_s[at + 1], zone)} {cause}")
+
+
+def each_once(parts: list[Intervals], source: str, notes: Notes) -> Intervals:
+    """Of two for one time, the shorter counts, then the measured one, then the later part."""
+    both = joined(parts[::-1])
+    if not (np.diff(both.start_s) >= both.length_s[:-1].clip(1)).all():
+        both = both[np.lexsort((both.estimated, both.length_s, both.start_s))]
+        first = np.append(True, np.diff(both.start_s) != 0)
+        owner = np.flatnonzero(first)[np.cumsum(first) - 1]
+        differs = np.abs(both.values - both.values[owner]) > 1e-9
+        differs &= both.length_s == both.length_s[owner]
+        notes.count(source, "readings given again, and counted once:", np.sum(~first & ~differs))
+        replaced = "readings replaced by a measured one or by a later file's (--files):"
+        notes.count(source, replaced, differs.sum())
+        both = both[first]
+        both = both[np.append(np.diff(both.start_s) >= both.length_s[:-1], True)]
+    return both
+
+
+def differences(totals: Intervals, source: str, zone: ZoneInfo, notes: Notes) -> Intervals:
+    """The mean power between the readings of a running total."""
+    rises = np.diff(totals.values[totals.values > 0])
+    if (rises > 0).any():  # a register that is far from zero reads 0 when it was not read
+        floor = np.min(totals.values[totals.values > 0])
+        totals = totals[(totals.values > 0) | (floor < 100 * np.median(rises[rises > 0]))]
+    if len(totals) < 2:
+        return totals[np.zeros(0, np.int64)]
+    steps_s, kwh = np.diff(totals.start_s), np.diff(totals.values)
+    regular = steps_s == slot_lengths_s(totals.start_s, zone)[:-1]
+    if regular.mean() < 0.5 and (kwh >= 0).all() and np.median(steps_s) <= 3600:
+        notes.add(source, "the readings come at uneven times; interpolated them to quarter-hours")
+        return differences(_on_quarter_hours(totals), source, zone, notes)
+    if steps_s.min() > LONGEST_SLOT_S:
+        raise _too_long(source, steps_s.min())
+    regular &= steps_s <= LONGEST_SLOT_S
+    # After a fall, a return to the old level is the end of a fault and no consumption.
+    returns = np.append(False, kwh[:-1] < 0) & (totals.values[1:] >= np.roll(totals.values, 1)[:-1])
+    notes.count(source, "falls of a running total, left out as gaps:", np.count_nonzero(kwh < 0))
+    text = "gaps in a running total, whose energy is left out since its timing is unknown:"
+    notes.count(source, text, np.count_nonzero(~regular))
+    estimated = totals.estimated[1:] | totals.estimated[:-1]
+    power = Intervals(totals.start_s[:-1], steps_s, kwh * 3600 / steps_s, estimated)
+    return power[regular & (kwh >= 0) & ~returns]
+
+
+def _on_quarter_hours(totals: Intervals) -> Intervals:
+    first_s = -(-totals.start_s[0] // _QUARTER_S) * _QUARTER_S
+    times_s = np.arange(first_s, totals.start_s[-1] + 1, _QUARTER_S)
+    after = np.searchsorted(totals.start_s, times_s)
+    near = totals.start_s[after] - totals.start_s[(after - 1).clip(0)] <= 3600
+    values = np.interp(times_s, totals.start_s, totals.values)
+    return replace(totals[after], start_s=times_s, values=values)[near]

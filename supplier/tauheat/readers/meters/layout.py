@@ -1,0 +1,221 @@
+"""Which columns hold the values, the meter, the register and the status."""
+
+import re
+from dataclasses import dataclass, replace
+
+from tauheat.readers.meters import vocabulary as terms
+from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, kind_of
+from tauheat.readers.meters.header import Headed
+from tauheat.readers.meters.labels import Label, Rank, find_unit, read_label
+from tauheat.readers.meters.options import MeterOptions
+from tauheat.readers.meters.time_columns import TimeColumns, find_times
+from tauheat.readers.tables.columns import key, listed
+
+# Metering points of Austria, Germany and Switzerland; Spain and Portugal; Italy; and an EAN.
+_POINT = re.compile(
+    r"\b(?:(?:AT|DE|CH)\d[0-9A-Z]{30}|(?:ES|PT)\d{16}[A-Z]{2}|IT\d{3}E\d{8}|\d{18}(?!\d))"
+)
+_OWN_NAMES = {False: "powerkw", True: "targetkw"}
+
+
+@dataclass(frozen=True)
+class ValueColumn:
+    at: int
+    label: Label
+    meter: str = ""  # if the column has a meter to itself
+    status: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class MeterLayout:
+    times: TimeColumns
+    values: list[ValueColumn]
+    meter: int | None
+    registers: list[int]  # columns that say what a row measures, and in which unit
+    where: dict[int, set[str]]
+    left_out: list[str]  # other columns of energy or power
+
+
+def find_layout(table: Headed, options: MeterOptions) -> MeterLayout:
+    times = find_times(table, options)
+    taken = {*times.columns, *times.unused, *times.across, times.offset, times.resolution}
+    free = [at for at in table.names if at not in taken and table.kinds[at] not in TIMES]
+    if options.meter_column:
+        meter: int | None = table.find(options.meter_column, "--meter-column")
+    else:
+        meter = _meter_column(table, times, free)
+    free = [at for at in free if at != meter]
+    registers = [at for at in free if _is_register(table, at)]
+    statuses = [at for at in free if at not in registers and _is_status(table, at)]
+    numeric = [at for at in free if at not in registers + statuses and _is_quantity(table, at)]
+    if times.across:
+        label = read_label(re.sub(r"[\d:]+", " ", table.names[min(times.across)]))
+        label = replace(label, text=label.text.strip(" -–[]_"), part="")
+        values, left_out = [ValueColumn(at, label, titled_meter(table)) for at in times.across], []
+    else:
+        values = _value_columns(table, numeric, options)
+        used = {value.at for value in values}
+        others = [read_label(table.names[at]) for at in numeric if at not in used]
+        left_out = [label.text for label in others if label.rank not in (Rank.OTHER, Rank.UNNAMED)]
+        registers = [at for at in registers if at not in used]
+    where: dict[int, set[str]] = {}
+    for name, _, wanted in (test.partition("=") for test in options.where):
+        where.setdefault(table.find(name, "--where"), set()).add(wanted.strip().lower())
+    values = [
+        replace(v, status=next((at for at in statuses if at > v.at), max(statuses, default=None)))
+        for v in values
+    ]
+    return MeterLayout(times, values, meter, registers, where, left_out)
+
+
+def titled(table: Headed, *names: terms.Terms) -> list[str]:
+    """What the titles give under such a name: after a colon, beside it, or below it."""
+    found = []
+    for row, below in zip(table.titles, [*table.titles[1:], []], strict=False):
+        for at, cell in enumerate(row):
+            name, _, value = cell.partition(":")
+            if len(name) < 40 and any(term(name) for term in names):
+                found += [value.strip(), *row[at + 1 : at + 2], *below[at : at + 1] * (len(row) > 2)]
+    return list(filter(None, found))
+
+
+def titled_meter(table: Headed) -> str:
+    """The meter that the titles name, if any."""
+    points = {point for row in table.titles for point in _POINT.findall(" ".join(row))}
+    named = [
+        cell
+        for cell in titled(table, terms.METERING_POINT) or titled(table, terms.METER)
+        if re.fullmatch(r"[\w-]*\d[\w-]*", cell) and kind_of(cell) not in TIMES
+    ]
+    return points.pop() if len(points) == 1 else named[0] if named else ""
+
+
+def _meter_column(table: Headed, times: TimeColumns, free: list[int]) -> int | None:
+    columns = table.sample.columns
+    stamps = list(zip(*(columns[at] for at in times.columns), strict=True))
+    moments = len(set(stamps))
+    repeated = len(stamps) >= 1.5 * moments
+
+    def identifies(at: int) -> bool:
+        name, cells = table.names[at], table.distinct(at)
+        measures = find_unit(name) or terms.RUNNING_TOTAL(name) or terms.STATUS(name)
+        decimals = any(re.fullmatch(r"\s*-?\d+[.,]\d+\s*", cell) for cell in cells[:50])
+        row_number = len(cells) > max(1, 0.9 * len(stamps)) and not repeated
+        if measures or decimals or row_number or terms.UNIT(name):
+            return False
+        return table.kinds[at] is not Kind.EMPTY and len(free) > 1
+
+    possible = list(filter(identifies, free))
+    for term in (terms.METERING_POINT, terms.METER, terms.CUSTOMER):
+        for at in possible:
+            name = table.names[at]
+            says_more = terms.CONSUMPTION(name) or terms.REGISTER(name) or terms.POWER(name)
+            counts = table.kinds[at] is Kind.NUMBER and len(table.distinct(at)) > 3 and not repeated
+            if term(name) and (term is terms.METERING_POINT or not (says_more or counts)):
+                return at
+    for at in possible:
+        cells = table.distinct(at)
+        if _POINT.match(cells[0].strip()) and not terms.REGISTER(table.names[at]):
+            return at
+        coded = len(cells) > 3 or all(re.search(r"\d", cell) for cell in cells)
+        unnamed = read_label(table.names[at]).rank is Rank.UNNAMED and not _is_register(table, at)
+        unique = len(set(zip(stamps, columns[at], strict=True))) >= 0.98 * len(stamps)
+        if repeated and coded and unnamed and unique and len(cells) <= 2 * len(stamps) / moments:
+            return at
+    return None
+
+
+def _is_register(table: Headed, at: int) -> bool:
+    name, cells = table.names[at], table.distinct(at)
+    if len(cells) > 30:
+        return False
+    labels = [read_label(cell) for cell in cells]
+    if table.kinds[at] in NUMBERS:
+        obis = all(re.fullmatch(r"\s*\d\.\d\d?\.\d\s*|", cell) for cell in cells)
+        tariff = terms.TARIFF(name) and len(name.split()) == 1 and all(map(str.isdigit, cells))
+        return obis or tariff
+    if terms.STATUS(name) and not terms.REGISTER(name):
+        return False
+    telling = any(label.unit or label.rank in (Rank.FEED_IN, Rank.CONSUMPTION) for label in labels)
+    named = terms.REGISTER(name) or terms.UNIT(name) or terms.TARIFF(name)
+    if table.kinds[at] is Kind.EMPTY:
+        return named and read_label(name).rank is Rank.UNNAMED
+    if terms.STATUS(name):
+        return telling
+    return named or (telling and not terms.CUSTOMER(name) and not any(map(terms.MISSING, cells)))
+
+
+def _is_status(table: Headed, at: int) -> bool:
+    name = table.names[at]
+    if table.kinds[at] is Kind.TEXT and any(map(terms.ESTIMATED, table.distinct(at)[:30])):
+        return len(table.distinct(at)) < 10 and not terms.CUSTOMER(name)
+    return (terms.STATUS(name) and not find_unit(name)) or is_flag(name)
+
+
+def is_flag(name: str) -> bool:
+    """Whether a heading itself says "estimated" or "missing", so that its cells say yes or no."""
+    words = terms.ESTIMATED.found(name) + terms.MISSING.found(name)
+    both = "/" in name or "..." in name  # "REAL/ESTIMADO"
+    return any(len(word) > 3 for word in words) and not both and not terms.NO_QUANTITY(name)
+
+
+def _is_quantity(table: Headed, at: int) -> bool:
+    name, cells = table.names[at], table.distinct(at)
+    if read_label(name).rank is not Rank.UNNAMED:
+        return table.kinds[at] is not Kind.TEXT or any(kind_of(c) in NUMBERS for c in cells[:50])
+    is_id = len(cells) == 1 and (len(cells[0]) > 7 or terms.CUSTOMER(name) or terms.METER(name))
+    counter = len(cells) > 3 and [cell.strip() for cell in cells[1:4]] in (list("123"), list("234"))
+    return table.kinds[at] in NUMBERS and not (is_id and cells[0].isdigit()) and not counter
+
+
+def _value_columns(table: Headed, numeric: list[int], options: MeterOptions) -> list[ValueColumn]:
+    named = [table.find(name, "--value-column") for name in options.value_column]
+    own = [at for at in numeric if key(table.names[at]) == _OWN_NAMES[options.is_target]]
+    targets = [at for at in numeric if options.is_target and terms.TARGET(table.names[at])]
+    if len(own) > 1 and not named:
+        raise table.error(f"columns {own[0] + 1} and {own[1] + 1} have the same name; remove one")
+    labels = {at: read_label(table.names[at]) for at in named or own or targets or numeric}
+    if named or own or targets:
+        labels = {at: replace(label, rank=Rank.CHOSEN) for at, label in labels.items()}
+    labels = {at: label for at, label in labels.items() if label.rank is not Rank.OTHER}
+    if not labels:
+        wanted = "target_kw, or another" if options.is_target else "power_kw, or another"
+        raise table.error(f"no column {wanted} of electric power or energy; try --value-column")
+    if not named:
+        best = max(label.preference for label in labels.values())
+        filled = [labels[at].preference for at in labels if table.kinds[at] is not Kind.EMPTY]
+        # A better column that is empty so far may fill further down, so it is read as well.
+        least = max((p for p in filled if p[0] > Rank.UNNAMED or best[0] == p[0]), default=best)
+        labels = {at: label for at, label in labels.items() if label.preference >= least}
+    return _with_meters(table, labels, bool(named))
+
+
+def _with_meters(table: Headed, labels: dict[int, Label], named: bool) -> list[ValueColumn]:
+    """Columns of equal standing are tariffs of one meter, or a meter each, or a matter of doubt."""
+    points = {at: _POINT.search(" ".join(_above(table, at))) for at in labels}
+    meters = {at: point[0] if point else titled_meter(table) for at, point in points.items()}
+    kinds = {(meters[at], label.part, label.preference) for at, label in labels.items()}
+    if len(kinds) < len(labels):
+        sums = [at for at, label in labels.items() if terms.SUM(label.text)]
+        if len(sums) == 1 and not named:
+            return [ValueColumn(sums[0], labels[sums[0]], meters[sums[0]])]
+        meanings = {_meaning(label) for label in labels.values()}
+        if len(meanings) > 1 and not named:
+            raise table.error(
+                f"{listed(table.name(at) for at in labels)} may each be the load; choose with "
+                "--value-column, which may be repeated to sum several"
+            )
+        names = [table.name(at) for at in labels]
+        apart = len(set(names)) == len(names)
+        meters = {at: table.name(at) if apart else f"column {at + 1}" for at in labels}
+    return [ValueColumn(at, label, meters[at]) for at, label in labels.items()]
+
+
+def _above(table: Headed, at: int) -> list[str]:
+    return [table.names[at], *(row[at] for row in table.titles if len(row) > max(at, 2))]
+
+
+def _meaning(label: Label) -> tuple[str, ...]:
+    """The words of a heading that say what is measured, and not where."""
+    found = (terms.CONSUMPTION, terms.QUANTITY, terms.POWER, terms.DERIVED, terms.TARGET)
+    return label.unit, *(word for term in found for word in term.found(label.text))

@@ -1,0 +1,67 @@
+"""One meter's load from all the tables that have it."""
+
+from collections.abc import Callable
+from itertools import groupby
+
+import numpy as np
+
+from tauheat.readers.meters.exports import Channel
+from tauheat.readers.meters.intake import Intake
+from tauheat.readers.meters.intervals import (
+    Intervals,
+    LongIntervalsError,
+    differences,
+    each_once,
+    read_channels,
+)
+from tauheat.readers.meters.notes import Notes
+from tauheat.readers.meters.summing import RunningSum
+from tauheat.support.errors import InputError
+
+
+def meter_load(
+    channels: list[Channel], intake: Intake, notes: Notes, fail: Callable[[InputError], None]
+) -> Intervals | None:
+    """Power in kW. The channels are in the order of their tables; `fail` hears of a bad one."""
+    source = channels[-1].export.source
+    pieces: dict[tuple[str, bool], list[Intervals]] = {}
+    too_long = None
+    for export, group in groupby(channels, lambda channel: channel.export):
+        try:
+            for part, intervals in read_channels(list(group), intake, notes).items():
+                pieces.setdefault((part, export.running_total), []).append(intervals)
+        except LongIntervalsError as error:
+            too_long = error
+        except InputError as error:
+            fail(error)
+    parts: dict[str, list[Intervals]] = {}
+    for (part, running_total), found in pieces.items():
+        # Totals are joined first, since an interval may lie between two files.
+        intervals = each_once(found, source, notes)
+        try:
+            if running_total:
+                intervals = differences(intervals, source, intake.timezone, notes)
+        except LongIntervalsError as error:
+            too_long = error
+            continue
+        if len(intervals):
+            parts.setdefault(part, []).append(intervals)
+    if too_long and parts:
+        notes.add(source, "left out the meter's values for whole days")
+    elif too_long:
+        fail(too_long)
+    return _whole(parts, source) if parts else None
+
+
+def _whole(parts: dict[str, list[Intervals]], source: str) -> Intervals:
+    """The sum of the tariffs or phases, wherever the meter's own sum is not given."""
+    unsaid = Notes()
+    whole = parts.pop("", [])
+    if parts:
+        tariffs = RunningSum()
+        for found in parts.values():
+            tariffs.add(each_once(found, source, unsaid))
+        summed = tariffs.result()[0]
+        summed.estimated[:] = np.True_  # so that it yields to the whole
+        whole.insert(0, summed)
+    return each_once(whole, source, unsaid)

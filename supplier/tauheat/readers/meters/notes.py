@@ -1,0 +1,29 @@
+"""What was taken and what was left out, said once however many files it holds for."""
+
+from collections import Counter
+
+
+class Notes:
+    def __init__(self) -> None:
+        self._sources: dict[str, dict[str, None]] = {}
+        self._counts: Counter[str] = Counter()
+
+    def add(self, source: str, text: str) -> None:
+        self._sources.setdefault(text, {})[source] = None
+
+    def count(self, source: str, text: str, number: int) -> None:
+        """`text` ends with a colon, and the sum of the numbers follows it."""
+        if number:
+            self.add(source, text)
+            self._counts[text] += int(number)
+
+    def lines(self) -> list[str]:
+        return [
+            f"{name_files(list(sources))}: {text}"
+            + (f" {self._counts[text]:,}" if text in self._counts else "")
+            for text, sources in self._sources.items()
+        ]
+
+
+def name_files(sources: list[str]) -> str:
+    return sources[0] + (f" and {len(sources) - 1:,} more" if sources[1:] else "")
