@@ -143,7 +143,7 @@ def test_meter_readings_may_have_gaps(saved):
     rows = [*AUTUMN[:3], (*AUTUMN[3][:2], ""), *AUTUMN[4:9], *AUTUMN[60:]]
     metered = read_metered(saved(table("start;power_kw", rows)), BERLIN)
     assert as_slots(metered) == AUTUMN[:3] + AUTUMN[4:9] + AUTUMN[60:]
-    assert metered.notes[0].endswith("and in 1 more gaps")
+    assert metered.notes[-1].endswith("and in 1 more gaps")
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ _PRICE = Column(
 
 
 def read_target(path: Path, timezone: ZoneInfo) -> Series:
-    """The schedule in `start,target_kw` or any meter export's form. `timezone` is for local times."""
+    """The schedule in `start,target_kw` or in a meter export's form."""
     return sum_meters([path], timezone, MeterOptions(is_target=True)).power
 
 

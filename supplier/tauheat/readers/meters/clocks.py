@@ -78,6 +78,7 @@ def _local_s(wall_s: IntArray, zone: tzinfo, role: str, has_load: NDArray[np.boo
         by_old_clock_s: FloatArray = wall_s - local_offsets_s(wall_s - 60.0, zone)
         if _faults(by_old_clock_s, has_load) < faults:
             return by_old_clock_s
+        return np.where(np.isnan(times_s), by_old_clock_s, times_s)  # some give it by both
     return times_s
 
 

@@ -67,7 +67,7 @@ def _rises_like_a_total(values: FloatArray, channel: Channel) -> int:
     values = values[np.abs(values) > 0]
     steps = np.diff(values)
     rises, falls = steps[steps > 0], np.count_nonzero(steps < 0)
-    if is_power(channel.unit) or (not channel.unit and terms.POWER(channel.label.text)):
+    if is_power(channel.unit) or (not channel.unit and channel.label.power):
         return -1
     if channel.label.running_total:
         return -1 if falls > max(1, len(rises) / 4) else 1
@@ -85,7 +85,7 @@ def _guess_units(export: Export, probes: dict[Channel, Records], intake: Intake)
         if channel.unit:
             continue
         name = channel.label.text
-        channel.unit = "kW" if terms.POWER(name) or intake.options.is_target else "kWh"
+        channel.unit = "kW" if channel.label.power or intake.options.is_target else "kWh"
         values = probes[channel]["value"] if channel in probes else np.zeros(0)
         values = values[values > 0]
         steps = np.abs(np.diff(values)) if export.running_total else values
@@ -97,7 +97,8 @@ def _guess_units(export: Export, probes: dict[Channel, Records], intake: Intake)
             )
         shown = f"column {quoted(name)}" if len(export.channels) == 1 and name else "the values"
         intake.notes.add(
-            export.source, f"found no unit for {shown}; guessed {channel.unit}. If wrong, give --unit"
+            export.source,
+            f"found no unit for {shown}; guessed {channel.unit}. If wrong, give --unit",
         )
 
 

@@ -89,8 +89,9 @@ def read_header(sheet: Sheet) -> tuple[Headed, Iterator[Block]]:
     if any(kind_of(cell) in NUMBERS for row in below for cell in row):
         first, below = at + 1, []
     titles = [row for row in rows[:first] if any(row) and row not in (rows[at], *below)]
-    width = _filled_width(rows[at]) if at >= 0 else 0
-    if at < 0 or not sheet.separator or len(rows[at]) > width:
+    # Between commas, a cell beyond the last heading is more likely the decimals of the one before.
+    width = 0 if at < 0 else _filled_width(rows[at]) if sheet.separator == "," else len(rows[at])
+    if at < 0 or not sheet.separator:
         width = max(width, *map(_filled_width, rows[first:]))
     headings = [rows[at], *below] if at >= 0 else []
     names = {

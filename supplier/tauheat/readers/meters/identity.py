@@ -15,7 +15,9 @@ _SURE_READINGS = 4  # fewer may agree by chance among many meters
 _SURE_VALUES = 8  # different ones, since heaters of one size often agree on full power
 
 
-def group_by_meter(exports: list[Export], files: str, load: Load, notes: Notes) -> list[list[Channel]]:
+def group_by_meter(
+    exports: list[Export], files: str, load: Load, notes: Notes
+) -> list[list[Channel]]:
     """`files` is "sum" or "join" if the user has said whether they are of different meters."""
     groups: dict[tuple[str, int], list[Channel]] = {}
     for export in exports:

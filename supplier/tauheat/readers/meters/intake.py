@@ -24,7 +24,7 @@ from tauheat.readers.tables.table import quoted
 from tauheat.readers.tables.times import TimeError, date_order
 from tauheat.support.errors import InputError
 
-_DIRECTION = terms.Terms("richtung richting direction grandeur_metier obis kierunek")
+_DIRECTION = terms.Terms("richtung richting direction grandeur_metier obis kennzahl kierunek")
 
 
 class Intake:
@@ -88,6 +88,8 @@ class Intake:
             export = scanner.export
             export.month_first = self._month_first(scanner)
             export.titled_unit = scanner.values.cell_unit or export.titled_unit
+            if scanner.timeless_row:
+                self.notes.add(source, "left out the last row, which has no time, as one of totals")
             for note in scanner.values.notes:
                 self.notes.add(source, note)
         if not any(channel.has_values for s in scanners for channel in s.export.channels):
@@ -121,7 +123,9 @@ class Intake:
         """By the option, by the dates themselves, or else by the file's language."""
         export, stamps = scanner.export, self.stamps
         rows = {stamps.date_texts[at]: row for at, row in scanner.first_rows.items() if at >= 0}
-        days = {stamps.date_texts[at]: stamps.day_numbers[at] for at in scanner.first_rows if at >= 0}
+        days = {
+            stamps.date_texts[at]: stamps.day_numbers[at] for at in scanner.first_rows if at >= 0
+        }
         texts = list(days)
         try:
             given = self.options.dates

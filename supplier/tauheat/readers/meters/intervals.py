@@ -100,6 +100,9 @@ def _timed(
     values, status = records["value"] * UNITS[channel.unit], records["status"]
     invalid = "readings marked as missing or invalid, and left out:"
     notes.count(export.source, invalid, np.count_nonzero(status == MISSING))
+    if not channel.label.part:
+        blank = np.count_nonzero(np.isnan(values) & (status != MISSING))
+        notes.count(export.source, "rows without a value:", blank)
     estimated = (status == ESTIMATED) & ~np.isnan(values)
     if intake.options.estimated == "drop":
         values[estimated] = np.nan
@@ -146,7 +149,9 @@ def _check(
 ) -> None:
     """Within one table, repeats must agree and intervals of one length must not overlap."""
     steps_s, length_s = np.diff(intervals.start_s), intervals.length_s[1:]
-    alike = (np.diff(intervals.length_s) == 0) & (intervals.estimated[1:] == intervals.estimated[:-1])
+    alike = (np.diff(intervals.length_s) == 0) & (
+        intervals.estimated[1:] == intervals.estimated[:-1]
+    )
     repeats = alike & (steps_s == 0)
     too_close = repeats & (np.diff(exact_s) != 0) & (length_s > 0)
     differs = repeats & (np.diff(exact_s) == 0) & (np.abs(np.diff(intervals.values)) > 1e-9)

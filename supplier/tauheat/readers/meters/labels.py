@@ -38,11 +38,12 @@ class Label:
     unit: str  # empty if none is stated
     part: str  # the tariff or phase; empty for the whole
     running_total: bool
+    power: bool  # by its unit or, without one, by its name
 
     @property
     def preference(self) -> tuple[Rank, bool, bool]:
         """Of two for one meter, the higher is taken: energy per interval if there is a choice."""
-        return self.rank, not self.running_total, not is_power(self.unit)
+        return self.rank, not self.running_total, not self.power
 
 
 @lru_cache(maxsize=8192)
@@ -50,8 +51,15 @@ def read_label(text: str) -> Label:
     obis = _OBIS.search(text)
     part = obis[2].strip("0") if obis else " ".join(terms.PART.found(text))
     unit = find_unit(text)
-    total = terms.RUNNING_TOTAL(text) and not is_power(unit)
-    return Label(text, _rank(text, unit, obis[1] if obis else ""), unit, part, total)
+    power = is_power(unit) if unit else terms.POWER(text)
+    total = terms.RUNNING_TOTAL(text) and not power
+    return Label(text, _rank(text, unit, obis[1] if obis else ""), unit, part, total, power)
+
+
+def find_obis(text: str) -> str:
+    """The code of a register in a text, such as 1.8.0."""
+    found = _OBIS.search(text)
+    return found[0] if found else ""
 
 
 def find_unit(text: str) -> str:

@@ -15,6 +15,7 @@ from tauheat.readers.tables.columns import key, listed
 _POINT = re.compile(
     r"\b(?:(?:AT|DE|CH)\d[0-9A-Z]{30}|(?:ES|PT)\d{16}[A-Z]{2}|IT\d{3}E\d{8}|\d{18}(?!\d))"
 )
+_STAND_IN = "from the grid"  # a part of its own, which counts only where the whole has no value
 _OWN_NAMES = {False: "powerkw", True: "targetkw"}
 
 
@@ -55,7 +56,9 @@ def find_layout(table: Headed, options: MeterOptions) -> MeterLayout:
     else:
         values = _value_columns(table, numeric, options)
         used = {value.at for value in values}
-        others = [read_label(table.names[at]) for at in numeric if at not in used]
+        others = [
+            read_label(table.names[at]) for at in numeric if at not in used and _filled(table, at)
+        ]
         left_out = [label.text for label in others if label.rank not in (Rank.OTHER, Rank.UNNAMED)]
         registers = [at for at in registers if at not in used]
     where: dict[int, set[str]] = {}
@@ -75,8 +78,18 @@ def titled(table: Headed, *names: terms.Terms) -> list[str]:
         for at, cell in enumerate(row):
             name, _, value = cell.partition(":")
             if len(name) < 40 and any(term(name) for term in names):
-                found += [value.strip(), *row[at + 1 : at + 2], *below[at : at + 1] * (len(row) > 2)]
+                found += [
+                    value.strip(),
+                    *row[at + 1 : at + 2],
+                    *below[at : at + 1] * (len(row) > 2),
+                ]
     return list(filter(None, found))
+
+
+def find_point(text: str) -> str:
+    """The number of a metering point in a text, if it has one."""
+    found = _POINT.search(text)
+    return found[0] if found else ""
 
 
 def titled_meter(table: Headed) -> str:
@@ -103,7 +116,7 @@ def _meter_column(table: Headed, times: TimeColumns, free: list[int]) -> int | N
         row_number = len(cells) > max(1, 0.9 * len(stamps)) and not repeated
         if measures or decimals or row_number or terms.UNIT(name):
             return False
-        return table.kinds[at] is not Kind.EMPTY and len(free) > 1
+        return _filled(table, at) and len(free) > 1
 
     possible = list(filter(identifies, free))
     for term in (terms.METERING_POINT, terms.METER, terms.CUSTOMER):
@@ -147,6 +160,8 @@ def _is_register(table: Headed, at: int) -> bool:
 
 def _is_status(table: Headed, at: int) -> bool:
     name = table.names[at]
+    if not name and not _filled(table, at):
+        return not any(table.names[later] for later in table.names if later > at)  # for remarks
     if table.kinds[at] is Kind.TEXT and any(map(terms.ESTIMATED, table.distinct(at)[:30])):
         return len(table.distinct(at)) < 10 and not terms.CUSTOMER(name)
     return (terms.STATUS(name) and not find_unit(name)) or is_flag(name)
@@ -157,6 +172,10 @@ def is_flag(name: str) -> bool:
     words = terms.ESTIMATED.found(name) + terms.MISSING.found(name)
     both = "/" in name or "..." in name  # "REAL/ESTIMADO"
     return any(len(word) > 3 for word in words) and not both and not terms.NO_QUANTITY(name)
+
+
+def _filled(table: Headed, at: int) -> bool:
+    return table.kinds[at] is not Kind.EMPTY
 
 
 def _is_quantity(table: Headed, at: int) -> bool:
@@ -183,17 +202,30 @@ def _value_columns(table: Headed, numeric: list[int], options: MeterOptions) -> 
         raise table.error(f"no column {wanted} of electric power or energy; try --value-column")
     if not named:
         best = max(label.preference for label in labels.values())
-        filled = [labels[at].preference for at in labels if table.kinds[at] is not Kind.EMPTY]
+        filled = [labels[at].preference for at in labels if _filled(table, at)]
         # A better column that is empty so far may fill further down, so it is read as well.
         least = max((p for p in filled if p[0] > Rank.UNNAMED or best[0] == p[0]), default=best)
         labels = {at: label for at, label in labels.items() if label.preference >= least}
-    return _with_meters(table, labels, bool(named))
+    columns = _with_meters(table, labels, bool(named))
+    return columns if named or len(columns) > 1 else columns + _stand_in(table, columns[0], numeric)
+
+
+def _stand_in(table: Headed, column: ValueColumn, numeric: list[int]) -> list[ValueColumn]:
+    """Before a home joined an energy community, only its share from the grid was filled in."""
+    for at in numeric if "" in table.distinct(column.at) else ():
+        label = read_label(table.names[at])
+        alike = label.preference[1:] == column.label.preference[1:] and not column.label.part
+        if at != column.at and alike and terms.FROM_GRID(label.text) and label.rank > Rank.FEED_IN:
+            text = f"{label.text}, where that is blank"
+            label = replace(label, text=text, rank=column.label.rank, part=_STAND_IN)
+            return [replace(column, at=at, label=label)]
+    return []
 
 
 def _with_meters(table: Headed, labels: dict[int, Label], named: bool) -> list[ValueColumn]:
     """Columns of equal standing are tariffs of one meter, or a meter each, or a matter of doubt."""
-    points = {at: _POINT.search(" ".join(_above(table, at))) for at in labels}
-    meters = {at: point[0] if point else titled_meter(table) for at, point in points.items()}
+    titled_name = titled_meter(table)
+    meters = {at: find_point(" ".join(_above(table, at))) or titled_name for at in labels}
     kinds = {(meters[at], label.part, label.preference) for at, label in labels.items()}
     if len(kinds) < len(labels):
         sums = [at for at, label in labels.items() if terms.SUM(label.text)]

@@ -31,7 +31,14 @@ def rows(texts: Iterator[str], source: str) -> Iterator[list[str]]:
             if len(times) == 2:
                 status, value, unit = quantity[:3]
                 span = times["163"], times["164"]
-                yield [point, register, *span, value, _UNITS.get(unit, unit), _STATUS.get(status, "")]
+                yield [
+                    point,
+                    register,
+                    *span,
+                    value,
+                    _UNITS.get(unit, unit),
+                    _STATUS.get(status, ""),
+                ]
                 quantity = []
     if tag != "UNZ":
         raise InputError(f"{source}: the MSCONS message has no closing UNZ; is the file cut off?")

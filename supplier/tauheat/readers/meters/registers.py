@@ -1,6 +1,8 @@
 """Choosing the channels that hold consumption, and saying what was taken."""
 
+import re
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.conventions import UNKNOWN
@@ -87,8 +89,10 @@ def describe(export: Export, notes: Notes) -> None:
         meaning = "the mean power of each interval"
     else:
         meaning = "the energy of each interval, not a running total (--values)"
-    shown = (listed(names, 4) or "the numbers") + (", summed," if len(names) > 1 else "")
-    notes.add(export.source, f"value: took {shown} (--value-column) in {units} (--unit) as {meaning}")
+    shown = (listed(names, 4) or "the numbers") + (" together" if len(names) > 1 else "")
+    notes.add(
+        export.source, f"value: took {shown} (--value-column) in {units} (--unit) as {meaning}"
+    )
     if export.left_out:
         notes.add(export.source, f"left out {listed(export.left_out, 6)} (--value-column, --where)")
     if export.meter_name:
@@ -99,13 +103,12 @@ def describe(export: Export, notes: Notes) -> None:
 def _without_ids(channel: Channel) -> str:
     """So that the files of many meters share one note."""
     text = channel.label.text
-    own = channel.meter and channel.meter != text and channel.meter in text
-    return "..." + text.rpartition(" - ")[2].replace(channel.meter, "") if own else text
+    if not channel.meter or channel.meter == text or channel.meter not in text:
+        return text
+    return "..." + re.sub(r"^ ?\(\d+\)", "", text.partition(channel.meter)[2])
 
 
 def _warn_of_zone(export: Export, notes: Notes) -> None:
-    from zoneinfo import ZoneInfo
-
     winter = datetime(2025, 1, 1)
     for name, term in _HOME_ZONES.items():
         differs = ZoneInfo(name).utcoffset(winter) != export.zone.utcoffset(winter)

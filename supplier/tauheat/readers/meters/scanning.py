@@ -12,8 +12,8 @@ from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.cells import Kind, kind_of
 from tauheat.readers.meters.exports import Channel, Export
 from tauheat.readers.meters.header import Headed
-from tauheat.readers.meters.labels import Label, Rank, read_label
-from tauheat.readers.meters.layout import MeterLayout
+from tauheat.readers.meters.labels import Label, Rank, find_obis, read_label
+from tauheat.readers.meters.layout import MeterLayout, find_point
 from tauheat.readers.meters.options import MeterOptions
 from tauheat.readers.meters.sheets import Block
 from tauheat.readers.meters.spool import RECORD, Spool
@@ -48,9 +48,13 @@ class Scanner:
         self.table, self.layout, self.export = table, layout, export
         self.values = ValueReader(table, layout.values, options)
         self.first_rows: dict[int, int] = {}  # of each date, by its index in `stamps`
+        self.timeless_row = (
+            0  # one with a value and no time, which only a last row of totals may be
+        )
         self._stamps, self._keys, self._is_target = stamps, keys, options.is_target
         self._first_channels = Memo(self._new_channels, forgets=False)
         self._minutes = Memo(duration_minutes)
+        self._section = "", ""  # the meter and the register that a title between the rows named
         self._carried: dict[int, str] = {}
 
     def scan(self, block: Block, spool: Spool) -> None:
@@ -59,12 +63,31 @@ class Scanner:
             cells = block.columns[at]
             block = _only(block, np.array([c.strip().lower() in wanted for c in cells], bool))
         stamps = self._times(block)
-        if (unreadable := (stamps == UNREADABLE).all(axis=1)).any():
-            for row in np.flatnonzero(unreadable).tolist():
-                self._check_no_reading(block, row)
-            block, stamps = _only(block, ~unreadable), stamps[~unreadable]
+        readable, first = (stamps != UNREADABLE).any(axis=1), 0
+        for row in np.flatnonzero(~readable).tolist():
+            self._check_no_reading(block, row)
+            text = " ".join(block.columns[at][row] for at in self.table.names)
+            if self.layout.meter is None and (find_point(text) or find_obis(text)):
+                self._scan_rows(block, stamps, readable, slice(first, row), spool)
+                first = row
+                self._begin_section(find_point(text), find_obis(text))
+        self._scan_rows(block, stamps, readable, slice(first, None), spool)
+
+    def _begin_section(self, point: str, obis: str) -> None:
+        """Exports that follow each other in one file name their meter or register again."""
+        self._section = point or self._section[0], obis
+        self._first_channels.clear()
+
+    def _scan_rows(
+        self, block: Block, stamps: IntArray, readable: NDArray[np.bool_], rows: slice, spool: Spool
+    ) -> None:
+        if rows != slice(0, None):
+            block = Block([column[rows] for column in block.columns], block.row_numbers[rows])
+        block, stamps = _only(block, readable[rows]), stamps[rows][readable[rows]]
         if not len(stamps):
             return
+        if self.timeless_row and (self._is_target or self.timeless_row < block.row_numbers[-1]):
+            raise self.export.error(self.timeless_row, "the time is missing")
         values, status = self.values.read(block)
         records = np.empty(values.shape, RECORD)
         records["stamp"], records["value"], records["status"] = stamps, values, status
@@ -74,11 +97,11 @@ class Scanner:
             # Whether a blank near two o'clock is the hour that spring skips shows later.
             early = np.isin(seconds_of(stamps[:, 0]) // 3600, (1, 2, 3))
             self.values.refuse_blanks(values, ~early)
-        days, rows = np.unique(date_index(stamps), return_index=True)
-        for day, row in zip(days.tolist(), (rows // stamps.shape[1]).tolist(), strict=True):
+        days, firsts = np.unique(date_index(stamps), return_index=True)
+        for day, row in zip(days.tolist(), (firsts // stamps.shape[1]).tolist(), strict=True):
             self.first_rows.setdefault(day, int(block.row_numbers[row]))
-        readable = np.broadcast_to(stamps != UNREADABLE, values.shape).ravel()
-        self._spool(self._channels(block).ravel()[readable], records.ravel()[readable], spool)
+        timed = np.broadcast_to(stamps != UNREADABLE, values.shape).ravel()
+        self._spool(self._channels(block).ravel()[timed], records.ravel().compress(timed), spool)
 
     def _spool(self, places: IntArray, records: NDArray[np.void], spool: Spool) -> None:
         channels, values = self.export.channels, records["value"]
@@ -135,17 +158,21 @@ class Scanner:
         titles = [list(filter(None, title)) for title in self.table.titles]
         if not has_number(values) or list(filter(None, cells)) in titles:
             return
+        if words and words[0] in (title[0] for title in titles):
+            return
         if words and (terms.SUM(words[0]) or re.match("#[^A-Z]|.*:$", words[0])):
             return
         if tuple(cells) == self.export.header:
             return
         stamp = self._time_cells(Block([[c[row]] for c in block.columns], block.row_numbers))[0]
         text = (stamp if isinstance(stamp, str) else " ".join(stamp)).strip()  # type: ignore[arg-type]
+        if not text:
+            self.timeless_row = self.timeless_row or int(block.row_numbers[row])
+            return
         try:
             self._stamps.parse(stamp, self.export.numbered)  # type: ignore[arg-type]
         except ValueError as error:
-            cause = f"{quoted(text)} {error}" if text else "the time is missing"
-            raise self.export.error(block.row_numbers[row], cause) from None
+            raise self.export.error(block.row_numbers[row], f"{quoted(text)} {error}") from None
 
     def _lengths(self, block: Block, starts: IntArray) -> IntArray:
         """Minutes, where an end or a resolution states them."""
@@ -177,11 +204,13 @@ class Scanner:
 
     def _new_channels(self, cells: str | tuple[str, ...]) -> int:
         meter, *registers = [cells.strip()] if isinstance(cells, str) else map(str.strip, cells)
-        meter = meter.strip("=\"'")  # guards against a spreadsheet's rounding
+        meter = meter.strip("=\"'") or self._section[0]  # guards against a spreadsheet's rounding
         first, columns = len(self.export.channels), self.layout.values
         for column in columns[:1] if self.layout.times.across else columns:
-            name = f"{meter} {column.meter}" if meter and column.meter != columns[0].meter else meter
-            label = self._label(column.label, registers)
+            name = (
+                f"{meter} {column.meter}" if meter and column.meter != columns[0].meter else meter
+            )
+            label = self._label(column.label, [*registers, self._section[1]])
             self.export.channels.append(
                 Channel(self.export, next(self._keys), name or column.meter, label)
             )
@@ -192,7 +221,7 @@ class Scanner:
         if not any(cells):
             return column
         names = [self.table.names[at] for at in self.layout.registers]
-        tariffs = [cell for name, cell in zip(names, cells, strict=True) if terms.TARIFF(name)]
+        tariffs = [cell for name, cell in zip(names, cells, strict=False) if terms.TARIFF(name)]
         row = read_label(" ".join(cell for cell in cells if cell and cell not in tariffs))
         rank = max(column.rank, row.rank) if row.rank in (Rank.UNNAMED, Rank.QUANTITY) else row.rank
         if column.rank is Rank.FEED_IN or row.rank is Rank.CONSUMPTION:
@@ -203,10 +232,13 @@ class Scanner:
             rank=rank,
             unit=row.unit or column.unit,
             part=" ".join(filter(None, (column.part, row.part, *tariffs))),
+            power=row.power if row.unit else column.power,
             running_total=column.running_total or row.running_total,
         )
 
 
 def _only(block: Block, keep: NDArray[np.bool_]) -> Block:
+    if keep.all():
+        return block
     marks = keep.tolist()
     return Block([list(compress(c, marks)) for c in block.columns], block.row_numbers[keep])

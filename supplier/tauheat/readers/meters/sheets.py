@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from tauheat.readers.meters.cells import is_data_row
+from tauheat.readers.meters.cells import Kind, is_data_row, kind_of
 from tauheat.readers.tables.body import Rows
 from tauheat.readers.tables.limits import MAX_TITLE_ROWS
 from tauheat.support.arrays import IntArray
@@ -57,12 +57,14 @@ def from_text(source: str, texts: Iterator[str]) -> Sheet:
 
     def blocks(skipped: int, width: int) -> Iterator[Block]:
         lines = io.StringIO(first)
-        list(islice(_reader(lines, separator), skipped))
+        titles = {len(row) for row in islice(_reader(lines, separator), skipped)}
         for text in _whole_rows(chain([lines.read()], texts), source):
             block = _split(text, separator, skipped + 1, width)
             if block is None:
                 rows = _parsed(text, separator, skipped + 1, source)
-                _check_widths(rows, text, separator, skipped + 1, width, source)
+                _refuse_wide_rows(rows, separator, skipped + 1, width, titles, source)
+                if not text.endswith("\n"):
+                    _refuse_cut_off(rows, skipped + 1, width, source)
                 block = _block(rows, skipped + 1, width)
             skipped += len(block.row_numbers)
             yield block
@@ -104,11 +106,12 @@ def _split(text: str, separator: str, first: int, width: int) -> Block | None:
     lines, step = text.count("\n"), text.count(separator, 0, text.find("\n")) + 2
     cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
     cells.pop()
-    if step <= width or len(cells) != lines * step or cells[step - 1 :: step].count("\n") != lines:
+    if len(cells) != lines * step or cells[step - 1 :: step].count("\n") != lines:
         return None
     if any(any(cells[at::step]) for at in range(width, step - 1)):
         return None
-    return Block([cells[at::step] for at in range(width)], np.arange(first, first + lines))
+    columns = [cells[at::step] if at < step - 1 else [""] * lines for at in range(width)]
+    return Block(list(columns), np.arange(first, first + lines))
 
 
 def _parsed(text: str, separator: str, first: int, source: str) -> Rows:
@@ -125,17 +128,22 @@ def _parsed(text: str, separator: str, first: int, source: str) -> Rows:
     return rows
 
 
-def _check_widths(
-    rows: Rows, text: str, separator: str, first: int, width: int, source: str
+def _refuse_wide_rows(
+    rows: Rows, separator: str, first: int, width: int, titles: set[int], source: str
 ) -> None:
+    """`titles` are the widths of the rows above the readings, which joined files repeat."""
     for number, row in enumerate(rows, first) if max(map(len, rows)) > width else ():
-        if any(map(str.strip, row[width:])) and is_data_row(row):
+        title = len(row) in titles and kind_of(row[0]) is Kind.TEXT
+        if any(map(str.strip, row[width:])) and is_data_row(row) and not title:
             raise InputError(
                 f"{source}: row {number} has {len(row)} cells and the header {width}; "
                 f"a cell that holds {separator!r} must be in quotation marks"
             )
-    unfinished = len(rows) > 1 and not text.endswith("\n") and is_data_row([*rows[-1], ""])
-    if unfinished and len(rows[-1]) < min(width, len(rows[-2])):
+
+
+def _refuse_cut_off(rows: Rows, first: int, width: int, source: str) -> None:
+    begun = len(rows) > 1 and is_data_row([*rows[-1], ""])
+    if begun and len(rows[-1]) < min(width, len(rows[-2])):
         raise InputError(
             f"{source}: row {first + len(rows) - 1} ends after {len(rows[-1])} of {width} cells; "
             "is the file cut off?"

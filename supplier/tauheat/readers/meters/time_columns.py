@@ -124,7 +124,9 @@ def _role(name: str) -> str:
 
 def _is_range(cell: str) -> bool:
     clock = range_start(cell) if kind_of(cell) is Kind.CLOCK else split_time(cell)[1]
-    return kind_of(cell) in (Kind.CLOCK, Kind.DATE_TIME) and cell.find(clock) + len(clock) < len(cell)
+    return kind_of(cell) in (Kind.CLOCK, Kind.DATE_TIME) and cell.find(clock) + len(clock) < len(
+        cell
+    )
 
 
 def _is_numbered(table: Headed, at: int) -> bool:
@@ -177,9 +179,15 @@ def _with_zone(table: Headed, times: TimeColumns) -> TimeColumns:
     for at, name in table.names.items():
         first = table.distinct(at)[0].strip()
         if terms.ZONE(name) or (table.kinds[at] is Kind.TEXT and is_offset(first) and first[2:]):
-            if is_offset(first) and not times.numbered and _role(name) in ("", times.role or "start"):
+            if (
+                is_offset(first)
+                and not times.numbered
+                and _role(name) in ("", times.role or "start")
+            ):
                 return replace(times, offset=at)
             texts.insert(0, first)
     texts += [" ".join(row) for row in table.titles if terms.ZONE(" ".join(row))]
-    texts += [c for row in table.titles for c in row if not re.search(r"\d\d:|\d{4}", c) and "UTC" in c]
+    texts += [
+        c for row in table.titles for c in row if not re.search(r"\d\d:|\d{4}", c) and "UTC" in c
+    ]
     return replace(times, zone=next(filter(None, map(stated_zone, texts)), None))

@@ -40,7 +40,9 @@ class ValueReader:
         self._mark = {"point": ".", "comma": ","}.get(options.decimal, "")
         self._mark = self._mark or (proven[0] if len(proven) == 1 else "")
         numbers = (cell for cell in cells[:20] if kind_of(cell) in NUMBERS)
-        self.cell_unit = next(filter(None, (find_unit(c.lstrip("-0123456789.,")) for c in numbers)), "")
+        self.cell_unit = next(
+            filter(None, (find_unit(c.lstrip("-0123456789.,")) for c in numbers)), ""
+        )
         unit = columns[0].label.unit or self.cell_unit or "kW"
         units = {name.lower(): f for name, f in UNITS.items() if is_power(name) == is_power(unit)}
         least, name = (0, "target_kw") if options.is_target else (-1e15, "a reading")
@@ -73,7 +75,9 @@ class ValueReader:
         if blank.any():
             row, at = int(blank.argmax()), self._columns[0].at
             cell = self._block.columns[at][row].strip()
-            raise self._error(row, at, f"{quoted(cell)} is no number" if cell else "the cell is empty")
+            raise self._error(
+                row, at, f"{quoted(cell)} is no number" if cell else "the cell is empty"
+            )
 
     def _values(self, at: int) -> FloatArray:
         cells, self._at = self._block.columns[at], at
@@ -94,7 +98,9 @@ class ValueReader:
         lacking = np.isnan(values) & (status == ESTIMATED)
         if lacking.any() and is_flag(self._table.names[at]):
             cells = compress(self._block.columns[at], lacking.tolist())
-            values[lacking] = [self._numbers[c] if re.search(r"\d[.,]\d", c) else nan for c in cells]
+            values[lacking] = [
+                self._numbers[c] if re.search(r"\d[.,]\d", c) else nan for c in cells
+            ]
 
     def _readable(self, cell: str) -> bool:
         with suppress(ValueError):

@@ -34,7 +34,7 @@ class Terms:
         return bool(self._pattern.search(plain(text)))
 
     def found(self, text: str) -> list[str]:
-        return self._pattern.findall(plain(text))
+        return [found[0] for found in self._pattern.finditer(plain(text))]
 
 
 TIME = Terms(
@@ -45,8 +45,8 @@ TIME = Terms(
     "cas hodina idopont idobelyeg casovna laikas laiks vrijeme valid_from instant. ende end"
 )
 START = Terms(
-    "start begin from von ab anfang debut de_debut inicio inicial desde inizio dalle van vanaf "
-    "fra fran alku alkuaika alkaa algus od poczatek zacatek kezdet zacetek nuo"
+    "start begin from von ab anfang debut de_debut inicio inicial desde inizio dalle van vanaf fra "
+    "fran alku alkuaika alkaa algus od poczatek zacatek kezdet zacetek nuo"
 )
 END = Terms(
     "end ending. endtime enddate to until. bis ende enddatum endzeit intervallende periodenende "
@@ -67,8 +67,8 @@ ENGLISH = Terms("time timestamp datetime date day start end period interval hour
 METERING_POINT = Terms(
     "zahlpunkt zaehlpunkt zp messpunkt messlokation marktlokation malo melo metering_point "
     "meteringpoint meter_point usage_point ean eancode gsrn prm pdl point_de_livraison cups cpe "
-    "pod mpan mprn mpr malepunkt maalepunkt matpunkt anlaggning mittauspiste kayttopaik "
-    "mootepunkt eic ppe punktu_poboru punkt_poboru merilno_mesto odberne_misto nmi"
+    "pod mpan mprn mpr malepunkt maalepunkt matpunkt anlaggning mittauspiste kayttopaik mootepunkt "
+    "eic ppe punktu_poboru punkt_poboru merilno_mesto odberne_misto nmi"
 )
 METER = Terms(
     "meter. meterid meterno meternumber meternummer meternr zahler. zaehler. zahlernummer zahlernr "
@@ -99,8 +99,8 @@ NOTHING_USED = Terms("geen_verbruik no_consumption pas_de_consommation kein_verb
 NO = Terms("0 false. no n nein. nee non nej ei ne nie falsch onwaar")
 
 REGISTER = Terms(
-    "regist obis direction richtung richting type typ tyyppi tipo rodzaj kierunek kanal channel "
-    "sens grandeur flow art suund smer product commodity"
+    "regist obis kennzahl direction richtung richting type typ tyyppi tipo rodzaj kierunek kanal "
+    "channel sens grandeur flow art suund smer product commodity"
 )
 TARIFF = Terms("tarif strefa rate")
 UNIT = Terms(
@@ -110,9 +110,9 @@ UNIT = Terms(
 
 CONSUMPTION = Terms(
     "consum consom usage used import delivered verbrauch bezug bezogen entnahme verbruik afname "
-    "levering offtake prelev soutir forbrug forbruk uttag elanvandning kulutus tarbimi "
-    "tarbitud vorgust pobor pobran zuzycie odber spot?eba fogyaszt vetelez prejet poraba potrosnja "
-    "suvartoj paterin ae eas e17 from_grid"
+    "levering offtake prelev soutir forbrug forbruk uttag elanvandning kulutus tarbimi tarbitud "
+    "vorgust pobor pobran zuzycie odber spot?eba fogyaszt vetelez prejet poraba potrosnja suvartoj "
+    "paterin ae eas e17 from_grid"
 )
 FEED_IN = Terms(
     "export feed_in feed. feedin inject inyec injec einspeis erzeug rucklieferung ruckspeis "
@@ -122,10 +122,11 @@ FEED_IN = Terms(
 )
 # Shares of an energy community, balances and extremes, beside the consumption itself.
 DERIVED = Terms(
-    "restnetz restverbrauch restbezug eigendeck eigenverbr anteil gemeinschaft autocons "
-    "self_cons bilans saldo minus. net netto. netotettu max maxim min_power minim forecast "
-    "expected prognose vorjahr previous compar"
+    "restnetz restverbrauch restbezug eigendeck eigenverbr anteil gemeinschaft autocons self_cons "
+    "bilans saldo minus. net netto. netotettu max maxim min_power minim forecast expected prognose "
+    "vorjahr previous compar"
 )
+FROM_GRID = Terms("restnetzbezug restverbrauch restbezug netztarif")
 REACTIVE = Terms(
     "kvar kvarh. varh var reactiv reaktiv reativ reattiv blind bierna jalov induct indut induk "
     "capacit kapazit meddo loisteho kva va apparent schein"
@@ -133,9 +134,9 @@ REACTIVE = Terms(
 NO_ELECTRICITY = Terms("gas gaz gass kaasu plyn m3 nm3 fernwarme")
 NO_QUANTITY = Terms(
     "price preis prijs prix pris precio preco prezzo hinta hind cena cost costs. coste. costo. "
-    "kosten kostnad cout custo koszt bedrag betrag importe. eur euro gbp ct cent pence. nok sek "
-    "dkk pln czk chf temperat lampotila temp voltage spannung tension ampere percent co2 factor "
-    "faktor frequen year jahr month. monat. week weekday count. anzahl meters."
+    "kosten kostnad cout custo koszt bedrag betrag importe. eur euro gbp ct cent snt pence. nok "
+    "sek dkk pln czk chf temperat lampotila temp voltage spannung tension ampere percent co2 "
+    "factor faktor frequen year jahr month. monat. week weekday count. anzahl meters."
 )
 QUANTITY = Terms(
     "value wert messwert zahlwert valeur valor waarde vaerdi verdi varde arvo warto hodnota ertek "
@@ -151,8 +152,8 @@ RUNNING_TOTAL = Terms(
 # Tariff registers and phases, which add up to the whole.
 PART = Terms(
     "ht nt vt hochtarif niedertarif dag nacht. dal piek normaal laag hoog day night. peak off_peak "
-    "offpeak low high normal. hp hc pleines creuses punta. llano. valle. vazio. ponta. cheias "
-    "paev oo paiva. yo [tfpl][1-6]. (?:tarif|tariff|tarief|rate|phase|strefa)_{0,1}[1-6abc]."
+    "offpeak low high normal. hp hc pleines creuses punta. llano. valle. vazio. ponta. cheias paev "
+    "oo paiva. yo [tfpl][1-6]. (tarif|tariff|tarief|rate|phase|strefa)_{0,1}[1-6abc]."
 )
 SUM = Terms(
     "total summe gesamt sum somme suma soma somma totaal summa yhteensa kokku razem celkem i_alt "

@@ -138,7 +138,9 @@ def _parts(cell: str) -> re.Match[str] | None:
     return _CELL.fullmatch(unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-"))
 
 
-def parse_number(cell: str, column: Column, factor: float, decimal_mark: Callable[[str], str]) -> float:
+def parse_number(
+    cell: str, column: Column, factor: float, decimal_mark: Callable[[str], str]
+) -> float:
     """NaN for no value, and ValueError for no number. `decimal_mark` settles a doubtful cell."""
     if cell.lower() in NO_VALUE:
         return nan

@@ -71,7 +71,7 @@ def _old_sheets(raw: bytes, source: str) -> dict[str, Iterator[list[str]]]:
         }
     except Exception as error:  # xlrd too passes on whatever goes wrong inside it
         raise InputError(
-            f"{source}: the file is a damaged .xls workbook, or one with a password; "
+            f"{source}: the file is an old .xls workbook that is damaged, or has a password; "
             "save it as .xlsx or CSV"
         ) from error
 
