@@ -6,7 +6,7 @@ Hours are counted in UTC, since the sun ignores a clock change.
 from array import array
 
 # These were fitted with `python -m benchmarks.solar --year 2024`.
-_SMOOTHING_S = 150.0
+_SMOOTHING_S = 60.0
 _MEMORY_DAYS = 7.0
 _WEATHER_S = 3600.0  # the span over which today is compared with a usual day
 _WEATHER_LASTS_H = 6.0  # after which half of today's difference is expected to be left
@@ -17,13 +17,18 @@ _CLOUDINESS = 4.0  # the smaller, the more of a mean surplus comes in bursts the
 class Surplus:
     """A record. `usual_kw` is the mean surplus in each hour of the day."""
 
-    def __init__(self) -> None:
+    def __init__(self, feed_in_ct_kwh: float) -> None:
         self.usual_kw = array("f", [0.0] * 24)
         self.now_kw = 0.0
         self.recent_kw = self.recent_usual_kw = 0.0
         self.learned_h = 0
         self.hour = 0  # the one being recorded
         self.hour_kj = self.hour_s = 0.0
+
+        # For the offers. Prices are in ct/kWh, as the last plan saw them.
+        self.feed_in = float(feed_in_ct_kwh)
+        self.retail = self.cheapest = self.worth = 0.0
+        self.starts = 0.0
 
 
 def record(surplus: Surplus, elapsed_s: float, now_s: int, surplus_kw: float) -> None:

@@ -22,6 +22,9 @@ def bridge(device_id: str | None, log: IO[bytes] | None, **options: Any) -> None
     \b
     in:  {"time": 1736150400, "sensors_c": [48.5, 57.0]}
     out: {"relay": true, "estimate_c": 53.1, "mode": "prices"}
+
+    A line may add "grid_w": the home's power from the grid during the last step, the heater's
+    included, and negative for export.
     """
     from tauheat_hil.rig.bridge import serve
     from tauheat_hil.rig.home import HomeOptions
@@ -34,6 +37,9 @@ def bridge(device_id: str | None, log: IO[bytes] | None, **options: Any) -> None
             click.echo(text + "\nNo more are shown." * (number == _MAX_WARNINGS), err=True)
 
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # to tidy up
+    options["feed_in"] = (
+        options["feed_in"] or 0.0
+    )  # any line may turn out to carry a meter's reading
     home = HomeOptions(**options)
     settings, tariff = home.settings(), home.tariff()
     for note in tariff.market.notes:

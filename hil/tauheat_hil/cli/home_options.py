@@ -22,11 +22,32 @@ def _shown(*names: str, **options: Any) -> Callable[[Command], Command]:
 def home_options(t_max: float, mixing_valve: bool) -> Callable[[Command], Command]:
     """The two defaults differ between the commands."""
     options: list[Callable[[Any], Any]] = [
-        click.option("--market", type=PATH, metavar="FILE", required=True, help="Market prices."),
+        click.option("--market", type=PATH, metavar="FILE", help="Market prices."),
+        click.option(
+            "--fixed", type=float, metavar="CT", help="An all-in price, for times without a market."
+        ),
         click.option("--zone", help="The bidding zone, in a market file with several."),
         _shown("--timezone", default=DEFAULT_TIMEZONE, help="For local days and habits."),
         _shown("--vat", default=19.0, help="Percent, added to the market price."),
         _shown("--fee", default=20.0, help="ct/kWh, added after the VAT."),
+        click.option(
+            "--timed-fee",
+            multiple=True,
+            metavar="TEXT",
+            help="A further fee, like '5 Nov-Mar Mon-Fri 07:00-21:00'. May be repeated.",
+        ),
+        click.option(
+            "--feed-in", type=float, metavar="CT", help="What an exported kWh earns. [default: 0]"
+        ),
+        click.option(
+            "--peak-limit", type=float, metavar="KW", help="For the home's quarter-hour peak."
+        ),
+        click.option(
+            "--hot-by",
+            multiple=True,
+            metavar="TEXT",
+            help="A weekly wish, like 'Mon-Fri 06:30 2 showers' or '20:00 120 l'. May be repeated.",
+        ),
         _shown(
             "--publish-hour",
             type=click.IntRange(0, 23),

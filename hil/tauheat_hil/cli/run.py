@@ -31,29 +31,41 @@ _FAULTS = "\b\nKinds of fault:\n" + "\n".join(f"  {kind:<14}{what}" for kind, wh
     metavar="PERCENT",
     help="Tell the firmware a volume and a loss that are wrong by this much.",
 )
+@click.option(
+    "--panels",
+    type=click.FloatRange(0, 40),
+    default=0.0,
+    metavar="KW",
+    help="Synthetic solar panels of this rating, with appliances and a meter.",
+)
 @click.option("--fault", multiple=True, metavar="KIND@TIME[+MINUTES]", help="May be repeated.")
 @output_options
 def run(
     first: str | None,
     days: int | None,
     entry_error: int,
+    panels: float,
     fault: tuple[str, ...],
     out: Path,
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Play a home through the firmware, and compare it with three rivals."""
+    """Play a home through the firmware, and compare it with simpler controllers."""
     from tauheat_hil.rig import outputs
     from tauheat_hil.rig.home import HomeOptions
     from tauheat_hil.rig.trial import Occupancy, build_scenario, run_trial
 
     who = {key: options.pop(key) for key in ("household", "occupants", "events", "profile", "seed")}
     options["sensor_heights"].sort()  # faults and the trace count from the lowest
+    if panels != panels:
+        raise click.BadParameter("must be a number from 0 to 40", param_hint="--panels")
+    if panels:
+        options["feed_in"] = options["feed_in"] or 0.0
     people, home = Occupancy(**who), HomeOptions(**options)
     home.settings()
     faults = [parse_fault(text, find_timezone(home.timezone)) for text in fault]
     scenario = build_scenario(
-        home, people, parse_day(first, home.timezone) if first else None, days
+        home, people, parse_day(first, home.timezone) if first else None, days, panels
     )
     for note in scenario.tariff.market.notes:
         click.echo(f"Note: {note}", err=True)

@@ -13,6 +13,7 @@ from tauheat_hil.virtual_board.stepped import MAX_STEP_S, Board, Reply, is_jump
 
 MAX_LINE_BYTES = 4096
 _FAR_OUT_C = 1000.0
+_FAR_OUT_W = 1e9
 
 
 def serve(
@@ -33,7 +34,7 @@ def serve(
     bad_lines = 0
     for number, line in _numbered(lines):
         try:
-            time_s, sensors_c = _parse(line, sensors)
+            time_s, sensors_c, grid_w = _parse(line, sensors)
         except InputError as error:
             bad_lines += 1
             warn(f"Error: standard input, line {number}: {error}")
@@ -48,6 +49,8 @@ def serve(
                 )
             if not (jumped and doubted):
                 feed.update(int(time_s))
+            if grid_w is not None:
+                board.call("set_grid_w", grid_w)
             answer, last_s = _answer(board.step(time_s, sensors_c)), time_s
         replies.write(json.dumps(answer) + "\n")
         replies.flush()
@@ -66,7 +69,7 @@ def _numbered(lines: IO[bytes]) -> Iterator[tuple[int, bytes]]:
             yield number, line
 
 
-def _parse(line: bytes, sensors: int) -> tuple[float, list[float | None]]:
+def _parse(line: bytes, sensors: int) -> tuple[float, list[float | None], float | None]:
     if len(line) > MAX_LINE_BYTES:
         raise InputError(f"longer than {MAX_LINE_BYTES} bytes")
     try:
@@ -83,12 +86,15 @@ def _parse(line: bytes, sensors: int) -> tuple[float, list[float | None]]:
         raise InputError(f'"sensors_c" must be a list of {sensors}, one for each sensor height')
     if any(value is not None and type(value) not in (int, float) for value in readings):
         raise InputError('"sensors_c" may hold only numbers and null')
-    return time_s, [_reading(value) for value in readings]
+    grid_w = step.get("grid_w")
+    if grid_w is not None and type(grid_w) not in (int, float):
+        raise InputError('"grid_w" must be a number of watts, or null')
+    return time_s, [_reading(value, _FAR_OUT_C) for value in readings], _reading(grid_w, _FAR_OUT_W)
 
 
-def _reading(value: float | None) -> float | None:
+def _reading(value: float | None, far_out: float) -> float | None:
     """NaN, infinity and the like are what a broken sensor gives: no answer."""
-    return float(value) if value is not None and -_FAR_OUT_C < value < _FAR_OUT_C else None
+    return float(value) if value is not None and -far_out < value < far_out else None
 
 
 def _answer(reply: Reply) -> dict[str, object]:

@@ -1,8 +1,11 @@
 """Synthetic solar panels and appliances: all that a home's meter sees besides the heater."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tauheat.toolkit import FloatArray, IntArray
+from tauheat_hil.rig.scenario import HomeScenario
 
 _LATITUDE, _LONGITUDE_H, _TILT = np.radians(50.0), 10.0 / 15, np.radians(35.0)
 _SYSTEM_YIELD = 0.85
@@ -10,6 +13,15 @@ _CLOUD_MINUTES = 12.0  # from one cloud to the next, on a half-clear day
 _DAY_TO_DAY = 0.45  # correlation of the weather
 # Starts a day, kW, minutes, and the UTC hours within which it starts.
 _APPLIANCES = ((3.0, 2.0, 4, 5, 21), (0.8, 2.2, 35, 10, 19), (0.9, 2.0, 25, 7, 20))
+
+
+def metered(
+    scenario: HomeScenario, peak_kw: float, feed_in_ct_kwh: float, seed: int
+) -> HomeScenario:
+    """The same home with a meter, appliances, and panels of this rating."""
+    times_s = scenario.times_s
+    other_kw = appliances_kw(times_s, seed) - panels_kw(times_s, peak_kw, seed)
+    return replace(scenario, other_kw=other_kw, feed_in_ct_kwh=feed_in_ct_kwh)
 
 
 def panels_kw(times_s: IntArray, peak_kw: float, seed: int) -> FloatArray:

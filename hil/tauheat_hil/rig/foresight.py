@@ -23,7 +23,9 @@ def perfect_foresight(scenario: HomeScenario) -> Trace:
     capacity = capacity_kwh_per_k(tank.volume_l)
     firsts = np.arange(0, len(scenario.tap_l), _SLOT_STEPS)
     asked_kwh = np.add.reduceat(scenario.tap_l, firsts) * WATER_KWH_PER_L_K * (TAP_C - tank.inlet_c)
-    prices = np.minimum.reduceat(scenario.prices_ct_kwh, firsts)
+    covered = np.minimum(1.0, scenario.surplus_kw / tank.power_kw)
+    prices = scenario.prices_ct_kwh + covered * (scenario.feed_in_ct_kwh - scenario.prices_ct_kwh)
+    prices = np.add.reduceat(prices, firsts) / np.diff(firsts, append=len(prices))
     low_kwh = np.full(len(firsts), capacity * (tank.inlet_c - tank.room_c))
     # The water below the element stays cool, so the mean never quite reaches the maximum.
     full_c = scenario.t_max_c - 0.5 - tank.element_height / 2 * (scenario.t_max_c - tank.inlet_c)

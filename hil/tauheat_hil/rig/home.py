@@ -1,13 +1,19 @@
 """A home as the options of `hil run` and `hil bridge` describe it, checked."""
 
+import re
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from tauheat import InputError
-from tauheat.toolkit import find_timezone, read_market
+from tauheat.toolkit import Series, find_timezone, read_market
+from tauheat_fw.hardware.clock import EARLIEST_S, LATEST_S
+from tauheat_fw.home.periods import DAYS
+from tauheat_fw.home.wishes import read_wish
 from tauheat_fw.settings.config import SettingsError
 from tauheat_fw.settings.parser import parse
 from tauheat_hil.flashing.zones import posix_rule
@@ -20,6 +26,11 @@ _OPTION_OF_KEY = {
     "tank.standby_kwh_per_day": "--standby",
     "tank.t_min_c": "--t-min",
     "tank.t_max_c": "--t-max",
+    "home.fixed_ct_kwh": "--fixed",
+    "home.fees": "--timed-fee",
+    "home.feed_in_ct_kwh": "--feed-in",
+    "home.peak_limit_kw": "--peak-limit",
+    "home.hot_by": "--hot-by",
 }
 
 
@@ -32,13 +43,18 @@ class HomeOptions:
     t_min: float
     t_max: float
     mixing_valve: bool
-    market: Path
+    market: Path | None
     zone: str | None
     timezone: str
     vat: float
     fee: float
     publish_hour: int
     port: str | None
+    fixed: float | None = None
+    timed_fee: Sequence[str] = ()
+    feed_in: float | None = None
+    peak_limit: float | None = None
+    hot_by: Sequence[str] = ()
 
     def settings(self, entry_factor: float = 1.0) -> dict[str, Any]:
         """The firmware's settings, with volume and standby loss entered as this multiple."""
@@ -52,10 +68,13 @@ class HomeOptions:
             t_max_c=self.t_max,
             mixing_valve=self.mixing_valve,
         )
+        if section := self._home_section():
+            document["home"] = section
         try:
             parse(document)
         except SettingsError as error:
             key, _, why = str(error).partition(": ")
+            key = key.partition("[")[0]
             why = why.replace("the same rom or ", "")
             why = why.replace("a mixing valve", "a mixing valve, declared with --mixing-valve")
             raise InputError(f"{_OPTION_OF_KEY.get(key, '--sensor-heights')}: {why}") from None
@@ -67,8 +86,29 @@ class HomeOptions:
         if not -1000 <= self.fee <= 1000:
             raise InputError("--fee: must be from -1000 to 1000 ct/kWh")
         timezone = find_timezone(self.timezone)
-        market = read_market(self.market, timezone, self.zone)
-        return RetailTariff(market, timezone, self.vat, self.fee, self.publish_hour)
+        fees = (parse(self.settings()).home or {}).get("tariff", (None, ()))[1]
+        if self.market is not None:
+            market = read_market(self.market, timezone, self.zone)
+            return RetailTariff(market, timezone, self.vat, self.fee, self.publish_hour, fees)
+        if self.fixed is None:
+            raise InputError("give prices with --market, or a fixed tariff with --fixed")
+        span_s = (np.array([EARLIEST_S]), np.array([LATEST_S - EARLIEST_S]))
+        free = Series(*span_s, np.zeros(1), "price_eur_mwh", "a fixed tariff")
+        return RetailTariff(free, timezone, 0.0, self.fixed, timed_fees=fees, has_service=False)
+
+    def _home_section(self) -> dict[str, Any]:
+        try:
+            wishes = [read_wish(text) for text in self.hot_by]
+        except ValueError as error:
+            raise InputError(f"--hot-by: {error}") from None
+        section = {
+            "fixed_ct_kwh": self.fixed,
+            "fees": [_fee(text) for text in self.timed_fee] or None,
+            "feed_in_ct_kwh": self.feed_in,
+            "peak_limit_kw": self.peak_limit,
+            "hot_by": wishes or None,
+        }
+        return {key: value for key, value in section.items() if value is not None}
 
     def board(
         self, settings: dict[str, Any], unique_id: bytes, log: IO[Any] | None
@@ -78,3 +118,17 @@ class HomeOptions:
         from tauheat_hil.rig.serial_board import SerialBoard
 
         return SerialBoard(self.port, settings, unique_id)
+
+
+def _fee(text: str) -> dict[str, Any]:
+    """An entry of `home.fees` from "5 Nov-Mar Mon-Fri 07:00-21:00"; each period may be left out."""
+    amount, *periods = re.sub(r",\s+", ",", text).split() or [""]
+    try:
+        fee: dict[str, Any] = {"ct_kwh": float(amount.replace(",", "."))}
+    except ValueError:
+        raise InputError(f"--timed-fee {text!r}: write it like '5 Mon-Fri 07:00-21:00'") from None
+    for period in periods:
+        is_day = any(day.startswith(period[:3].lower()) for day in DAYS.split())
+        key = "hours" if period[0].isdigit() else "days" if is_day else "months"
+        fee[key] = f"{fee[key]},{period}" if key in fee else period
+    return fee

@@ -10,6 +10,7 @@ from typing import Any
 
 from tauheat.toolkit import csv_text, iso_time, write_files
 from tauheat_hil.rig.plot import LABELS, plot_png
+from tauheat_hil.rig.scenario import STEP_S, HomeScenario
 from tauheat_hil.rig.trial import RigRun
 
 FORMAT = 1
@@ -35,6 +36,7 @@ def summary(trial: RigRun) -> dict[str, Any]:
         "currency": scenario.tariff.currency,
         "vat_percent": scenario.tariff.vat_percent,
         "fee_ct_kwh": scenario.tariff.fee_ct_kwh,
+        "feed_in_ct_kwh": None if scenario.other_kw is None else scenario.feed_in_ct_kwh,
         "from": scenario.first_day.isoformat(),
         "days": days,
         "scored_from_day": trial.skipped_days + 1,
@@ -56,10 +58,12 @@ def verdict(trial: RigRun) -> Iterator[str]:
     """The summary as lines for a terminal."""
     facts = summary(trial)
     yield f"Days: {facts['days']} from {facts['from']}, scored from day {facts['scored_from_day']}"
-    yield f"Prices: the market's, plus {facts['vat_percent']:g}% and {facts['fee_ct_kwh']:g} ct/kWh"
+    yield "Prices: " + _prices_in_words(trial.scenario)
+    metered = trial.scenario.other_kw is not None
     yield f"Household: {facts['household']}; {facts['tap_l_per_day']:.0f} l a day at 40 °C\n"
     bill = f"bill {facts['currency']}"
-    yield f"{'':<20}{bill:>10}{'saving':>9}{'kWh':>8}{'unmet':>9}{'starts/day':>12}"
+    more = f"{'solar':>8}{'peak kW':>9}" * metered
+    yield f"{'':<20}{bill:>10}{'saving':>9}{'kWh':>8}{'unmet':>9}{'starts/day':>12}{more}"
     usual = trial.scores["thermostat"].bill
     for name, score in trial.scores.items():
         comparable = usual > 0 and score.unmet_percent < _COLD_PERCENT
@@ -67,6 +71,8 @@ def verdict(trial: RigRun) -> Iterator[str]:
         yield (
             f"{LABELS[name]:<20}{score.bill:>10.2f}{saving:>9}{score.energy_kwh:>8.1f}"
             f"{score.unmet_percent:>8.2f}%{score.starts_per_day:>12.1f}"
+            + f"{score.solar_percent:>7.0f}%{score.peak_kw:>9.2f}"
+            * metered
         )
     if (error_k := trial.scores["firmware"].estimate_rms_k) is not None:
         yield f"\nThe firmware's estimate of the mean temperature was off by {error_k:.1f} K RMS."
@@ -74,6 +80,18 @@ def verdict(trial: RigRun) -> Iterator[str]:
         yield "The faults struck the firmware alone; its rivals ran undisturbed."
     for fault in facts["faults_shown"][:10]:
         yield f"Fault shown: {fault['code']}, for {fault['minutes']} min from {fault['from']}"
+
+
+def _prices_in_words(scenario: HomeScenario) -> str:
+    tariff = scenario.tariff
+    words = f"{tariff.fee_ct_kwh:g} ct/kWh"
+    if tariff.has_service:
+        words = f"the market's, plus {tariff.vat_percent:g}% and {words}"
+    if tariff.timed_fees:
+        words += ", and the timed fees"
+    if scenario.surplus_kw.any():
+        words += f"; {scenario.feed_in_ct_kwh:g} ct/kWh for export from synthetic panels"
+    return words
 
 
 def _faults_shown(trial: RigRun) -> list[dict[str, Any]]:
@@ -105,6 +123,8 @@ def _trace_csv(trial: RigRun) -> str:
         "mean_c": trace.mean_c,
         "estimate_c": trace.estimate_c,
     } | {f"sensor_{at + 1}_c": column for at, column in enumerate(played.sensors_c.T)}
+    if scenario.other_kw is not None:
+        numbers["grid_kw"] = scenario.other_kw + trace.used_kwh * 3600 / STEP_S
     columns = [
         [iso_time(time_s, scenario.tariff.timezone) for time_s in scenario.times_s.tolist()],
         *([_cell(value) for value in column.tolist()] for column in numbers.values()),

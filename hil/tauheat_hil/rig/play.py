@@ -31,7 +31,7 @@ def settings_for(
 ) -> dict[str, Any]:
     """What an installer would enter for this home. The factors make two entries wrong."""
     tank = scenario.tank
-    return rig_settings(
+    settings = rig_settings(
         tank.volume_l * volume_factor,
         tank.power_kw,
         tank.standby_kwh_per_day * standby_factor,
@@ -41,6 +41,9 @@ def settings_for(
         t_max_c=scenario.t_max_c,
         mixing_valve=True,
     )
+    if scenario.other_kw is not None:
+        settings["home"] = {"feed_in_ct_kwh": scenario.feed_in_ct_kwh}
+    return settings
 
 
 def play(
@@ -60,6 +63,9 @@ def play(
         sensors_c = played.sensors_c[at].tolist()
         if active:
             played.sensors_c[at] = sensors_c = falsified(sensors_c, active, tank.room_c)
+        if scenario.other_kw is not None and at and not active & {"power-cut", "offline"}:
+            grid_kw = scenario.other_kw[at - 1] + trace.used_kwh[at - 1] * 3600 / STEP_S
+            board.call("set_grid_w", round(1000 * float(grid_kw)))
         reply = _ask(board, feed, time_s, sensors_c, active)
         heating = reply.relay and "dead-element" not in active
         trace.used_kwh[at], trace.unmet_kwh[at] = _step(temps_c, tank, heating, scenario.tap_l[at])

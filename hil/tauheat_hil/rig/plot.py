@@ -13,6 +13,8 @@ from tauheat_hil.rig.trial import RigRun
 
 LABELS = {
     "firmware": "Firmware",
+    "surplus_switch": "Surplus switch",
+    "surplus_top_up": "Switch with top-up",
     "thermostat": "60 °C thermostat",
     "cheapest_hours": "Cheapest hours",
     "perfect_foresight": "Perfect foresight",
@@ -69,6 +71,12 @@ def _draw_prices(axes: Axes, trial: RigRun, shown: slice, times: _Times) -> None
     axes.plot(times, trial.scenario.prices_ct_kwh[shown], color="black", lw=1, label="price")
     _shade(axes, times, trial.played.trace.relay[shown], _ORANGE, "relay on")
     axes.set_ylabel("ct/kWh")
+    scenario = trial.scenario
+    if scenario.surplus_kw.any():
+        covered = np.minimum(1.0, scenario.surplus_kw[shown] / scenario.tank.power_kw)
+        prices = scenario.prices_ct_kwh[shown]
+        mixed = prices + covered * (scenario.feed_in_ct_kwh - prices)
+        axes.plot(times, mixed, color=_BLUE, lw=0.5, zorder=1, label="with surplus")
 
 
 def _draw_temperatures(axes: Axes, trial: RigRun, shown: slice, times: _Times) -> None:

@@ -19,6 +19,7 @@ class Score:
     hottest_c: float
     estimate_rms_k: float | None
     solar_percent: float = 0.0  # of the energy
+    peak_kw: float = 0.0  # the highest quarter-hour from the grid, appliances included
 
 
 def score(scenario: HomeScenario, trace: Trace, skip_days: int = LEARNING_DAYS) -> Score:
@@ -39,6 +40,11 @@ def score(scenario: HomeScenario, trace: Trace, skip_days: int = LEARNING_DAYS) 
     bill_ct -= gained_kwh * (prices.mean() + solar_share * (feed_in - prices.mean()))
     asked_kwh = scenario.tap_l[first:].sum() * WATER_KWH_PER_L_K * (TAP_C - tank.inlet_c)
     starts = np.diff(trace.relay.astype(int), prepend=0)[first:] > 0
+    grid_kw = used_kwh * 3600 / STEP_S + (
+        0 if scenario.other_kw is None else scenario.other_kw[first:]
+    )
+    quarters = scenario.times_s[first:] // 900
+    quarter_kw = np.bincount(quarters - quarters[0], np.maximum(0.0, grid_kw)) * STEP_S / 900
     errors_k = (trace.estimate_c - trace.mean_c)[first:]
     errors_k = errors_k[~np.isnan(errors_k)]
     return Score(
@@ -49,4 +55,5 @@ def score(scenario: HomeScenario, trace: Trace, skip_days: int = LEARNING_DAYS) 
         hottest_c=float(trace.top_c[first:].max()),
         estimate_rms_k=float(np.sqrt(np.mean(errors_k**2))) if len(errors_k) else None,
         solar_percent=float(100 * solar_share),
+        peak_kw=float(quarter_kw.max()),
     )

@@ -1,13 +1,15 @@
 """What a home pays for market prices, and when its controller gets to know them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from tauheat.toolkit import FloatArray, IntArray, Series, instant_s, local_day
 from tauheat_core.pricelist import MAX_SLOTS, PriceList
+from tauheat_fw.home.tariff import fee_ct_kwh
 
 _SHORTEST_SLOT_S = 900  # finer prices are averaged, so that two days fit in a device
 
@@ -19,6 +21,8 @@ class RetailTariff:
     vat_percent: float = 19.0
     fee_ct_kwh: float = 20.0
     publish_hour: int = 13  # on the day before
+    timed_fees: Sequence[tuple[float, int, int, int]] = ()  # as the firmware holds, and adds, them
+    has_service: bool = True  # without a price service, the controller is given no prices
 
     @property
     def currency(self) -> str:
@@ -26,6 +30,15 @@ class RetailTariff:
 
     def prices_ct_kwh(self, times_s: IntArray) -> FloatArray:
         """The all-in price at each instant, NaN where the market has none."""
+        prices = self._served_ct_kwh(times_s)
+        if not self.timed_fees:
+            return prices
+        quarters, places = np.unique(times_s // 900, return_inverse=True)
+        clocks = (datetime.fromtimestamp(900 * at, self.timezone) for at in quarters.tolist())
+        local_s = (int(clock.replace(tzinfo=UTC).timestamp()) for clock in clocks)
+        return prices + np.array([fee_ct_kwh(self.timed_fees, at) for at in local_s])[places]
+
+    def _served_ct_kwh(self, times_s: IntArray) -> FloatArray:
         slots = self._slots(times_s)
         market_ct = np.where(slots >= 0, self.market.values[slots] / 10, np.nan)
         return market_ct * (1 + self.vat_percent / 100) + self.fee_ct_kwh
@@ -51,12 +64,12 @@ class RetailTariff:
         minutes_s = np.arange(begin_s, end_s, 60)
         slots = np.unique(self._slots(minutes_s))
         slots = slots[slots >= 0]
-        if not len(slots):
+        if not (len(slots) and self.has_service):
             return None
         spans_s = (self.market.length_s[slots], self.market.start_s[slots] - begin_s)
         slot_s = int(np.gcd.reduce(np.concatenate([*spans_s, [3600, end_s - begin_s]])))
         slot_s = max(slot_s, _SHORTEST_SLOT_S)
-        prices = self.prices_ct_kwh(minutes_s).reshape(-1, slot_s // 60).mean(axis=1)
+        prices = self._served_ct_kwh(minutes_s).reshape(-1, slot_s // 60).mean(axis=1)
         known = np.flatnonzero(~np.isnan(prices))
         if not len(known):
             return None

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 from tauheat import InputError
@@ -17,20 +18,26 @@ from tauheat.toolkit import (
 )
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
+from tauheat_hil.rig import electricity
 from tauheat_hil.rig.faults import Fault
 from tauheat_hil.rig.foresight import perfect_foresight
 from tauheat_hil.rig.home import HomeOptions
 from tauheat_hil.rig.play import Played, play
-from tauheat_hil.rig.rivals import cheapest_hours, thermostat
+from tauheat_hil.rig.rivals import cheapest_hours, surplus_switch, thermostat
 from tauheat_hil.rig.scenario import HomeScenario
 from tauheat_hil.rig.scoring import LEARNING_DAYS, Score, score
 from tauheat_hil.rig.tariff import RetailTariff
 
 USUAL_DAYS = 14
+_FIRST_DAY_WITHOUT_MARKET = date(2025, 4, 7)
 RIVALS = {
     "thermostat": thermostat,
     "cheapest_hours": cheapest_hours,
     "perfect_foresight": perfect_foresight,
+}
+SOLAR_RIVALS = {
+    "surplus_switch": surplus_switch,
+    "surplus_top_up": partial(surplus_switch, top_up=True),
 }
 
 
@@ -94,19 +101,28 @@ class RigRun:
 
 
 def build_scenario(
-    home: HomeOptions, people: Occupancy, first_day: date | None, days: int | None
+    home: HomeOptions,
+    people: Occupancy,
+    first_day: date | None,
+    days: int | None,
+    panels_kw: float = 0.0,
 ) -> HomeScenario:
     """By default two weeks, or as many days as there are, from the market's first whole day."""
     tariff = home.tariff()
     market, timezone = tariff.market, tariff.timezone
+    if not tariff.has_service:
+        first_day = first_day or _FIRST_DAY_WITHOUT_MARKET
     first_day = first_day or local_day(market.start_s[0] - 1, timezone) + timedelta(days=1)
     days = days or max(1, min(USUAL_DAYS, (local_day(market.end_s[-1], timezone) - first_day).days))
-    for ahead in range(days):
+    for ahead in range(days * tariff.has_service):
         market.day(first_day + timedelta(days=ahead), timezone)  # a bill needs every price
     tap_l = people.tap_litres(first_day, days, tariff)
     tank = Tank(home.volume, home.power, home.standby)
     heights = tuple(home.sensor_heights)
-    return HomeScenario(tariff, first_day, tap_l, tank, heights, home.t_min, home.t_max)
+    scenario = HomeScenario(tariff, first_day, tap_l, tank, heights, home.t_min, home.t_max)
+    if home.feed_in is None and home.peak_limit is None:
+        return scenario
+    return electricity.metered(scenario, panels_kw, home.feed_in or 0.0, people.seed)
 
 
 def run_trial(
@@ -125,7 +141,8 @@ def run_trial(
         log.seek(0)
         device_log = log.read().decode(errors="replace")
     skipped = LEARNING_DAYS if len(scenario.day_starts) - 1 > LEARNING_DAYS else 0
-    traces = {"firmware": played.trace} | {name: rival(scenario) for name, rival in RIVALS.items()}
+    rivals = (SOLAR_RIVALS | RIVALS) if scenario.surplus_kw.any() else RIVALS
+    traces = {"firmware": played.trace} | {name: rival(scenario) for name, rival in rivals.items()}
     scores = {name: score(scenario, trace, skipped) for name, trace in traces.items()}
     return RigRun(scenario, people, faults, played, device_log, skipped, scores)
 

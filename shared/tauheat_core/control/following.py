@@ -37,6 +37,11 @@ def follow(
     return reason
 
 
+def plan_soon(home: Home) -> None:
+    """Have the plan made again as after a large draw, that is, unless it is very young."""
+    home.surprise_kwh = 1000.0
+
+
 def _planned_reason(home: Home, into_s: int) -> int:
     if home.urgent_s > 0.0:
         return FOR_COMFORT

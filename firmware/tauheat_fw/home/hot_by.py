@@ -1,0 +1,124 @@
+"""Hot water by set times, as lower bounds on the plan's stored heat."""
+
+from tauheat_core import belief, layers
+from tauheat_core.control.decide import thermostat_c
+from tauheat_core.control.home import AWAY, NO_TIME, OFF, THERMOSTAT
+from tauheat_core.localtime import DAY_S
+from tauheat_core.tank import TAP_C, WATER_KWH_PER_L_K
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from tauheat_core.belief import Belief
+    from tauheat_core.control.home import Home
+    from tauheat_fw.device import Device
+
+_USABLE_C = TAP_C + 5.0  # water that is only just hot enough cools too soon to count on
+_YIELD = 0.86  # of the stored heat: a long draw leaves the rest in lukewarm water
+_CEILING_K = 1.5  # under the maximum, where heating stops and does not start again
+_SLACK_K = 1.0  # a lack that is not worth a start of the relay
+
+
+class HotBy:
+    def __init__(self, device: "Device") -> None:
+        self._device = device
+        device.notes["hot_by"] = None
+
+    def wishes(self, now_s: int, days: int) -> "Iterator[tuple[int, float, bool]]":
+        """Time, litres and whether it is the one-off, for each wish within so many days."""
+        weekly, once = self._device.settings.home["hot_by"]
+        if once and once[0] > now_s:
+            yield once[0], once[1], True
+        zone = self._device.zone
+        offset_s = zone.offset_s(now_s)
+        today = (now_s + offset_s) // DAY_S
+        for weekdays, minute, litres in weekly:
+            for day in range(today, today + days + 1):
+                if weekdays >> (day + 3) % 7 & 1:  # 1970 began on a Thursday
+                    local_s = day * DAY_S + 60 * minute
+                    time_s = local_s - zone.offset_s(local_s - offset_s)
+                    if time_s > now_s:
+                        yield time_s, litres, False
+
+    def bound(self, home: "Home", now_s: int, stored_kwh: float, away_h: float) -> None:
+        """Raise the bound at the end of the last slot before each wish."""
+        ahead, tank = home.outlook, home.belief
+        for time_s, litres, _ in self.wishes(now_s, 2):
+            left_h = (time_s - now_s) / 3600 + 0.001
+            if left_h < away_h:
+                continue
+            slot, kept, drawn_kwh = 0, 1.0, 0.0
+            while slot < ahead.slots and left_h >= ahead.slot_h[slot]:
+                left_h -= ahead.slot_h[slot]
+                kept *= 1.0 - ahead.slot_h[slot] / tank.tau_h
+                drawn_kwh += ahead.draw_kwh[slot]
+                slot += 1
+            lack_kwh = _lack_kwh(tank, litres, kept * (1.0 - left_h / tank.tau_h), drawn_kwh)
+            if slot == 0:
+                lack_kwh = min(lack_kwh, ahead.high_kwh[0] - stored_kwh)
+                if lack_kwh > _SLACK_K * tank.capacity_kwh_per_k:
+                    ahead.short_kwh = max(ahead.short_kwh, lack_kwh)
+            elif lack_kwh > 0.0 and slot < ahead.slots:
+                low_kwh = kept * stored_kwh - drawn_kwh + lack_kwh
+                ahead.low_kwh[slot - 1] = max(ahead.low_kwh[slot - 1], low_kwh)
+
+    def report(self, home: "Home", now_s: int) -> None:
+        """Show the next wish in the status, and whether it can be met."""
+        wishes = sorted(self.wishes(now_s, 7), key=lambda wish: (wish[0], -wish[1]))
+        self._device.notes["hot_by"] = None
+        if not wishes:
+            return
+        (time_s, litres, once), tank = wishes[0], home.belief
+        limits = [(_litres(tank, home.t_max_c - _CEILING_K), "tank_too_small")]
+        away = home.mode == AWAY and not NO_TIME < home.until_s <= time_s
+        if away or home.mode == OFF:
+            limits.append((0.0, "mode"))
+        elif home.active_mode == THERMOSTAT:
+            limits.append((_litres(tank, thermostat_c(home)[0]), "mode"))
+        heat_kwh = tank.power_kw * (time_s - now_s) / 3600 + 2 * _SLACK_K * tank.capacity_kwh_per_k
+        if _lack_kwh(tank, litres, 1.0, 0.0) > heat_kwh:
+            ready_l = _YIELD * belief.hot_water_kwh(tank) / _litre_kwh(tank)
+            if heat_kwh > belief.heat_to_reach_kwh(tank, _USABLE_C):
+                mean_c = layers.mean_c(tank.temps_c) + heat_kwh / tank.capacity_kwh_per_k
+                ready_l = _litres(tank, mean_c)
+            limits.append((ready_l, "too_late"))
+        if limits[0][0] < litres:
+            limits = [(min(limits)[0], "tank_too_small" if min(limits)[0] else "mode")]
+        possible_l, problem = min(limits)
+        self._device.notes["hot_by"] = {
+            "time": time_s,
+            "litres": litres,
+            "once": once,
+            "possible_l": int(possible_l),
+            "problem": problem if possible_l < litres else None,
+        }
+
+
+def _lack_kwh(tank: "Belief", litres: float, kept: float, drawn_kwh: float) -> float:
+    """The heat to add, if the tank keeps a share of its own and other draws come first."""
+    wanted_kwh = litres * _litre_kwh(tank) / _YIELD + drawn_kwh
+    wanted_k = wanted_kwh / tank.capacity_kwh_per_k + tank.doubt_k
+    hot_k = all_k = 0.0
+    for layer_c in tank.temps_c:
+        layer_c = tank.room_c + kept * (layer_c - tank.room_c)
+        all_k += (layer_c - tank.inlet_c) / len(tank.temps_c)
+        hot_k += (layer_c - tank.inlet_c) / len(tank.temps_c) * (layer_c > _USABLE_C - 2.0)
+    if hot_k >= wanted_k:
+        return 0.0
+    # The element heats from below, so none of its heat is usable before all of the cold water is.
+    level_c = tank.room_c + (_USABLE_C - tank.room_c) / kept
+    warm_up_kwh = belief.heat_to_reach_kwh(tank, level_c) + drawn_kwh * 0.7
+    return max(warm_up_kwh, tank.capacity_kwh_per_k * (wanted_k - all_k))
+
+
+def _litre_kwh(tank: "Belief") -> float:
+    return WATER_KWH_PER_L_K * (TAP_C - tank.inlet_c)
+
+
+def _litres(tank: "Belief", mean_c: float) -> float:
+    """What a tank at this temperature gives at the tap."""
+    return _YIELD * tank.volume_l * (mean_c - tank.inlet_c) / (TAP_C - tank.inlet_c)
+
+
+start = HotBy
