@@ -94,6 +94,21 @@ class HotBy:
             "problem": problem if possible_l < litres else None,
         }
 
+    def in_words(self) -> "dict[str, str]":
+        """The wishes as Home Assistant shows them, and as it may send them back."""
+        device, texts = self._device, []
+        for wish in device.settings.document["home"].get("hot_by") or ():
+            days, time = wish.get("days") or "", wish["time"]
+            unit = "litres" if wish.get("litres") else "showers"
+            texts.append(f"{days} {time} {wish[unit]:g} {unit}".strip())
+        once, coming = "", device.notes["hot_by"]
+        for time_s, litres, _ in self.wishes(device.clock.now_s() or 0, -1):
+            day, minute = divmod(device.zone.local_s(time_s) // 60, 1440)
+            weekday = "ThuFriSatSunMonTueWed"[day % 7 * 3 :][:3]
+            once = f"{weekday} {minute // 60:02d}:{minute % 60:02d} {litres:g} litres"
+        unmet = "ON" if coming and coming["problem"] else "OFF"
+        return {"hot_by": once, "hot_by_weekly": "; ".join(texts)[:255], "hot_by_unmet": unmet}
+
 
 def _lack_kwh(tank: "Belief", litres: float, kept: float, drawn_kwh: float) -> float:
     """The heat to add, if the tank keeps a share of its own and other draws come first."""

@@ -3,6 +3,7 @@
 import json
 from binascii import crc32
 
+from tauheat_fw import overlay
 from tauheat_fw.net import mqtt
 from tauheat_fw.settings.config import HIGHEST_MAX_C, MIN_BAND_K, SCALDING_C
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 REPORT_EVERY_S = 10  # if anything has changed
-MAX_COMMAND_BYTES = 32
+MAX_COMMAND_BYTES = 255
 # Home Assistant's names for a water heater's modes, and ours.
 MODES = {"eco": "prices", "electric": "thermostat", "performance": "boost", "off": "off"}
 # Platform, key in the state, and configuration: a line each, so that they stay out of memory.
@@ -78,7 +79,9 @@ class _Reporter:
 
     def _obey(self, topic: bytes, payload: "bytes | None") -> None:
         try:
-            obey(self._device, topic.split(b"/")[-1], payload or b"")
+            if payload is None:
+                raise ValueError("it is too long")
+            obey(self._device, topic.split(b"/")[-1], payload)
         except ValueError as error:
             self._device.log.add("refused a command from Home Assistant: " + str(error))
 
@@ -96,6 +99,7 @@ def configs(device: "Device", base: str) -> "Iterator[tuple[str, dict[str, Any]]
     if address and settings.web:
         about["configuration_url"] = f"http://{address}:{settings.web.port}"
     highest_c = HIGHEST_MAX_C if settings.mixing_valve else SCALDING_C
+    shown = ["heater"] + list(state(device))
     with open(_ENTITIES) as file:
         for line in file:
             platform, key, config = json.loads(line)
@@ -107,7 +111,7 @@ def configs(device: "Device", base: str) -> "Iterator[tuple[str, dict[str, Any]]
                 config.update(state_topic="~/state", value_template="{{ value_json." + key + " }}")
             if platform == "number":
                 config["max"] = highest_c
-            if key != "sensor_2_c" or len(device.sensors_c) == 2:
+            if key in shown:
                 yield f"{platform}/{node}/{key}/config", config
 
 
@@ -124,6 +128,12 @@ def state(device: "Device") -> "dict[str, Any]":
     away = status["mode"] == "away"
     for key, on in (("heating", device.relay), ("fault", bool(device.faults)), ("away", away)):
         shown[key] = "ON" if on else "OFF"
+    shown.update(hot_by="", hot_by_weekly="", hot_by_unmet="OFF")
+    if device.home and device.home.hot_by:
+        shown.update(device.home.hot_by.in_words())
+    if "meter" in status:
+        surplus_w = status["meter"]["surplus_w"]
+        shown["surplus_w"] = surplus_w and surplus_w // 50 * 50  # or every report would be news
     return shown
 
 
@@ -147,6 +157,8 @@ def obey(device: "Device", name: bytes, payload: bytes) -> None:
             device.set_mode("prices" if usual == "off" else usual)
     elif name in (b"t_min_c", b"t_max_c") and text.replace(".", "", 1).isdigit():
         device.set_temperatures(**{name.decode(): round(float(text), 1)})
+    elif name in (b"hot_by", b"hot_by_weekly"):
+        overlay.call("tauheat_fw.home.wishes", "set_from_text", device, name != b"hot_by", text)
     else:
         raise ValueError("it is not one that the device knows")
 

@@ -23,6 +23,7 @@ KNOWN_KEYS = {
     "sensor": STATEFUL | {"unit_of_measurement", "state_class"},
     "binary_sensor": STATEFUL,
     "switch": STATEFUL | {"command_topic"},
+    "text": STATEFUL | {"command_topic", "icon"},
     "number": STATEFUL | {"command_topic", "unit_of_measurement", "min", "max"},
 }
 
@@ -50,7 +51,7 @@ def expanded(config):
 
 
 def configs(latest):
-    wait_until(lambda: sum(topic.endswith("/config") for topic in list(latest)) == 12, "discovery")
+    wait_until(lambda: sum(topic.endswith("/config") for topic in list(latest)) == 15, "discovery")
     return {
         tuple(topic.split("/")[1::2]): expanded(json.loads(message.payload))
         for topic, message in list(latest.items())
@@ -73,7 +74,7 @@ def test_a_home_assistant_that_starts_later_finds_everything(broker, tmp_path):
     for (platform, _), config in found.items():
         assert set(config) <= COMMON | KNOWN_KEYS[platform]
         assert config["availability_topic"] == BASE + "status"
-        assert platform == "water_heater" or shown(latest, config)
+        assert platform == "water_heater" or bool(shown(latest, config)) == (platform != "text")
     assert len({config["unique_id"] for config in found.values()}) == len(found)
     heater = found["water_heater", "heater"]
     assert heater["temperature_unit"] == "C"
