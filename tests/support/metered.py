@@ -36,6 +36,7 @@ class MeteredHome:
         self.temps_c = np.full(model.LAYERS, start_c)
         self.time_s = MIDNIGHT_S
         self._folder = folder
+        folder.mkdir(exist_ok=True)
         self._sensors_c = [start_c, start_c]
         settings = rig_settings(volume_l, 2.0, 1.4, t_max_c=t_max_c, mixing_valve=True)
         self.start(settings | ({"home": home} if home else {}))

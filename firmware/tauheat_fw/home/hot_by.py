@@ -76,22 +76,20 @@ class HotBy:
             limits.append((0.0, "mode"))
         elif home.active_mode == THERMOSTAT:
             limits.append((_litres(tank, thermostat_c(home)[0]), "mode"))
-        heat_kwh = tank.power_kw * (time_s - now_s) / 3600 + 2 * _SLACK_K * tank.capacity_kwh_per_k
-        if _lack_kwh(tank, litres, 1.0, 0.0) > heat_kwh:
+        heat_kwh = tank.power_kw * (time_s - now_s) / 3600
+        if _lack_kwh(tank, litres, 1.0, 0.0) > heat_kwh + 2 * _SLACK_K * tank.capacity_kwh_per_k:
             ready_l = _YIELD * belief.hot_water_kwh(tank) / _litre_kwh(tank)
             if heat_kwh > belief.heat_to_reach_kwh(tank, _USABLE_C):
                 mean_c = layers.mean_c(tank.temps_c) + heat_kwh / tank.capacity_kwh_per_k
                 ready_l = _litres(tank, mean_c)
             limits.append((ready_l, "too_late"))
-        if limits[0][0] < litres:
-            limits = [(min(limits)[0], "tank_too_small" if min(limits)[0] else "mode")]
-        possible_l, problem = min(limits)
+        problems = [problem for possible_l, problem in limits if possible_l < litres]
         self._device.notes["hot_by"] = {
             "time": time_s,
             "litres": litres,
             "once": once,
-            "possible_l": int(possible_l),
-            "problem": problem if possible_l < litres else None,
+            "possible_l": int(min(limits)[0]),
+            "problem": problems[0] if problems else None,
         }
 
     def in_words(self) -> "dict[str, str]":

@@ -10,6 +10,7 @@ _SETTLING_S = 25  # a meter takes up to 10 s to show a switch, and is asked ever
 _FIRST_PATIENCE_S = 600  # with a reading that stays exactly the same
 _LAST_PATIENCE_S = 9600
 _MISSED_SWITCHES = 3
+_RETRY_S = 3 * 3600  # the heater's own thermostat may have been open
 _FAULT_AFTER_S = 600
 
 
@@ -23,7 +24,7 @@ class GridMeter:
         self._read_on = self._on = self._frozen = False
         self._age_s = SILENT_S + 1
         self._held_s = _SETTLING_S
-        self._same_s = self._missed = self._unusable_s = 0
+        self._same_s = self._missed = self._missed_s = self._unusable_s = 0
         self._patience_s = _FIRST_PATIENCE_S
 
     def update(self, elapsed_s: int, grid_w: "float | None", was_on: bool) -> "float | None":
@@ -33,6 +34,9 @@ class GridMeter:
         self._age_s += elapsed_s
         if grid_w is not None and abs(grid_w) <= LARGEST_W and self._held_s == _SETTLING_S:
             self._take(grid_w / 1000)
+        self._missed_s = min(_RETRY_S, self._missed_s + elapsed_s * (not was_on))
+        if self._missed_s == _RETRY_S:
+            self._missed = min(self._missed, _MISSED_SWITCHES - 1)
         grid_kw, why = self._grid_kw, ""
         if grid_kw is None or self._age_s > SILENT_S:
             why = "gives no believable reading"
@@ -60,6 +64,9 @@ class GridMeter:
         if last_kw is not None and switched and self._age_s <= SILENT_S:
             rise = (grid_kw - last_kw) / self._power_kw * (1 if self._on else -1)
             self._missed = self._missed + 1 if rise < 0.4 else 0
+            if self._on and abs(rise) < 0.1:  # a cloud may hide a start, but hardly so well
+                self._missed = _MISSED_SWITCHES
+            self._missed_s = 0
         if grid_kw == last_kw:
             # A steady surplus is rare. Giving it up switches the relay, which settles the matter.
             steady = self._on and grid_kw < self._power_kw

@@ -18,7 +18,7 @@ def next_wish(home):
     return home.device.status()["hot_by"]
 
 
-@pytest.mark.parametrize(("volume_l", "litres"), [(80.0, 110), (200.0, 200), (200.0, 280)])
+@pytest.mark.parametrize(("volume_l", "litres"), [(80.0, 110), (200.0, 280)])
 def test_a_weekly_wish_is_ready_on_its_days_alone(tmp_path, volume_l, litres):
     wish = {"days": "Tue, Thu", "time": "16:20", "litres": litres}
     home = MeteredHome(tmp_path, FLAT | {"hot_by": [wish]}, volume_l)

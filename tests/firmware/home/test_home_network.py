@@ -55,7 +55,7 @@ async def tasmota_w(meter):
     from tasmotadevicecontroller.tasmota_types import StatusType
 
     client = await TasmotaDevice.connect(meter.address)
-    status = await client.getStatus(StatusType(8))
+    status = await client.getStatus(StatusType.CONNECTED_SENSOR)
     return sum(status["StatusSNS"]["ENERGY"]["Power"])
 
 

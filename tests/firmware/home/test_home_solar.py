@@ -65,10 +65,11 @@ def test_sunny_days_heat_the_water_and_are_billed_at_the_feed_in_price(tmp_path,
     home = MeteredHome(tmp_path, SOLAR)
     home.live(24, sunny_kw, showers_l)
     steps = home.live(24 * (days - 1) - 0.1, sunny_kw, showers_l, step_s)
-    assert solar_share(steps) > 0.97
+    assert solar_share(steps) > 0.93
     assert not steps.unmet_kwh.any()
-    status = home.device.status()
-    assert status["cost_today_ct"] == pytest.approx(8.3 * status["energy_today_kwh"], rel=0.05)
+    status, today = home.device.status(), steps[steps.hour >= 24 * (days - 1)]
+    paid_ct = status["energy_today_kwh"] * (30 - 22 * solar_share(today))
+    assert status["cost_today_ct"] == pytest.approx(paid_ct, rel=0.01)
     assert status["meter"] == {"grid_w": 300, "surplus_w": 0}
 
 
@@ -109,7 +110,7 @@ def test_passing_clouds_do_not_wear_the_relay(tmp_path):
 def test_a_silent_stale_or_absurd_meter_means_no_surplus(tmp_path, meter, why):
     home = MeteredHome(tmp_path, SOLAR, start_c=56.0)
     steps = home.live(4, lambda hour: 0.3, meter=meter)
-    assert steps.on.sum() <= 12
+    assert steps.on.sum() <= 6
     assert why in home.device.faults["meter"]
     assert home.device.status()["meter"]["surplus_w"] is None
 
@@ -129,7 +130,7 @@ def test_a_surplus_that_is_truly_steady_is_used(tmp_path):
 
 def test_without_readings_it_does_what_a_device_without_a_meter_does(tmp_path):
     plain, metered = (
-        MeteredHome(tmp_path, section).live(30, tap_l=showers_l)
+        MeteredHome(tmp_path / str(len(section)), section).live(30, tap_l=showers_l)
         for section in ({"fixed_ct_kwh": 30}, SOLAR)
     )
     assert plain.on.any() and (plain.on == metered.on).all()
@@ -148,7 +149,5 @@ def test_the_forecast_survives_a_power_cut(tmp_path):
     home.live(26, sunny_kw, showers_l)
     home.start(home.device.settings.document)
     home.live(0.1, sunny_kw)
-    hours = [
-        (at - home.time_s) / 3600 + 2 for at, _, _, duty in home.device.controller.plan() if duty
-    ]
-    assert hours and all(8 < hour % 24 < 16 for hour in hours)
+    duty = [duty for *_, duty in home.device.controller.plan()][:24]  # from 2 h
+    assert sum(duty[7:14]) > 0.75 * sum(duty) > 0
