@@ -26,9 +26,11 @@ async def run(link: "WifiLink") -> None:
             device.set_grid_w(factor * power_in(payload, keys))
 
     if address.scheme != "http":
-        from tauheat_fw.net import topic
+        from tauheat_fw.net import home_topic
 
-        await job.repeat(lambda: topic.listen(link, job, address, MAX_REPLY_BYTES, take), 5, 60)
+        await job.repeat(
+            lambda: home_topic.listen(link, job, address, MAX_REPLY_BYTES, take), 5, 60
+        )
     from tauheat_fw.net import http
 
     async def poll() -> float:

@@ -4,7 +4,7 @@ import json
 
 from tauheat_core.pricelist import MAX_SLOTS, PriceList
 from tauheat_fw import home
-from tauheat_fw.net import topic
+from tauheat_fw.net import home_topic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ async def run(link: "WifiLink") -> None:
             raise
 
     address = device.settings.net.home_prices
-    await job.repeat(lambda: topic.listen(link, job, address, MAX_LIST_BYTES, take), 5, 300)
+    await job.repeat(lambda: home_topic.listen(link, job, address, MAX_LIST_BYTES, take), 5, 300)
 
 
 def read_list(payload: bytes) -> PriceList:
