@@ -26,19 +26,41 @@ _RIVALS = {
 
 def default_map(path: Path, context: click.Context) -> dict[str, Any]:
     """The file's values, in the form that click takes defaults in."""
-    sections = dict(_sections(_parsed(path), ""))
-    _refuse_unknown(path, sections, context)
+    file = SettingsFile(path, context)
     defaults: dict[str, Any] = {}
-    for name, options in _commands(context, context.invoked_subcommand or ""):
+    for name, command in _commands(context, context.invoked_subcommand or ""):
         own = defaults
         for word in name.split():
             own = own.setdefault(word, {})
-        for section in sorted((s for s in sections if _covers(s, name)), key=len):
-            for key, value in sections[section].items():
-                if option := options.get(_spelled(key)):
-                    place = f"{path}: {_place(section, key)}"
-                    own[option.name] = _Setting(option, value, path.parent, place)
+        own.update(file.defaults(name, command))
     return defaults
+
+
+class SettingsFile:
+    """A file whose tables and keys are all known to the commands under `context`."""
+
+    def __init__(self, path: Path, context: click.Context) -> None:
+        self._path, self._context = path, context
+        self._sections = dict(_sections(_parsed(path), ""))
+        _refuse_unknown(path, self._sections, context)
+
+    def defaults(self, name: str, command: click.Command) -> dict[str, Any]:
+        options, found = _options(command), {}
+        for section in sorted((s for s in self._sections if _covers(s, name)), key=len):
+            for key, value in self._sections[section].items():
+                if option := options.get(_spelled(key)):
+                    place = f"{self._path}: {_place(section, key)}"
+                    found[str(option.name)] = _Setting(option, value, self._path.parent, place)
+        return found
+
+    def parse(self, name: str, words: list[str], **fallbacks: object) -> click.Context:
+        """The options that a command would get from these words, this file and the fallbacks."""
+        ((_, command),) = _commands(self._context, name)
+        try:
+            defaults = fallbacks | self.defaults(name, command)
+            return command.make_context(name, words, default_map=defaults)
+        except click.UsageError as error:
+            raise InputError(f"{self._path}: [{name}]: {error.format_message()}") from error
 
 
 def _parsed(path: Path) -> dict[str, Any]:
@@ -68,10 +90,8 @@ def _sections(table: dict[str, Any], name: str) -> Iterator[tuple[str, dict[str,
             yield from _sections(value, f"{name} {key}".strip().lower())
 
 
-def _commands(
-    context: click.Context, section: str
-) -> Iterator[tuple[str, dict[str, click.Option]]]:
-    """The commands that a section is for, imported one by one, with their options by long name."""
+def _commands(context: click.Context, section: str) -> Iterator[tuple[str, click.Command]]:
+    """The commands that a section is for, imported one by one."""
     waiting: list[tuple[click.Group, str]] = [(cast(click.Group, context.command), "")]
     for group, parent in waiting:
         for word in group.list_commands(context):
@@ -81,8 +101,13 @@ def _commands(
             if isinstance(command, click.Group):
                 waiting.append((command, name))
             elif command and _covers(section, name):
-                options = [param for param in command.params if isinstance(param, click.Option)]
-                yield name, {flag[2:]: o for o in options for flag in o.opts if flag[:2] == "--"}
+                yield name, command
+
+
+def _options(command: click.Command) -> dict[str, click.Option]:
+    """By their long names."""
+    options = [param for param in command.params if isinstance(param, click.Option)]
+    return {flag[2:]: option for option in options for flag in option.opts if flag[:2] == "--"}
 
 
 def _refuse_unknown(
@@ -97,8 +122,10 @@ def _refuse_unknown(
             names = [name for name, _ in _commands(context, "")]
             raise InputError(f"{path}: [{section}] is no command{hint(section, names)}")
         for key in values:
-            if not any(_spelled(key) in options for _, options in _commands(context, section)):
-                flags = sorted({flag for _, own in _commands(context, section) for flag in own})
+            if not any(_spelled(key) in _options(one) for _, one in _commands(context, section)):
+                flags = sorted(
+                    {flag for _, c in _commands(context, section) for flag in _options(c)}
+                )
                 place = _place(section, key)
                 raise InputError(f"{path}: {place} is no option{hint(_spelled(key), flags)}")
 

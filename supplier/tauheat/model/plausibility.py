@@ -6,7 +6,8 @@ import numpy as np
 
 from tauheat.model.series import Series
 
-PLAUSIBLE_CT_KWH = (5.0, 100.0)  # retail prices in euro cents or pence
+PLAUSIBLE_CT_KWH = (5.0, 100.0)  # retail prices, in hundredths of these currencies
+PLAUSIBLE_CURRENCIES = ("EUR", "GBP", "CHF")
 # German and Austrian auctions of 2016 and 2024 to 2026 kept one price for 8 hours at most.
 _FLAT_HOURS = 20
 _PADDED_HOURS = 10

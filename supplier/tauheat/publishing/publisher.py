@@ -10,19 +10,20 @@ from zoneinfo import ZoneInfo
 from tauheat.model.days import iso_time
 from tauheat.model.plausibility import PLAUSIBLE_CT_KWH, implausible_prices
 from tauheat.publishing.broker import Broker
-from tauheat.publishing.files import one_publisher, read_small_file
+from tauheat.publishing.files import read_small_file
 from tauheat.publishing.keys import Signer, read_signer
 from tauheat.publishing.openadr import OpenAdrExport
 from tauheat.publishing.record import PublishedPrices, extend
 from tauheat.publishing.runs import read_run, read_summary
 from tauheat.support.atomic import write_file
 from tauheat.support.errors import InputError, TauheatError
+from tauheat.support.locks import locked
 from tauheat_core.jws import MessageError
 from tauheat_core.message import MAX_MESSAGE_BYTES, PRICES_TYPE, read_message
 
 _IDEAL = (
     "these prices were made for ideal heaters, and real ones will miss the forecast widely; "
-    "price with --realistic, or use `tauheat daily`"
+    "--realistic prices for those"
 )
 
 
@@ -84,9 +85,9 @@ def withdraw(key: Path, out: Path, *, broker: Broker | None = None) -> Receipt:
     return Receipt(f"Withdrawn: devices that receive {out} act as thermostats", warnings)
 
 
-def published_in(out: Path, key: Path) -> PublishedPrices:
+def published_in(out: Path, signer: Signer) -> PublishedPrices:
     """What the message file holds; no prices if there is no such file."""
-    return _in_file(out, read_signer(key)).record or PublishedPrices()
+    return _in_file(out, signer).record or PublishedPrices()
 
 
 def describe(record: PublishedPrices, timezone: ZoneInfo) -> str:
@@ -112,7 +113,7 @@ def _issue(
     change: Callable[[PublishedPrices], PublishedPrices],
 ) -> tuple[PublishedPrices | None, PublishedPrices]:
     """Apply a change to the newest message and send it out. Returns the record before and after."""
-    with one_publisher(out.parent):
+    with locked(out.parent):
         on_disk = _in_file(out, signer)
         retained, failure = _Signed(), None
         try:

@@ -38,7 +38,7 @@ class Axis(NamedTuple):
 def value_axis(*columns: FloatArray, from_zero: bool = False) -> Axis:
     """From a round number below all values to one above them."""
     values = np.concatenate([*columns, np.zeros(int(from_zero))])
-    low, high = float(values.min()), float(values.max())
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if high - low <= 1e-6 * max(1.0, abs(high)):
         margin = max(1.0, abs(high) / 50)
         low, high = low - margin * (not from_zero), high + margin

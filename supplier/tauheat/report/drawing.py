@@ -4,8 +4,8 @@ Marks are drawn in a square that the page stretches to any width, and labels are
 beside it. So text keeps its size from a phone to a sheet of paper.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,20 +50,28 @@ class Chart:
 
 @dataclass(frozen=True)
 class Pen:
-    """Draws values that hold from one edge to the next."""
+    """Draws values that hold from one edge to the next. NaN leaves a gap."""
 
     x: Axis
     y: Axis
     edges: FloatArray
 
     def steps(self, values: FloatArray) -> str:
-        return "M" + self._staircase(values, 1)
+        return "".join("M" + pen._staircase(values[part], 1) for pen, part in self._known(values))
 
     def band(self, low: FloatArray, high: FloatArray) -> str:
-        return f"M{self._staircase(high, 1)}L{self._staircase(low, -1)}z"
+        return "".join(
+            f"M{pen._staircase(high[part], 1)}L{pen._staircase(low[part], -1)}z"
+            for pen, part in self._known(low + high)
+        )
 
     def area(self, values: FloatArray) -> str:
         return self.band(np.zeros(len(values)), values)
+
+    def _known(self, values: FloatArray) -> Iterator[tuple["Pen", slice]]:
+        turns = np.flatnonzero(np.diff(np.isnan(values), prepend=True, append=True))
+        for first, stop in zip(turns[::2], turns[1::2], strict=True):
+            yield replace(self, edges=self.edges[first : stop + 1]), slice(first, stop)
 
     def _staircase(self, values: FloatArray, direction: int) -> str:
         edges = self.edges

@@ -1,30 +1,28 @@
-"""Putting the page together."""
+"""Putting a run's page together."""
 
 from datetime import datetime
-from functools import cache
-from pathlib import Path
 
 import numpy as np
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from tauheat.model.days import local_day
-from tauheat.report import drawing, figures, tables
+from tauheat.report import figures, tables
 from tauheat.report.customers import customers
 from tauheat.report.day_charts import day_charts
 from tauheat.report.period import Period
+from tauheat.report.rendering import rendered
 from tauheat.report.results import Results
 from tauheat.report.slot_charts import slot_charts
 from tauheat.report.verdict import verdict
 from tauheat.report.wording import counted, day_text, days_text
 
-_TEMPLATES = Path(__file__).with_name("templates")
 _KINDS = {"price": "Prices", "backtest": "Backtest", "evaluate": "Evaluation"}
 
 
 def report_html(run: Results) -> bytes:
     period = Period(run)
     several_days = len(period.days) > 1
-    page = _template().render(
+    return rendered(
+        "page.html",
         title=f"{_KINDS.get(run.command, 'Report')} for {days_text(period.days)}",
         facts=_facts(period),
         verdict=verdict(run),
@@ -41,20 +39,6 @@ def report_html(run: Results) -> bytes:
         ideal=not figures.has_band(run),
         notes=run.scenario.notes,
     )
-    return page.encode(errors="replace")  # a file's name need not be valid Unicode
-
-
-@cache
-def _template() -> Template:
-    environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        optimized=False,  # it is rendered once, so compiling quickly matters more
-    )
-    return environment.get_template("page.html", globals={"side": drawing.SIDE})
 
 
 def _facts(period: Period) -> list[str]:

@@ -8,10 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from tauheat.model.days import iso_time
-from tauheat.model.plausibility import implausible_market, implausible_prices, implausible_target
+from tauheat.model.plausibility import (
+    PLAUSIBLE_CURRENCIES,
+    implausible_market,
+    implausible_prices,
+    implausible_target,
+)
 from tauheat.model.scenario import AnyPath
 from tauheat.readers.tables import csv_text
-from tauheat.report.figures import energy_kwh, summary_entries
+from tauheat.report.figures import energy_kwh, market_currency, summary_entries
 from tauheat.report.page import report_html
 from tauheat.report.results import Results
 from tauheat.runs import checkpoint
@@ -110,7 +115,7 @@ class Run(Results):
 
 def _input_warnings(run: Run) -> Iterator[str | None]:
     scenario, timezone = run.scenario, run.scenario.timezone
-    if run.tariff:
+    if run.tariff and market_currency(run) in (None, *PLAUSIBLE_CURRENCIES):
         yield implausible_prices(run.tariff.min_price, run.tariff.max_price)
     if scenario.target and run.target_kw is not None and not scenario.base_load:
         energies_kwh = (energy_kwh(run, kw) for kw in (run.target_kw, run.flat.load_kw))

@@ -17,3 +17,9 @@ class NotPublishedError(InputError):
     """The prices asked for are not out yet, so trying again later may work."""
 
     exit_code = 3
+
+
+class HeldError(TauheatError):
+    """The daily job held back prices that look wrong. The message says how to overrule it."""
+
+    exit_code = 4

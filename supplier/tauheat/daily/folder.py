@@ -1,0 +1,113 @@
+"""The job's folder, and the record that it keeps with each run.
+
+A day is priced into pending/DAY, and moves to runs/DAY in one step once it is published. So a job
+that is killed leaves a day either to be priced again or to be moved, and never half of one.
+"""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+
+from tauheat.support.atomic import write_file
+from tauheat.support.backups import REPLACED_FOLDER
+from tauheat.support.chain_file import check_format
+from tauheat.support.errors import InputError, TauheatError
+from tauheat.support.locks import locked
+
+SETTINGS_FILE = "tauheat.toml"
+RECORD_FILE = "job.json"
+RECORD_FORMAT = 1
+
+
+class DayState(StrEnum):
+    PUBLISHED = "published"
+    REPLAYED = "replayed"  # published after the day was over, so only a rig can have followed it
+    UNPUBLISHED = "unpublished"
+    WITHDRAWN = "withdrawn"
+
+
+@dataclass(frozen=True)
+class JobRecord:
+    """job.json. A run without one was made by hand or by examples/daily.sh, and was published."""
+
+    state: DayState = DayState.PUBLISHED
+    inputs: str = ""  # a digest of all that decided the prices
+    overruled: tuple[str, ...] = ()
+
+    @classmethod
+    def read(cls, run: Path) -> "JobRecord":
+        path = run / RECORD_FILE
+        if not path.exists():
+            return cls()
+        try:
+            stored = json.loads(path.read_bytes())
+            check_format(path, stored["format"], RECORD_FORMAT)
+            overruled = tuple(map(str, stored["overruled"]))
+            return cls(DayState(stored["state"]), stored["inputs"], overruled)
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{path} is damaged; delete it if its day was published") from error
+
+    def write(self, run: Path) -> None:
+        in_force = self.state in (DayState.PUBLISHED, DayState.REPLAYED)
+        entries = {"format": RECORD_FORMAT, **asdict(self), "in_force": in_force}
+        write_file(run / RECORD_FILE, json.dumps(entries, indent=2) + "\n")
+
+
+@dataclass(frozen=True)
+class JobFolder:
+    root: Path
+
+    def market(self, day: date) -> Path:
+        return self.root / "market" / f"{day}.csv"
+
+    def run(self, day: date) -> Path:
+        return self.root / "runs" / str(day)
+
+    def pending(self, day: date) -> Path:
+        return self.root / "pending" / str(day)
+
+    def run_days(self) -> list[date]:
+        return _days(self.root / "runs", "summary.json")
+
+    def pending_days(self) -> list[date]:
+        return _days(self.root / "pending", RECORD_FILE)
+
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """Wait for any other job in this folder, and clear away what a killed one was writing."""
+        with locked(self.root, ".daily.lock"):
+            try:
+                for place in ("", "market/", ".cache/", "pending/*/", "runs/*/"):
+                    for leftover in self.root.glob(f"{place}.{'[0-9a-f]' * 12}.tmp"):
+                        leftover.unlink()
+                yield
+            except OSError as error:
+                raise TauheatError(f"{error.filename or self.root}: {error.strerror}") from error
+
+    def discard_pending(self, day: date) -> None:
+        (self.pending(day) / RECORD_FILE).unlink(missing_ok=True)  # first: it marks a whole run
+        shutil.rmtree(self.pending(day), ignore_errors=True)
+
+    def commit(self, day: date) -> None:
+        """Move a pending day among the runs. Whatever stood in its place is kept inside it."""
+        pending, run = self.pending(day), self.run(day)
+        if run.exists():
+            (pending / REPLACED_FOLDER).mkdir(exist_ok=True)
+            run.rename(pending / REPLACED_FOLDER / "1")
+        run.parent.mkdir(exist_ok=True)
+        pending.rename(run)
+
+
+def _days(parent: Path, last_written: str) -> list[date]:
+    days = []
+    for path in parent.glob(f"????-??-??/{last_written}"):
+        try:
+            days.append(date.fromisoformat(path.parent.name))
+        except ValueError:
+            continue
+    return sorted(days)

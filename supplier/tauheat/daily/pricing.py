@@ -1,0 +1,96 @@
+"""Pricing the job's day from all that its folder holds."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tauheat.daily.archive import ArchivedDay, joined_column
+from tauheat.daily.notices import warn
+from tauheat.daily.settings import JobSettings
+from tauheat.model.scenario import Scenario
+from tauheat.model.series import Series
+from tauheat.readers.markets import market_csv
+from tauheat.runs.ideal_state import load_chain
+from tauheat.runs.operations import price
+from tauheat.runs.run import Run
+from tauheat.runs.twin_operations import price_realistic
+from tauheat.support.errors import InputError
+from tauheat.twin import history
+
+
+@dataclass(frozen=True, eq=False)
+class DayInputs:
+    day: date
+    scenario: Scenario
+    earlier: Sequence[ArchivedDay]
+    metered: Series | None
+    settings: JobSettings
+
+    def digest(self) -> str:
+        """It changes with anything that could change the prices."""
+        settings, scenario = self.settings, self.scenario
+        files = [value for value in settings.scenario.values() if isinstance(value, Path)]
+        values = [value for value in settings.scenario.values() if not isinstance(value, Path)]
+        options = [version("tauheat"), values, settings.tariff, settings.model]
+        digest = hashlib.sha256(repr(options).encode())
+        for path in filter(Path.is_file, files):
+            digest.update(path.read_bytes())
+        prices = joined_column(self.earlier, "price_ct_kwh")
+        for series in filter(None, (scenario.market, scenario.target, self.metered, prices)):
+            digest.update(series.start_s.tobytes() + series.values.tobytes())
+        return digest.hexdigest()
+
+    def priced(self) -> Run:
+        return self._for_real_fleets() if self.settings.realistic else self._for_ideal_heaters()
+
+    def _for_real_fleets(self) -> Run:
+        previous, path = self._latest_twin(), None
+        if previous and previous.name != str(self.day - timedelta(days=1)):
+            previous = None
+        with TemporaryDirectory() as scratch:
+            if self.metered:
+                path = Path(scratch, "metered.csv")
+                path.write_text(market_csv(self.metered, self.settings.timezone))
+            return price_realistic(
+                self.scenario,
+                self.day,
+                tariff=self.settings.tariff,
+                rolling=True,
+                previous=previous,
+                metered=path,
+                **self.settings.model,
+            )
+
+    def _latest_twin(self) -> Path | None:
+        for past in reversed(self.earlier):
+            if (past.folder / history.FILE).exists():
+                try:
+                    history.read_history(past.folder)
+                    return past.folder
+                except InputError:
+                    warn(f"cannot read {past.folder / history.FILE}; going on from an earlier run")
+        return None
+
+    def _for_ideal_heaters(self) -> Run:
+        eve = self.day - timedelta(days=1)
+        previous = next((past.folder for past in self.earlier if past.day == eve), None)
+        try:
+            if previous:
+                load_chain(previous)
+        except InputError:
+            previous = None
+        settings = self.settings
+        run = price(
+            self.scenario,
+            self.day,
+            tariff=settings.tariff,
+            rolling=True,
+            previous=previous,
+            **settings.model,
+        )
+        unused = ("ideal heaters learn nothing from the meters' readings",) * bool(self.metered)
+        return replace(run, warnings=run.warnings + unused)

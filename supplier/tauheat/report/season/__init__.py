@@ -1,0 +1,1 @@
+"""season.html: one self-contained page about all the days of a daily job."""

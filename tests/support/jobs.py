@@ -1,0 +1,40 @@
+"""Folders for the daily job, with synthetic markets and readings."""
+
+import json
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from support.reports import BERLIN, wavy_market
+from tauheat.model.days import iso_time
+from tauheat.readers.markets import market_csv
+
+TOMORROW = datetime.now(BERLIN).date() + timedelta(days=1)
+# The paper's heuristic for ideal heaters prices a day at once, which suits tests of all the rest.
+QUICK = '[price]\nmethod = "tau"\n{price}\n[daily]\nmax-error = 500\n{daily}\n'
+
+
+def configure(folder, price="", daily="", more=""):
+    (folder / "tauheat.toml").write_text(QUICK.format(price=price, daily=daily) + more)
+
+
+def add_market(folder, *days):
+    for day in days:
+        (folder / "market" / f"{day}.csv").write_text(market_csv(wavy_market(day), BERLIN))
+
+
+def write_load(path, first, kw):
+    """Hourly readings from a day's midnight on."""
+    starts_s = wavy_market(first).start_s[0] + 3600 * np.arange(len(kw))
+    rows = [f"{iso_time(at_s, BERLIN)},{value}\n" for at_s, value in zip(starts_s, kw, strict=True)]
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("start,power_kw\n" + "".join(rows))
+
+
+def record(folder, day):
+    return json.loads((folder / "runs" / str(day) / "job.json").read_text())
+
+
+def contents(folder):
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
