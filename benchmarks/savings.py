@@ -18,9 +18,10 @@ import numpy as np
 from benchmarks.data import data_file
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
+from tauheat.support.arrays import FloatArray
 from tauheat_fw.device import Device
 from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.history import export, recording, thermostat
+from tauheat_fw.history import export, recording, thermostat, today
 from tauheat_fw.settings.parser import parse
 from tauheat_fw.storage.store import Store
 from tauheat_hil.plant import tank
@@ -29,7 +30,8 @@ from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS, panel
 from tauheat_hil.rig.play import settings_for
 from tauheat_hil.rig.scenario import STEP_S, HomeScenario
 
-_DAYS = 14
+_DAYS = 16
+_SETTLING_DAYS = 2  # in which both tanks leave their first temperature
 
 
 class _Ticks:
@@ -42,8 +44,8 @@ class _Ticks:
         return later - earlier
 
 
-def recorded(scenario: HomeScenario, folder: Path) -> tuple[Device, float, float]:
-    """The firmware's device after the scenario, and the kWh and ct that the tank really took."""
+def recorded(scenario: HomeScenario, folder: Path) -> tuple[Device, FloatArray]:
+    """The firmware's device after the scenario, and the kWh that the tank took in each step."""
     ticks: Any = _Ticks()
     device = Device(parse(settings_for(scenario)), Store(str(folder)), Clock(ticks), b"a", False)
     device.clock.set(int(scenario.times_s[0]) - STEP_S)
@@ -57,19 +59,21 @@ def recorded(scenario: HomeScenario, folder: Path) -> tuple[Device, float, float
         on = device.step([tank.sensor_c(temps_c, height) for height in scenario.heights])
         counters = recording.update(device, counters)
         used_kwh[at] = tank.step(temps_c, scenario.tank, STEP_S, on, scenario.tap_l[at])[0]
-    return device, used_kwh.sum(), used_kwh @ scenario.prices_ct_kwh
+    return device, used_kwh
 
 
 def compare(scenario: HomeScenario, folder: Path) -> tuple[float, float, float]:
     """The estimate's error in energy, and the saving as shown and as it is, all in %."""
-    device, _, cost_ct = recorded(scenario, folder)
-    months = json.loads("".join(export.pieces(device)))["months"]
-    shown = {name: sum(month[name] for month in months) for name in months[0] if name != "date"}
-    real_kwh = rivals.thermostat(replace(scenario, heights=TWO_SENSORS)).used_kwh
+    device, used_kwh = recorded(scenario, folder)
+    days = json.loads("".join(export.pieces(device)))["days"][_SETTLING_DAYS:]
+    shown = {name: sum(day[name] for day in days) for name in today.TOTALS}
+    counted = slice(scenario.day_starts[_SETTLING_DAYS], None)
+    real_kwh = rivals.thermostat(replace(scenario, heights=TWO_SENSORS)).used_kwh[counted]
+    prices = scenario.prices_ct_kwh[counted]
     return (
         100 * (shown["thermostat_kwh"] / real_kwh.sum() - 1),
         100 * (1 - shown["cost_ct"] / shown["thermostat_ct"]),
-        100 * (1 - cost_ct / (real_kwh @ scenario.prices_ct_kwh)),
+        100 * (1 - (used_kwh[counted] @ prices) / (real_kwh @ prices)),
     )
 
 
@@ -92,7 +96,7 @@ if __name__ == "__main__":
     if sys.argv[1:] not in ([], ["--fit"]):
         sys.exit("usage: python -m benchmarks.savings [--fit]")
     if sys.argv[1:]:
-        for below_k, lack_k in product((0.0, 2.0, 4.0), (2.0, 5.0)):
+        for below_k, lack_k in product((2.0, 4.0), (2.0, 5.0)):
             with patch.multiple(thermostat, BELOW_SET_K=below_k, START_LACK_K=lack_k):
                 print(below_k, lack_k, measure(2024, TWO_SENSORS, _DAYS // 2), flush=True)
     else:

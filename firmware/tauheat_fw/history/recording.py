@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     Counters = tuple[
         int, int, int, float
-    ]  # uptime, the controller's day, its Wh and its cost today
+    ]  # uptime; the controller's day, Wh and cost today
 
 
 def update(device: "Device", before: "Counters | None") -> "Counters | None":

@@ -1,86 +1,62 @@
-// Talks to the controller. The password lives in this tab's memory only: with no cookie, another
-// site's page has nothing that the browser would send on its behalf.
+// Keeps the page up to date, and wires its main controls. Other parts load when they are opened,
+// one request at a time, as the controller has little memory.
 
-import { byId, showPlan, showStatus } from "./view.js";
+import { ask, byId, change, controller, logIn, onSubmit, read } from "./api.js";
+import { t } from "./text.js";
+import { showPlan, showStatus } from "./view.js";
 
-const REFRESH_MS = 10000, TIMEOUT_MS = 15000, TOAST_MS = 6000;
-let status = {}, password = null, toastTimer;
+const REFRESH_MS = 10000, HISTORY_MS = 120000;
+let historyAt = -Infinity;
 
-async function call(path, options) {
-  const reply = await fetch(`api/${path}`, { signal: AbortSignal.timeout(TIMEOUT_MS), ...options });
-  return { code: reply.status, body: await reply.json() };
-}
-
-async function refresh() {
+controller.refresh = async () => {
   try {
-    status = (await call("status")).body;
+    const status = controller.status = await read("status");
     showStatus(status);
-    showPlan((await call("plan")).body);
+    if (status.check) byId("check").open = true;
+    document.dispatchEvent(new Event("status"));
+    const plan = ["prices", "away"].includes(status.active_mode) ? await read("plan") : [];
+    showPlan(plan.length ? plan : await read("prices"), status);
+    if (Date.now() - historyAt > HISTORY_MS) {
+      (await import("./savings.js")).showHistory(await read("history"), status);
+      historyAt = Date.now();
+    }
     byId("offline").hidden = true;
   } catch {
     byId("offline").hidden = false;
   }
-}
+};
 
-function toast(text) {
-  Object.assign(byId("toast"), { textContent: text, hidden: false });
-  clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => { byId("toast").hidden = true; }, TOAST_MS);
-}
-
-// Resolves to what was entered, or null if the dialog was dismissed.
-function ask(id) {
-  const dialog = byId(id), input = dialog.querySelector("input");
-  dialog.returnValue = input.value = "";
-  dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.onclose = () => resolve(dialog.returnValue === "ok" ? input.value : null);
-  });
-}
-
-async function change(path, values, done = "Done.") {
-  if (!(status.recovery && path === "access")) {
-    password ??= await ask("password-dialog");
-    if (password === null) return false;
-  }
-  const reply = await call(path, {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ ...values, password }),
-  }).catch(() => ({ body: { error: "The controller does not answer." } }));
-  if (reply.code === 401 || reply.code === 429) password = null;
-  toast(reply.body.error ?? done);
-  await refresh();
-  return reply.code === 200;
-}
-
-function onSubmit(id, act) {
-  byId(id).onsubmit = async (event) => {
-    event.preventDefault();
-    if (await act(Object.fromEntries(new FormData(event.target)))) event.target.reset();
-  };
+for (const part of document.querySelectorAll("details[data-module]")) {
+  part.ontoggle = async () => part.open && (await import(`./${part.dataset.module}.js`)).open(part);
 }
 
 const setMode = (mode, until_s) => change("mode", { mode, until_s });
+const toggle = (mode) => (controller.status.mode === mode ? controller.status.usual_mode : mode);
+const seconds = (localTime) => Math.round(new Date(localTime) / 1000);
 
-byId("boost").onclick = () => setMode(status.mode === "boost" ? status.usual_mode : "boost");
+byId("boost").onclick = () => setMode(toggle("boost"));
 byId("away").onclick = async () => {
-  if (status.mode === "away") return setMode(status.usual_mode);
+  if (controller.status.mode === "away") return setMode(toggle("away"));
   const until = await ask("away-dialog");
-  return until && setMode("away", Math.round(new Date(until) / 1000));
+  return until && setMode("away", seconds(until));
 };
 for (const button of document.querySelectorAll("[data-mode]")) {
   button.onclick = () => setMode(button.dataset.mode);
 }
 byId("clear").onclick = () => change("clear-faults", {});
-onSubmit("limits", (form) => change("temperatures", { t_min_c: +form.t_min_c, t_max_c: +form.t_max_c }));
-onSubmit("wifi", (form) => change("access", form, "Saved. The controller restarts to join that Wi-Fi."));
-onSubmit("new-password", async (form) => {
-  const changed = await change("access", form, "The password is changed.");
-  if (changed) password = form.new_password;
-  return changed;
+onSubmit("limits", async ({ t_min_c, t_max_c }, form) => {
+  if (await change("temperatures", { t_min_c: +t_min_c, t_max_c: +t_max_c }, { form })) form.reset();
+});
+onSubmit("wifi", async (values, form) => {
+  const done = t("Saved. The controller restarts to join that Wi-Fi.");
+  if (await change("access", values, { form, done })) form.reset();
+});
+onSubmit("new-password", async (values, form) => {
+  if (!await change("access", values, { form, done: t("The password is changed.") })) return;
+  await logIn(values.new_password);
+  form.reset();
 });
 
-refresh();
-setInterval(() => document.hidden || refresh(), REFRESH_MS);
-document.onvisibilitychange = () => document.hidden || refresh();
+controller.refresh();
+setInterval(() => document.hidden || controller.refresh(), REFRESH_MS);
+document.onvisibilitychange = () => document.hidden || controller.refresh();
