@@ -18,7 +18,7 @@ LAYERS = {
     "tauheat": "toolkit cli daily studies publishing runs report twin ideal readers model support",
     "tauheat_hil": "cli fleet rig flashing virtual_board image plant",
     "tauheat_fw": "app loop console web commissioning update net history home device "
-    "report storage controller control hardware settings overlay",
+    "report storage controller control tasks hardware settings overlay",
 }
 
 
