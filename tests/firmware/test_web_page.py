@@ -31,7 +31,7 @@ def board(tmp_path_factory):
 
 @pytest.fixture
 def page(browser, board):  # noqa: F811
-    page = browser.new_page(timezone_id="UTC", **PHONE)
+    page = browser.new_page(timezone_id="UTC", locale="en-GB", **PHONE)
     errors, asked = [], []
     page.on("pageerror", lambda error: errors.append(error))
     page.on("request", lambda request: asked.append(request.url))
@@ -49,25 +49,31 @@ def unlock(page, password=PASSWORD):
 
 
 def test_it_shows_water_prices_plan_and_cost_within_a_phone(page, board):
-    expect(page.locator("#chart path.price")).to_have_count(1)
+    expect(page.locator("#chart path.line")).to_have_count(1)
     assert page.locator("#chart rect.heat").count() > 0
     assert abs(float(page.inner_text("#litres").split()[0]) - status(board)["hot_water_l"]) < 15
     assert 25 < float(page.inner_text("#price").split()[0]) < 37
-    expect(page.locator("#cost")).to_contain_text("ct")
+    expect(page.locator("#cost")).to_contain_text("€")
     page.set_viewport_size({"width": 320, "height": 568})
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
     assert all(one.bounding_box()["height"] >= 44 for one in page.locator("button:visible").all())
 
 
-def test_boost_asks_for_the_password_once_and_ends_in_the_mode_before(page, board):
+def test_boost_keeps_the_chart_needs_no_password_after_a_reload_and_ends_in_the_mode_before(
+    page, board
+):
     page.get_by_role("button", name="Thermostat").click()
     unlock(page, "not the one")
     expect(page.locator("#toast")).to_contain_text("rong password")
     page.get_by_role("button", name="Thermostat").click()
     unlock(page)
     expect(page.get_by_role("button", name="Thermostat", pressed=True)).to_be_visible()
+    page.reload()
     page.get_by_role("button", name="Boost").click()
-    expect(page.locator("#doing")).to_contain_text("Boost")
+    expect(page.locator("#passing")).to_have_text("Boost")
+    expect(page.locator("#next")).to_contain_text("when the boost ends")
+    expect(page.locator("#chart path.line")).to_be_visible()
+    assert PASSWORD not in page.evaluate("JSON.stringify(localStorage) + document.cookie")
     page.get_by_role("button", name="Stop boost").click()
     expect(page.get_by_role("button", name="Thermostat", pressed=True)).to_be_visible()
     page.get_by_role("button", name="Prices").click()
@@ -76,7 +82,7 @@ def test_boost_asks_for_the_password_once_and_ends_in_the_mode_before(page, boar
 
 def test_away_until_a_date(page, board):
     back = (datetime.now(UTC) + timedelta(days=9)).replace(second=0, microsecond=0)
-    page.get_by_role("button", name="Away").click()
+    page.get_by_role("button", name="Away…").click()
     page.get_by_label("Hot water again by").fill(f"{back:%Y-%m-%dT%H:%M}")
     page.get_by_role("button", name="Go away").click()
     unlock(page)
@@ -88,12 +94,120 @@ def test_away_until_a_date(page, board):
 
 def test_temperatures_are_changed_or_refused_with_the_cause(page, board):
     page.get_by_label("At most").fill("70")
-    page.get_by_role("button", name="Save").click()
+    page.locator("#limits").get_by_role("button", name="Save").click()
     unlock(page)
-    expect(page.locator("#toast")).to_contain_text("mixing valve")
+    expect(page.locator("#toast")).to_contain_text("At most, °C: water above 60 °C scalds")
     page.get_by_label("At most").fill("58")
-    page.get_by_role("button", name="Save").click()
+    page.locator("#limits").get_by_role("button", name="Save").click()
     until(lambda: status(board)["t_max_c"] == 58)
+
+
+@pytest.mark.parametrize(
+    ("locale", "heading", "refusal"),
+    [
+        ("de-AT", "Warmwasser übrig", "Höchstens, °C: muss eine Zahl von 20 bis 80 sein"),
+        ("fr-BE", "Eau chaude restante", "Au plus, °C: doit être un nombre de 20 à 80"),
+        ("is-IS", "Hot water left", "At most, °C: must be a number from 20 to 80"),
+    ],
+)
+def test_it_speaks_the_browsers_language(browser, board, locale, heading, refusal):  # noqa: F811
+    with browser.new_page(locale=locale, **PHONE) as page:
+        page.goto(board.page_url)
+        expect(page.locator("#name")).to_have_text(NAME)
+        expect(page.get_by_role("heading", name=heading)).to_be_visible()
+        page.locator("[name=t_max_c]").fill("99")
+        page.locator("#limits button").click()
+        page.locator("#password-dialog input").fill(PASSWORD)
+        page.keyboard.press("Enter")
+        expect(page.locator("#toast")).to_have_text(refusal)
+        page.set_viewport_size({"width": 320, "height": 568})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 320
+
+
+def test_wishes_are_set_and_one_that_cannot_be_met_says_so(page, board):
+    page.get_by_text("Hot by…").click()
+    unlock(page)
+    once, weekly = page.locator("#once"), page.locator("#weekly")
+    once.get_by_label("Ready by").fill(f"{datetime.now(UTC) + timedelta(hours=20):%Y-%m-%dT%H:%M}")
+    once.get_by_label("Amount").fill("9")
+    once.get_by_role("button", name="Set").click()
+    until(lambda: status(board).get("hot_by"))
+    expect(page.locator("#wish-problem")).to_contain_text("more than the tank holds")
+    once.get_by_role("button", name="Take back").click()
+    until(lambda: not status(board)["hot_by"])
+
+    weekly.get_by_role("button", name="Add a time").click()
+    for day in ("Wed", "Sun"):
+        weekly.get_by_role("button", name=day).click()
+    weekly.get_by_role("button", name="Save").click()
+    wish = {"days": "mon-tue,thu-sat", "time": "06:30", "showers": 2}
+    until(lambda: live.stored_settings(board).get("home", {}).get("hot_by") == [wish])
+    page.reload()
+    page.get_by_text("Hot by…").click()
+    expect(weekly.get_by_role("button", pressed=False).filter(has_text="Wed")).to_be_visible()
+    expect(weekly.get_by_role("button", pressed=True)).to_have_count(5)
+
+
+def test_tariff_meter_and_price_source_are_set(browser, tmp_path):  # noqa: F811
+    def save(form):
+        steps = status(board)["steps"]
+        form.get_by_role("button", name="Save").click()
+        expect(page.locator("#toast")).to_contain_text("restarts")
+        until(lambda: status(board)["steps"] < steps or status(board)["uptime_s"] < 30)
+        page.reload()
+
+    with ntp_server() as ntp, browser.new_page(locale="en-GB", **PHONE) as page:
+        live.preinstall(tmp_path, {"ntp_servers": [ntp.address] * 2})
+        with live.powered(tmp_path, speed=4) as board:
+            status(board)
+            page.goto(board.page_url)
+            expect(page.locator("#next")).to_contain_text("There are no prices")
+            page.get_by_text("Tariff", exact=True).click()
+            unlock(page)
+            tariff = page.locator("#tariff")
+            tariff.get_by_label("Fixed price").fill("25")
+            tariff.get_by_role("button", name="Add a fee").click()
+            tariff.get_by_label("Fee, ct/kWh").fill("4.5")
+            tariff.get_by_label("Hours").fill("7:10-9:00")
+            tariff.get_by_role("button", name="Save").click()
+            expect(page.locator("#toast")).to_contain_text("Hours, or empty for all: must be spans")
+            tariff.get_by_label("Hours").fill("")
+            save(tariff)
+            expect(page.locator("#price")).to_contain_text("29.5")
+
+            page.get_by_text("Meter and solar").click()
+            meter = page.locator("#meter")
+            meter.get_by_label("The home's meter").select_option("shelly")
+            with WebServer(http_reply(b'{"total_act_power": -1800}')) as shelly:
+                meter.get_by_label("Address").fill(shelly.url)
+                meter.get_by_label("Feed-in").fill("8")
+                save(meter)
+                expect(page.locator("#home")).to_contain_text("exports 1.8")
+            stored = live.stored_settings(board)
+            assert stored["home"] == {
+                "fixed_ct_kwh": 25,
+                "fees": [{"ct_kwh": 4.5}],
+                "feed_in_ct_kwh": 8,
+            }
+
+            page.get_by_text("Price source", exact=True).click()
+            source = page.locator("#source")
+            source.get_by_label("Prices come from").select_option("supplier")
+            source.get_by_label("Address").first.fill(shelly.url)
+            source.get_by_label("The supplier's key").fill("not a key")
+            source.get_by_role("button", name="Save").click()
+            expect(page.locator("#toast")).to_contain_text("The supplier's key: must be")
+            source.get_by_label("The supplier's key").fill(publishing.key_text())
+            save(source)
+            assert live.stored_settings(board)["net"]["prices"]["source"] == "supplier"
+
+
+def test_the_guided_check_runs_from_the_page(page, board):
+    page.get_by_text("Check the installation").click()
+    unlock(page)
+    page.get_by_role("button", name="Start the check").click()
+    page.get_by_role("button", name="No", exact=True).click(timeout=120_000)
+    expect(page.locator("#check-results")).to_contain_text("Relay: no click was heard")
 
 
 def test_a_fault_is_shown(page, board):

@@ -27,7 +27,11 @@ controller.refresh = async () => {
 };
 
 for (const part of document.querySelectorAll("details[data-module]")) {
-  part.ontoggle = async () => part.open && (await import(`./${part.dataset.module}.js`)).open(part);
+  part.ontoggle = async () => {
+    if (part.open) return (await import(`./${part.dataset.module}.js`)).open(part);
+    // A form shows once it holds the device's values, so that nothing typed is overwritten.
+    for (const form of part.querySelectorAll("form")) form.hidden = true;
+  };
 }
 
 const setMode = (mode, until_s) => change("mode", { mode, until_s });

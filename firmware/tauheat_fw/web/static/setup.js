@@ -70,9 +70,10 @@ for (const id of ["tariff", "source", "meter", "installation"]) {
 }
 
 export async function open(part) {
-  const settings = await change("settings", {}, { done: "" });
+  const form = part.querySelector("form"), settings = await change("settings", {}, { done: "" });
   part.open = !!settings;
   if (!settings) return;
   stored = settings;
-  fill(part.querySelector("form"));
+  fill(form);
+  form.hidden = false;
 }

@@ -29,4 +29,5 @@ export async function open(part) {
     const unit = "litres" in wish ? "litres" : "showers";
     return { days: wish.days, time: clockTime(wish.time), unit, amount: wish[unit] };
   }));
+  for (const form of part.querySelectorAll("form")) form.hidden = !settings;
 }
