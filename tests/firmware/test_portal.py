@@ -34,7 +34,7 @@ asyncio.run(main())
                 for junk in (b"", b"\0" * 13, b"\0\0\0\0\0\1" + b"\0" * 6 + b"\x3fcut"):
                     client.sendto(junk, ("127.0.0.1", port))
             four, six = (
-                dns.query.udp(dns.message.make_query("probe.test", kind, 0), "127.0.0.1", 30, port)
+                dns.query.udp(dns.message.make_query("probe.test", kind), "127.0.0.1", 30, port)
                 for kind in ("A", "AAAA")
             )
         finally:

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 SET_C = 60.0  # or the tank's maximum, if that is lower
 # Both are in kelvin of the tank's mean, and fitted by `python -m benchmarks.savings --fit`.
-BELOW_SET_K = 4.0  # cold water lies under the element, and after each draw
-START_LACK_K = 6.0
+BELOW_SET_K = 2.0  # cold water lies under the element, and after each draw
+START_LACK_K = 2.0
 _MAX_SPARE_K = 25.0  # of heat from a second source
 
 
