@@ -4,8 +4,8 @@ import json
 from datetime import date
 
 import pytest
-
 from benchmarks import savings
+
 from support.rigging import BERLIN, Bench, synthetic_home
 from tauheat.model.days import instant_s
 from tauheat_fw.history import export, ledger, recording
