@@ -9,9 +9,7 @@ if TYPE_CHECKING:
 
     from tauheat_fw.device import Device
 
-    Counters = tuple[
-        int, int, int, float
-    ]  # uptime; the controller's day, Wh and cost today
+    Counters = tuple[int, int, int, float]  # uptime; the controller's day, Wh and cost today
 
 
 def update(device: "Device", before: "Counters | None") -> "Counters | None":
