@@ -7,9 +7,11 @@ is private and may change. They are imported on first use, so that the command s
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tauheat.support.errors import InputError, NotPublishedError, TauheatError
+from tauheat.support.errors import HeldError, InputError, NotPublishedError, TauheatError
 
 if TYPE_CHECKING:
+    from tauheat.cli.job import run_daily
+    from tauheat.daily.setup import init_folder
     from tauheat.daily.steps import fetch, publish
     from tauheat.model.tariff import Tariff
     from tauheat.runs.fleets import generate_fleet
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from tauheat.studies.sweeps import sweep
 
 __all__ = [
+    "HeldError",
     "InputError",
     "NotPublishedError",
     "Run",
@@ -30,10 +33,12 @@ __all__ = [
     "evaluate",
     "fetch",
     "generate_fleet",
+    "init_folder",
     "load",
     "price",
     "price_realistic",
     "publish",
+    "run_daily",
     "sweep",
 ]
 
@@ -45,10 +50,12 @@ _HOMES = {
     "evaluate": "runs.operations",
     "fetch": "daily.steps",
     "generate_fleet": "runs.fleets",
+    "init_folder": "daily.setup",
     "load": "runs.loading",
     "price": "runs.operations",
     "price_realistic": "runs.twin_operations",
     "publish": "daily.steps",
+    "run_daily": "cli.job",
     "sweep": "studies.sweeps",
 }
 

@@ -12,7 +12,7 @@ from tauheat.cli.group import LazyGroup
 from tauheat.support.errors import TauheatError
 
 _OWN = (
-    *("fleet", "price", "backtest", "evaluate", "calibrate", "market"),
+    *("init", "daily", "fleet", "price", "backtest", "evaluate", "calibrate", "market"),
     *("keygen", "publish", "withdraw", "check", "serve", "reproduce", "study", "sweep"),
 )
 _PLACES = {name: f"tauheat.cli.{name}:{name}" for name in _OWN} | {
@@ -24,7 +24,8 @@ _PLACES = {name: f"tauheat.cli.{name}:{name}" for name in _OWN} | {
     cls=LazyGroup,
     places=_PLACES,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="Exit codes: 0 done, 1 outside failure, 2 wrong input, 3 prices not published yet.",
+    epilog="Exit codes: 0 done, 1 outside failure, 2 wrong input, 3 prices not published yet, "
+    "4 held back by the daily job.",
 )
 @click.version_option(package_name="tauheat")
 @click.option(
