@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tauheat.daily.setup import init_folder
     from tauheat.daily.steps import fetch, publish
     from tauheat.model.tariff import Tariff
+    from tauheat.readers.meters import MeterSum, read_meters
     from tauheat.runs.fleets import generate_fleet
     from tauheat.runs.loading import load
     from tauheat.runs.operations import backtest, evaluate, price
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __all__ = [
     "HeldError",
     "InputError",
+    "MeterSum",
     "NotPublishedError",
     "Run",
     "Tariff",
@@ -38,11 +40,13 @@ __all__ = [
     "price",
     "price_realistic",
     "publish",
+    "read_meters",
     "run_daily",
     "sweep",
 ]
 
 _HOMES = {
+    "MeterSum": "readers.meters",
     "Run": "runs.run",
     "Tariff": "model.tariff",
     "backtest": "runs.operations",
@@ -55,6 +59,7 @@ _HOMES = {
     "price": "runs.operations",
     "price_realistic": "runs.twin_operations",
     "publish": "daily.steps",
+    "read_meters": "readers.meters",
     "run_daily": "cli.job",
     "sweep": "studies.sweeps",
 }

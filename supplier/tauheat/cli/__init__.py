@@ -12,7 +12,7 @@ from tauheat.cli.group import LazyGroup
 from tauheat.support.errors import TauheatError
 
 _OWN = (
-    *("init", "daily", "fleet", "price", "backtest", "evaluate", "calibrate", "market"),
+    *("init", "daily", "fleet", "price", "backtest", "evaluate", "calibrate", "market", "meter"),
     *("keygen", "publish", "withdraw", "check", "serve", "reproduce", "study", "sweep"),
 )
 _PLACES = {name: f"tauheat.cli.{name}:{name}" for name in _OWN} | {
