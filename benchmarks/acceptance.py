@@ -5,9 +5,7 @@ It takes minutes and needs the real data: `python -m benchmarks.acceptance --hel
 """
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
@@ -15,11 +13,8 @@ import click
 from benchmarks.data import data_file
 from benchmarks.figure import Figure
 from tauheat import Tariff, TauheatError
-from tauheat.support.cluster import run_threaded
-from tauheat_hil.fleet import outputs, scores
-from tauheat_hil.fleet.simulation import OURS, THERMOSTATS, simulate
-from tauheat_hil.fleet.supplier import Supplier
-from tauheat_hil.fleet.world import make_world
+from tauheat_hil import simulate_fleet
+from tauheat_hil.fleet.simulation import OURS, THERMOSTATS
 
 _MARKET = "market/at-2025-10-to-2026-08-15min.csv"
 _CASES = ("winter", "spring", "cap")
@@ -48,34 +43,32 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 @click.option("--out", type=click.Path(path_type=Path), help="Keep each case's tables and plot.")
 def main(cases: tuple[str, ...], out: Path | None, **given: Any) -> None:
     """Print each case's figures."""
-    households, learning_days = given["households"], given["learning_days"]
-    try:
-        world = make_world(
-            given["homes"],
-            given["seed"],
-            strange=True,
-            opendhw=households == "opendhw",
-            survey=given["survey"],
-            events=data_file("hot-water/california-days.csv") if households == "measured" else None,
+    first_days = {name: given.pop(name).date() for name in ("winter", "spring")}
+    households, cap, rivals = (given.pop(name) for name in ("households", "cap", "rivals"))
+    given["tariff"] = Tariff(decimals=given.pop("decimals"))
+    if households == "measured":
+        given["events"] = data_file("hot-water/california-days.csv")
+    for case in cases:
+        cap_kw = cap * given["homes"] if case == "cap" else None
+        try:
+            run = simulate_fleet(
+                data_file(_MARKET),
+                first_days.get(case, first_days["winter"]),
+                strange=True,
+                opendhw=households == "opendhw",
+                against=([THERMOSTATS, "exchange"] if cap_kw else [THERMOSTATS]) * rivals,
+                peak_cap_kw=cap_kw,
+                **given,
+            )
+        except TauheatError as error:
+            raise click.ClickException(str(error)) from None
+        if out:
+            run.save(out / case)
+        summary = run.summary(floor=False)
+        print(
+            f"\n{case}: {summary['homes']:,} homes, {summary['days']} days from {summary['from']}"
         )
-        for case in cases:
-            first: datetime = given["spring" if case == "spring" else "winter"]
-            days = [first.date() + timedelta(days=n) for n in range(-learning_days, given["days"])]
-            cap_kw = given["cap"] * world.homes if case == "cap" else None
-            rivals = [THERMOSTATS, "exchange"] if cap_kw else [THERMOSTATS]
-            with TemporaryDirectory() as folder:
-                tariff = Tariff(decimals=given["decimals"])
-                supplier = Supplier(
-                    world, Path(folder), tariff, market=data_file(_MARKET), peak_cap_kw=cap_kw
-                )
-                done = simulate(world, supplier, days, rivals * given["rivals"], run_threaded)
-            summary = scores.summary(done, learning_days, floor=False)
-            if out:
-                outputs.write_folder(done, summary, out / case)
-            print(f"\n{case}: {outputs.verdict(summary)[0]}")
-            print(*_figures(case, summary, cap_kw), *_table(summary), sep="\n", flush=True)
-    except TauheatError as error:
-        raise click.ClickException(str(error)) from None
+        print(*_figures(case, summary, cap_kw), *_table(summary), sep="\n", flush=True)
 
 
 def _figures(case: str, summary: dict[str, Any], cap_kw: float | None) -> Iterator[Figure]:

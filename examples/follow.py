@@ -1,45 +1,58 @@
-"""What `make run` does: price a day, and have the firmware follow the prices under MicroPython."""
+"""What `make run` does: price a day for a real fleet, and have the firmware's decisions follow."""
 
 import sys
 from pathlib import Path
 
 import click
+import numpy as np
 
 import tauheat
-from tauheat.cli.options import parse_day
-from tauheat.cli.verdict import finish
-from tauheat.model.days import DEFAULT_TIMEZONE, iso_time
-from tauheat_hil.rig.following import followed_load_kw
+import tauheat_hil
 
 HERE = Path(__file__).parent
+LEARNING_DAYS = 2
 
 
 @click.command()
-@click.option("--market", default=str(HERE / "synthetic-market.csv"))
+@click.option("--market", default=str(HERE / "synthetic-market-15min.csv"))
 @click.option("--day", help="[default: the file's first]")
+@click.option("--homes", default=2000, show_default=True)
 @click.option("--out", type=click.Path(path_type=Path), default="out/example")
-def follow(market: str, day: str | None, out: Path) -> None:
-    scenario = tauheat.load(HERE / "synthetic-fleet.csv", market=market)
-    first = scenario.schedule.days(scenario.timezone)[0]
-    click.echo(f"Pricing 50 synthetic heaters against {Path(market).name}.")
-    click.echo("The first run also compiles the planner, which takes about 15 s.\n")
-    run = tauheat.price(scenario, parse_day(day, DEFAULT_TIMEZONE) if day else first)
-    followed_kw = followed_load_kw(run)
-
-    click.echo("start    ct/kWh  target kW  expected kW  followed kW")
-    rows = zip(run.prices.start_s, *list(run.table().values())[1:], followed_kw, strict=True)
-    for start_s, price, target_kw, expected_kw, load_kw in rows:
-        clock = iso_time(start_s, scenario.timezone)[11:16]
-        bar = "#" * round(25 * load_kw / followed_kw.max())
-        click.echo(
-            f"{clock}{price:10.3f}{target_kw:11.2f}{expected_kw:13.2f}{load_kw:13.2f}  {bar}"
-        )
-    gap_kw = abs(followed_kw - run.outcome.load_kw).max()
-    click.echo(
-        "\nExpected is the supplier's forecast. Followed is the sum of the relay times that the\n"
-        f"firmware planned under MicroPython; the two differ by at most {gap_kw:.3f} kW.\n"
+def follow(market: str, day: str | None, homes: int, out: Path) -> None:
+    click.echo(f"Steering {homes:,} simulated homes by the prices in {Path(market).name}.")
+    click.echo("This takes a minute or so; the first run also compiles the controller.\n")
+    run = tauheat_hil.simulate_fleet(
+        market,
+        day,
+        days=1,
+        learning_days=LEARNING_DAYS,
+        unpriced_days=5,
+        homes=homes,
+        strange=True,
+        tariff=tauheat.Tariff(decimals=2),
+        against=["thermostats", "exchange"],
+        pad_market=True,
     )
-    finish(run, out, as_json=False)
+    for note in run.notes:
+        click.echo(f"Note: {note}\n", err=True)
+    _show_hours(run)
+    run.save(out)
+    click.echo(f"\n{run.text()}\nThe report, with every slot, is {out / 'report.html'}")
+
+
+def _show_hours(run: tauheat_hil.FleetRun) -> None:
+    table = run.table()
+    slots = np.array(
+        [table[name] for name in ("price_ct_kwh", "target_kw", "expected_kw", "power_kw")]
+    )
+    hours = np.array([start[11:13] + start[19:] for start in table["start"]])  # with the UTC offset
+    click.echo("hour     ct/kWh  target kW  forecast kW  metered kW")
+    for hour in dict.fromkeys(hours):
+        price, target_kw, forecast_kw, load_kw = slots[:, hours == hour].mean(axis=1)
+        bar = "#" * round(25 * load_kw / slots[-1].max())
+        click.echo(
+            f"{hour[:2]}:00{price:10.2f}{target_kw:11.0f}{forecast_kw:13.0f}{load_kw:12.0f}  {bar}"
+        )
 
 
 if __name__ == "__main__":

@@ -17,18 +17,15 @@ if TYPE_CHECKING:
     from tauheat.cli.progress import progress_bar as progress_bar
     from tauheat.cli.study_options import market_options as market_options
     from tauheat.ideal.play import PUBLISH_HOUR as PUBLISH_HOUR
-    from tauheat.ideal.tanks import Horizon as Horizon
     from tauheat.model.days import DEFAULT_TIMEZONE as DEFAULT_TIMEZONE
     from tauheat.model.days import day_span_s as day_span_s
     from tauheat.model.days import find_timezone as find_timezone
     from tauheat.model.days import instant_s as instant_s
     from tauheat.model.days import iso_time as iso_time
     from tauheat.model.days import local_day as local_day
-    from tauheat.model.draws import DrawProfile as DrawProfile
     from tauheat.model.fleet import Fleet as Fleet
     from tauheat.model.fleet import make_fleet as make_fleet
     from tauheat.model.measures import error_percent as error_percent
-    from tauheat.model.scenario import Scenario as Scenario
     from tauheat.model.series import Series as Series
     from tauheat.model.series import join as join
     from tauheat.publishing.authorities import device_authorities as device_authorities
@@ -37,7 +34,6 @@ if TYPE_CHECKING:
     from tauheat.readers.inputs import fleet_csv as fleet_csv
     from tauheat.readers.inputs import read_draw_days as read_draw_days
     from tauheat.readers.inputs import read_draw_events as read_draw_events
-    from tauheat.readers.inputs import read_draws as read_draws
     from tauheat.readers.inputs import read_fleet as read_fleet
     from tauheat.readers.markets import read_market as read_market
     from tauheat.readers.tables import csv_text as csv_text
@@ -52,14 +48,6 @@ if TYPE_CHECKING:
     from tauheat.support.jit import kernel as kernel
     from tauheat.support.records import as_records as as_records
     from tauheat.twin.calibration.result import draws_csv as draws_csv
-    from tauheat.twin.day import price_day as price_day
-    from tauheat.twin.floor import layered_floor as layered_floor
-    from tauheat.twin.history import History as History
-    from tauheat.twin.history import PricedDay as PricedDay
-    from tauheat.twin.timeline import blank_days as blank_days
-    from tauheat.twin.timeline import filled as filled
-    from tauheat.twin.timeline import local_minutes as local_minutes
-    from tauheat.twin.timeline import slot_length_s as slot_length_s
 
 _NAMES = {
     "cli.group": ("LazyGroup",),
@@ -74,7 +62,6 @@ _NAMES = {
     "cli.progress": ("progress_bar",),
     "cli.study_options": ("market_options",),
     "ideal.play": ("PUBLISH_HOUR",),
-    "ideal.tanks": ("Horizon",),
     "model.days": (
         "DEFAULT_TIMEZONE",
         "day_span_s",
@@ -83,10 +70,8 @@ _NAMES = {
         "iso_time",
         "local_day",
     ),
-    "model.draws": ("DrawProfile",),
     "model.fleet": ("Fleet", "make_fleet"),
     "model.measures": ("error_percent",),
-    "model.scenario": ("Scenario",),
     "model.series": ("Series", "join"),
     "publishing.authorities": ("device_authorities",),
     "publishing.keys": ("device_key", "read_signer"),
@@ -94,7 +79,6 @@ _NAMES = {
         "fleet_csv",
         "read_draw_days",
         "read_draw_events",
-        "read_draws",
         "read_fleet",
     ),
     "readers.markets": ("read_market",),
@@ -106,10 +90,6 @@ _NAMES = {
     "support.jit": ("kernel",),
     "support.records": ("as_records",),
     "twin.calibration.result": ("draws_csv",),
-    "twin.day": ("price_day",),
-    "twin.floor": ("layered_floor",),
-    "twin.history": ("History", "PricedDay"),
-    "twin.timeline": ("blank_days", "filled", "local_minutes", "slot_length_s"),
 }
 
 

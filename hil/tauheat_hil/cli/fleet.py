@@ -1,12 +1,12 @@
 import json
 from datetime import timedelta
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
 
 import tauheat
+import tauheat_hil
 from tauheat.toolkit import (
     PATH,
     market_options,
@@ -18,7 +18,6 @@ from tauheat.toolkit import (
 )
 
 _RIVALS = ("thermostats", "flat", "exchange", "ideal")
-_OF_THE_WORLD = ("homes", "seed", "strange", "opendhw", "fleet", "events")
 
 
 @click.command()
@@ -61,37 +60,18 @@ _OF_THE_WORLD = ("homes", "seed", "strange", "opendhw", "fleet", "events")
 )
 @scheduler_option
 @output_options
-def fleet(
-    first: str | None,
-    learning_days: int,
-    days: int,
-    against: tuple[str, ...],
-    scheduler: str | None,
-    out: Path,
-    as_json: bool,
-    **given: Any,
-) -> None:
+def fleet(first: str | None, no_survey: bool, out: Path, as_json: bool, **given: Any) -> None:
     """Run many homes, day by day, on the prices of a supplier who knows only statistics."""
-    from tauheat.toolkit import run_threaded, runner
-    from tauheat_hil.fleet import outputs, scores
-    from tauheat_hil.fleet.simulation import simulate
-    from tauheat_hil.fleet.supplier import Supplier
-    from tauheat_hil.fleet.world import make_world
-
     tariff = tauheat.Tariff(*(given.pop(name) for name in ("min_price", "max_price", "decimals")))
-    chosen = parse_day(first, given["timezone"]) if first else None
-    survey = not given.pop("no_survey") and not given["draws"]
-    world = make_world(survey=survey, **{name: given.pop(name) for name in _OF_THE_WORLD})
-    with TemporaryDirectory() as folder:
-        supplier = Supplier(world, Path(folder), tariff, **given)
-        for note in supplier.scenario.notes:
-            click.echo(f"Note: {note}", err=True)
-        first_day = chosen or supplier.scenario.schedule.days(supplier.timezone)[0]
-        period = [first_day + timedelta(days=ahead) for ahead in range(learning_days + days)]
-        rivals = [name for name in _RIVALS if name in against]
-        with runner(scheduler, run_threaded) as run, progress_bar("Days", len(period)) as advance:
-            simulation = simulate(world, supplier, period, rivals, run, advance)
-    summary = scores.summary(simulation, learning_days)
-    outputs.write_folder(simulation, summary, out)
-    lines = [*outputs.verdict(summary), f"Wrote summary.json, plot.png and four tables to {out}"]
-    click.echo(json.dumps(summary, indent=2) if as_json else "\n".join(lines))
+    learning = timedelta(days=given["learning_days"])
+    given["first_day"] = parse_day(first, given["timezone"]) + learning if first else None
+    given["against"] = [name for name in given["against"] if name != "none"]
+    with progress_bar("Days", learning.days + given["days"]) as advance:
+        run = tauheat_hil.simulate_fleet(
+            tariff=tariff, survey=not no_survey, on_day=advance, **given
+        )
+    for note in run.notes:
+        click.echo(f"Note: {note}", err=True)
+    run.save(out)
+    wrote = f"Wrote report.html, summary.json, plot.png and four tables to {out}"
+    click.echo(json.dumps(run.summary(), indent=2) if as_json else f"{run.text()}\n{wrote}")

@@ -16,6 +16,7 @@ from tauheat_hil.rig.scenario import STEP_S
 
 OURS = "realistic"
 THERMOSTATS = "thermostats"
+RIVALS = (THERMOSTATS, "flat", "exchange", "ideal")
 
 
 @dataclass(eq=False)
@@ -58,20 +59,21 @@ def simulate(
     days: list[date],
     rivals: Sequence[str],
     run: Runner,
-    on_day: Callable[[], None] = lambda: None,
+    on_day: Callable[[], object],
 ) -> Simulation:
     """The market must also cover the day after the last, whose prices come out on that one."""
     timezone, priced = supplier.timezone, [*days, days[-1] + timedelta(days=1)]
-    supplier.other_prices("flat", priced)  # refuses a market with a gap, before any work
     logs = {OURS: (ours := TariffLog([supplier.price(days[0], [])]))}
     logs |= {name: TariffLog(supplier.other_prices(name, priced)) for name in rivals}
 
-    # The homes have run for a day before the first prices come.
-    unpriced = [broadcast_on(days[0] - timedelta(days=1), None, timezone)]
-    jobs = [BlockDay([block], unpriced, timezone, world.population) for block in world.blocks]
+    blocks = world.blocks
+    for back in range(supplier.unpriced_days, 0, -1):
+        unpriced = [broadcast_on(days[0] - timedelta(days=back), None, timezone)]
+        jobs = [BlockDay([block], unpriced, timezone, world.population) for block in blocks]
+        blocks = [block for ((block, _),) in run(simulate_day, jobs)]
     fleets = [
         [block.on_thermostats() if name == THERMOSTATS else block for name in logs]
-        for ((block, _),) in run(simulate_day, jobs)
+        for block in blocks
     ]
     for number, day in enumerate(days):
         ours.prices.append(supplier.price(priced[number + 1], ours.load_kw))

@@ -17,8 +17,10 @@ from tauheat_hil.fleet.world import World
 class Supplier:
     """Prices one day after another in `folder`. `files` are further arguments of `tauheat.load`."""
 
-    def __init__(self, world: World, folder: Path, tariff: Tariff, **files: Any) -> None:
-        self.tariff, self._folder = tariff, folder
+    def __init__(
+        self, world: World, folder: Path, tariff: Tariff, unpriced_days: int, **files: Any
+    ) -> None:
+        self.tariff, self.unpriced_days, self._folder = tariff, unpriced_days, folder
         self.runs: list[Run] = []
         write_files(folder, {"fleet.csv": world.fleet_csv})
         if world.survey_csv and not files.get("draws"):
@@ -41,7 +43,7 @@ class Supplier:
             rolling=not self.runs,
             previous=chain if self.runs else None,
             metered=metered,
-            learned_days=1,
+            learned_days=self.unpriced_days,
         )
         write_files(chain, run.files)
         self.runs.append(run)

@@ -18,8 +18,24 @@ _SCRIPT = DEVICE_FOLDER / "plan_heaters.py"
 _TANK_COLUMNS = ("volume_l", "standby_kwh_per_day", "power_kw", "t_min_c", "t_max_c", "t_env_c")
 
 
-def followed_load_kw(run: Run) -> FloatArray:
-    """The mean load in each slot of a day that stands alone, from the relays' on-times."""
+def planned_load_kw(run: Run) -> FloatArray:
+    """The load of the paper's ideal heaters, from the relay times that MicroPython plans.
+
+    Parameters
+    ----------
+    run : tauheat.Run
+        Of `tauheat.price`, for a day that stands alone.
+
+    Returns
+    -------
+    numpy.ndarray
+        The fleet's mean load in each slot. [kW]
+
+    Raises
+    ------
+    TauheatError
+        If MicroPython is missing or fails.
+    """
     fleet, slots = run.scenario.fleet, run.prices
     load_kw = np.zeros(len(slots))
     for power_kw, runs_s in zip(fleet.power_kw * fleet.count, _relay_times_s(run), strict=True):
