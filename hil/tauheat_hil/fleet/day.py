@@ -102,7 +102,8 @@ def _run_home(block: Block, number: int, tank: Tank, given: Broadcast, minutes: 
     on = bool(block.relay[number])
     if block.role[number] == THERMOSTAT:
         off_c = min(own["t_max_c"][0], max(THERMOSTAT_C + BAND_K / 2, own["t_min_c"][0] + BAND_K))
-        on = play_thermostat((np.zeros(steps, np.bool_), np.full(steps, float(off_c))), *plant, on)
+        offs_c = np.full(steps, float(off_c))
+        on = play_thermostat((np.zeros(steps, np.bool_), offs_c - BAND_K, offs_c), *plant, on)
     else:
         for span, price in (
             ((0, given.publish_minute), given.price[: given.today_slots]),

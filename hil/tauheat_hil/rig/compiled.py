@@ -70,9 +70,7 @@ def new_home(scenario: HomeScenario, wrong: float = 0.0, phase: float = 0.3) -> 
 def play_compiled(scenario: HomeScenario, homes: Records, temps_c: FloatArray) -> Trace:
     """Let the one record in `homes` control a tank that starts with these layers."""
     times_s, trace = scenario.times_s, Trace.empty(len(scenario.tap_l))
-    minutes = Minutes(
-        scenario.tap_l, trace.relay, trace.used_kwh, trace.unmet_kwh, trace.mean_c, trace.top_c
-    )
+    minutes = loop.minutes_of(scenario.tap_l, trace)
     plant = (temps_c, Tank(*map(float, scenario.tank)), np.sort(scenario.heights))
     clock = (int(times_s[0]), utc_offsets_s(times_s, scenario.tariff.timezone))
     first, on = 0, False

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from tauheat.toolkit import FloatArray
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
-from tauheat_hil.rig.scenario import STEP_S
+from tauheat_hil.rig.scenario import STEP_S, Trace
 
 # (its state, the minute, the lower reading, the upper or NaN, the relay so far) -> the relay
 Control = Callable[[Any, int, float, float, bool], bool]
@@ -25,6 +25,11 @@ class Minutes(NamedTuple):
     unmet_kwh: FloatArray
     mean_c: FloatArray  # this and the next may be empty, where nobody reads them
     top_c: FloatArray
+
+
+def minutes_of(tap_l: FloatArray, trace: Trace) -> Minutes:
+    """Has the loop record into this trace."""
+    return Minutes(tap_l, trace.relay, trace.used_kwh, trace.unmet_kwh, trace.mean_c, trace.top_c)
 
 
 def run(

@@ -13,15 +13,15 @@ from tauheat_hil.rig.minutes import Minutes
 THERMOSTAT_C = 60.0
 BAND_K = 5.0
 
-# In each minute: whether the upper sensor counts, if there is one, and where heating ends.
-Setpoints = tuple[NDArray[np.bool_], FloatArray]
+# In each minute: whether the upper sensor counts, if there is one, and where to switch on and off.
+Setpoints = tuple[NDArray[np.bool_], FloatArray, FloatArray]
 
 
 @register_jitable
 def _switch(setpoints: Setpoints, at: int, low_c: float, high_c: float, on: bool) -> bool:
-    upper, off_c = setpoints
+    upper, on_c, off_c = setpoints
     reading_c = high_c if upper[at] and not np.isnan(high_c) else low_c
-    return bool(reading_c < (off_c[at] if on else off_c[at] - BAND_K))
+    return bool(reading_c < (off_c[at] if on else on_c[at]))
 
 
 @kernel(model, loop, _nrt=False)
