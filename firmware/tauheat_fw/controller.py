@@ -5,7 +5,7 @@ from tauheat_core.control import decide
 from tauheat_core.control import home as record
 from tauheat_core.control.home import NO_TIME, REASONS, Home
 from tauheat_core.tank import DATASHEET_RISE_K, TAP_C, WATER_KWH_PER_L_K
-from tauheat_fw.control import memory
+from tauheat_fw import overlay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Controller:
         self._home = Home(
             volume_l, power_kw, standby_kwh_per_day, sensor_heights, t_min_c, t_max_c, **options
         )
-        self.record = self._home  # for the household's optional features
+        self.record = self._home  # for the diagnosis, and the household's optional features
         self._lowest = 0 if sensor_heights[0] <= sensor_heights[-1] else 1
         self._now_s = NO_TIME
         self._on = False
@@ -85,10 +85,11 @@ class Controller:
     def export_state(self) -> bytes:
         """What was learned, the mode, the counters and the disinfection cycle."""
         self._home.unsaved = False
-        return memory.export(self._home)
+        data: bytes = overlay.call("tauheat_fw.control.memory", "export", self._home)
+        return data
 
     def restore_state(self, data: bytes) -> None:
-        memory.restore(self._home, data)
+        overlay.call("tauheat_fw.control.memory", "restore", self._home, data)
 
     def plan(self) -> "Iterator[tuple[int, int, float, float]]":
         """Start, length in seconds, price and duty of each planned slot that has a price."""

@@ -6,6 +6,7 @@ from tauheat_core.localtime import Zone
 from tauheat_core.spread import device_phase
 from tauheat_fw import report
 from tauheat_fw.control import fallback
+from tauheat_fw.control.diagnosis import Diagnosis
 from tauheat_fw.control.readings import Reading
 from tauheat_fw.control.safety import MAX_RESUME_S, Safety
 from tauheat_fw.controller import Controller
@@ -48,15 +49,21 @@ class Device:
         self.relay = False
         self.sensors_c: "list[float | None]" = [None] * len(settings.heights)  # those in use
         self.faults: "dict[str, str]" = {}
+        self.causes: "dict[str, str]" = {}  # of those faults that `report` follows
+        self.seen_s: "dict[str, int]" = {}  # the uptime at which a sensor's fault was last seen
+        self.check: "Any" = None  # the installation check, which takes the controller's place
         self.notes: "dict[str, Any]" = {}
         self.steps = self.longest_gap_s = self.button_held_s = 0
         self.fallback_s = self._suspect_until_s = 0
         self.restart_wanted = False
-        self._readings = [Reading() for _ in settings.heights]
+        self._readings = [Reading(*fix, room_c=settings.t_env_c) for fix in settings.corrections]
         self._stepped_s = clock.uptime_s
         self.controller = self._new_controller()
         self.keeper = Keeper(self)
         self.keeper.restore(self.controller)
+        self.diagnosis = Diagnosis(self)
+        if self.safety.no_rise:
+            self.safety.budget.use_up()
         self.home: "Any" = None  # solar surplus, tariffs and wishes; it wraps the controller
         if getattr(settings, "home", None):
             __import__("tauheat_fw.home", None, None, ("start",)).start(self)
@@ -71,10 +78,12 @@ class Device:
         self.longest_gap_s = max(self.longest_gap_s, elapsed_s)
         self.store.earn(elapsed_s)
         hottest_c = self._read(raw_c, elapsed_s)
-        wish = self._wish(elapsed_s)
+        wanted = self._wants_heat(elapsed_s)
         disinfecting = self.controller.disinfecting and not self.fallback_s
+        if self.check:
+            wanted, disinfecting = self.check.step(elapsed_s, raw_c), True
         self.relay = self.safety.permit(
-            wish, self.relay, hottest_c, self.settings.t_max_c, disinfecting
+            wanted, self.relay, hottest_c, self.settings.t_max_c, disinfecting
         )
         report.update_faults(self, hottest_c)
         self.keeper.keep(uptime_s)
@@ -113,11 +122,14 @@ class Device:
         self.log.add(f"temperatures set to {t_min_c:g} to {t_max_c:g} °C")
 
     def clear_faults(self) -> None:
-        self.safety.clear()
+        self.diagnosis = Diagnosis(self)
+        self.diagnosis.restart()
+        self.seen_s.clear()
         self.fallback_s = 0
         self.log.add("faults cleared")
         for code in ("no_rise", "controller", "reset"):
             self.faults.pop(code, None)
+            self.causes.pop(code, None)
 
     def set_fault(self, code: str, text: "str | None") -> None:
         """Show a fault, or take it back. This has no effect on the relay."""
@@ -136,21 +148,16 @@ class Device:
 
     def _read(self, raw_c: "Sequence[float | None]", elapsed_s: int) -> "float | None":
         """Fill `sensors_c`, and return the hottest that any sensor reads, believed or not."""
-        sensors_c, readings = self.sensors_c, self._readings
-        for at, reading in enumerate(readings):
-            sensors_c[at] = reading.update(raw_c[at], elapsed_s)
+        sensors_c, hottest_c = self.sensors_c, None
+        for at, reading in enumerate(self._readings):
+            sensors_c[at] = value_c = reading.update(raw_c[at], elapsed_s)
+            if value_c is not None:
+                hottest_c = max(hottest_c or value_c, value_c, reading.seen_c or value_c)
         self.safety.watch(elapsed_s, sensors_c, self.relay)
-        hottest_c, usable = -273.0, False
-        for at, reading in enumerate(readings):
-            if reading.value_c is not None:
-                hottest_c = max(hottest_c, reading.value_c, reading.seen_c or hottest_c)
-                if self.safety.misplaced[at]:
-                    sensors_c[at] = None
-                else:
-                    usable = True
-        return hottest_c if usable else None
+        self.diagnosis.watch(elapsed_s, self.relay)
+        return hottest_c
 
-    def _wish(self, elapsed_s: int) -> bool:
+    def _wants_heat(self, elapsed_s: int) -> bool:
         controller = self.controller
         if self.fallback_s:
             self.fallback_s = max(0, self.fallback_s - elapsed_s)
@@ -160,7 +167,9 @@ class Device:
         offset_s = 0 if now_s is None else self.zone.offset_s(now_s)
         try:
             step = (self.home or controller).step
-            return bool(step(elapsed_s, now_s, offset_s, self.sensors_c, self.relay))
+            wanted = step(elapsed_s, now_s, offset_s, self.sensors_c, self.relay)
+            recovery = self.diagnosis.recovery
+            return bool(recovery.supply.choose(wanted) if recovery else wanted)
         except Exception as error:
             self._recover(error)
             return False

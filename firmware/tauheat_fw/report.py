@@ -1,6 +1,9 @@
 """What a device says about itself: its faults and its status. Neither holds a secret."""
 
-from tauheat_fw.control.safety import DISINFECTION_LIMIT_C
+from tauheat_core.control.home import NO_CEILING_C
+from tauheat_core.disinfection import LIMIT_C, OVERDUE_S
+from tauheat_core.localtime import DAY_S
+from tauheat_fw import overlay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,16 +13,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 OVERHEAT_MARGIN_K = 8.0
+_SECOND_SOURCE_C = 95.0  # a collector or a stove may heat this far
 _SENSOR_CODES = ("sensor_1", "sensor_2")
-_SILENT = "sensor gives no believable reading."
-_MISPLACED = "sensor does not follow the water. Is it in its pocket?"
-_NO_SENSOR = "No sensor can be trusted, so heating is off."
-_NO_RISE = (
-    "Heating brought no rise, and stays off until this is cleared. "
-    "Check the sensors, the element and the heater's own thermostat."
-)
-_OVERHEAT = "The water is far above its maximum. Is the relay stuck?"
-_DISINFECTION = "The last disinfection did not hold 60 °C for ten minutes."
 _FROM_CONTROLLER = (
     "until_s",
     "disinfecting",
@@ -35,24 +30,52 @@ _FROM_CONTROLLER = (
 
 
 def update_faults(device: "Device", hottest_c: "float | None") -> None:
-    safety, faults = device.safety, device.faults
-    overheat_c = max(device.settings.t_max_c, DISINFECTION_LIMIT_C) + OVERHEAT_MARGIN_K
-    if "overheat" in faults:
-        overheat_c -= 2
-    overheated = hottest_c is not None and hottest_c > overheat_c
-    failed = device.controller.disinfection_failed
-    troubled = safety.no_rise or overheated or failed or device.store.problem
-    if not (faults or troubled or None in device.sensors_c):
-        return
-    for at, value_c in enumerate(device.sensors_c):
-        which = ("The lower ", "The upper ")[at] if len(device.sensors_c) > 1 else "The "
-        why = which + (_MISPLACED if safety.misplaced[at] else _SILENT)
-        device.set_fault(_SENSOR_CODES[at], why if value_c is None else None)
-    device.set_fault("no_sensor", _NO_SENSOR if hottest_c is None else None)
-    device.set_fault("no_rise", _NO_RISE if safety.no_rise else None)
-    device.set_fault("overheat", _OVERHEAT if overheated else None)
-    device.set_fault("disinfection", _DISINFECTION if failed else None)
+    """Show what the last step found. Each fault has a cause, which may be empty, or None."""
+    diagnosis, settings, cycle = device.diagnosis, device.settings, device.controller.record.cycle
+    pair, recovery = diagnosis.pair, diagnosis.recovery
+    ceiling = recovery.ceiling.fault if recovery else ""
+    for at, sensor in enumerate(device.safety.sensors):
+        cause = "off_tank" if at == pair.aside else "reads_low" if at == pair.reads_low else None
+        cause = "silent" if sensor.smooth_c is None else cause
+        _show_standing(device, _SENSOR_CODES[at], None if hottest_c is None else cause)
+    if ceiling == "no_sensor":
+        _show(device, "no_sensor", "hot")
+    else:
+        _show_standing(device, "no_sensor", "" if hottest_c is None else None)
+    _show(device, "no_rise", recovery.cause if recovery and device.safety.no_rise else None)
+    _show(device, "own_thermostat", "" if ceiling == "own_thermostat" else None)
+    _show(device, "sensors_swapped", "" if pair.swapped else None)
+    _show(device, "sensors_low", "" if diagnosis.reads_slow else None)
+    overheat_c = max(settings.t_max_c, LIMIT_C) + OVERHEAT_MARGIN_K
+    overheat_c = _SECOND_SOURCE_C if settings.second_heat_source else overheat_c
+    overheat_c -= 2 * ("overheat" in device.faults)
+    _show(device, "overheat", "" if (hottest_c or 0.0) > overheat_c else None)
+    overdue = cycle.age_s > OVERDUE_S and device.controller.mode != "away" and not cycle.running
+    _show(device, "disinfection", "" if cycle.failed else "overdue" if overdue else None)
     device.set_fault("storage", device.store.problem)
+
+
+def _show_standing(device: "Device", code: str, cause: "str | None") -> None:
+    """A fault that comes back within a day stands, until it has stayed away for as long."""
+    shown = device.causes.get(code)
+    if cause is None and shown is None:
+        return
+    uptime_s = device.clock.uptime_s
+    recent = uptime_s < device.seen_s.get(code, -DAY_S) + DAY_S
+    if cause is not None:
+        device.seen_s[code] = uptime_s
+    _show(device, code, "repeated" if recent and shown in (None, "repeated") else cause)
+
+
+def _show(device: "Device", code: str, cause: "str | None") -> None:
+    if device.causes.get(code) == cause:
+        return
+    if cause is None:
+        del device.causes[code]
+        device.set_fault(code, None)
+    else:
+        device.set_fault(code, overlay.call("tauheat_fw.control.explain", "sentence", code, cause))
+        device.causes[code] = cause
 
 
 def active_mode(device: "Device") -> str:
@@ -69,7 +92,7 @@ def estimate_c(device: "Device") -> "float | None":
 
 
 def status(device: "Device") -> "dict[str, Any]":
-    controller, settings = device.controller, device.settings
+    controller, settings, recovery = device.controller, device.settings, device.diagnosis.recovery
     shown = {
         "format": FORMAT,
         "name": settings.name,
@@ -89,9 +112,20 @@ def status(device: "Device") -> "dict[str, Any]":
         "hot_water_l": None if device.fallback_s else controller.hot_water_l,
         "prices_until": device.prices.end_s if device.prices else None,
         "flash_writes": device.store.writes,
-        "faults": [{"code": code, "text": text} for code, text in sorted(device.faults.items())],
+        "supply_cut_hours": recovery.supply.spans() if recovery else [],
+        "cutoff_c": controller.record.cutoff_c
+        if controller.record.cutoff_c < NO_CEILING_C
+        else None,
+        "faults": [_fault(device, code) for code in sorted(device.faults)],
     }
     for key in _FROM_CONTROLLER:
         shown[key] = getattr(controller, key)
     shown.update(device.notes)
+    return shown
+
+
+def _fault(device: "Device", code: str) -> "dict[str, str]":
+    shown = {"code": code, "text": device.faults[code]}
+    if device.causes.get(code):
+        shown["cause"] = device.causes[code]
     return shown

@@ -9,6 +9,7 @@ TARGET_C = 61.2
 LIMIT_C = 65.0  # no sensor may pass this for the cycle's sake
 
 DEADLINE_S = 7 * DAY_S - 4 * 3600  # leaves time for draws that come between
+OVERDUE_S = 8 * DAY_S
 WINDOW_S = 36 * 3600
 STAGGER_S = 600  # devices that chose the same slot start this far apart, at most
 
@@ -25,13 +26,13 @@ class Cycle:
         self.ever_done = self.running = self.failed = self.heating = False
         self.hot_s = -1.0  # how long the sensor has been hot; negative while it is not
         self.running_s = self.rest_s = 0.0
+        self.failures = 0  # in a row
 
 
 def watch(cycle: Cycle, span_s: float, now_s: int, lowest_c: float, patience_s: float) -> bool:
     """Follow the lowest sensor, whatever heats the tank. Return whether there is news to store.
 
-    `now_s` is negative without a clock. A cycle fails after `patience_s`, and is tried again a
-    day after it began.
+    `now_s` is negative without a clock. A cycle fails after `patience_s`.
     """
     _grow_older(cycle, span_s, now_s)
     if lowest_c >= HOT_C:
@@ -40,7 +41,7 @@ def watch(cycle: Cycle, span_s: float, now_s: int, lowest_c: float, patience_s: 
         cycle.hot_s = -1.0
     if cycle.hot_s >= HOLD_S:
         news = cycle.running or cycle.failed or cycle.age_s > 2 * DAY_S
-        cycle.age_s = 0
+        cycle.age_s = cycle.failures = 0
         cycle.ever_done = True
         cycle.running = cycle.failed = False
         return news
@@ -51,10 +52,16 @@ def watch(cycle: Cycle, span_s: float, now_s: int, lowest_c: float, patience_s: 
     cycle.heating = lowest_c < (TARGET_C if cycle.heating else REHEAT_C) and started
     if cycle.running_s < patience_s:
         return False
+    fail(cycle)
+    return True
+
+
+def fail(cycle: Cycle) -> None:
+    """End a cycle. The next comes 1, 2, 4 and then every 7 days after its start."""
     cycle.running = False
     cycle.failed = True
-    cycle.rest_s = DAY_S - patience_s % DAY_S
-    return True
+    cycle.rest_s = min(7, 1 << cycle.failures) * DAY_S - cycle.running_s % DAY_S
+    cycle.failures = min(3, cycle.failures + 1)
 
 
 def _grow_older(cycle: Cycle, span_s: float, now_s: int) -> None:

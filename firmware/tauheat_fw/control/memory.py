@@ -1,55 +1,88 @@
-"""What a controller keeps through a power cut, as bytes."""
+"""What a controller keeps through a power cut, as bytes. It is loaded only to read or write them.
+
+A record is its format's number and then the fields of that format, in the order of `FIELDS`.
+Fields that an older record lacks keep the values of a new controller.
+"""
 
 import struct
 from array import array
 
-from tauheat_core.control.home import MODES, Home, start_afresh
+from tauheat_core.control.home import MODES, NO_CEILING_C, Home, start_afresh
 
-FORMAT = 1
-_NUMBERS = "<BBBq3fi3fqiq3B2fi"
-_TABLES = "<72f"
-_TABLES_AT = struct.calcsize(_NUMBERS)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+FORMAT = 2
+_ANY = 1e12
+_DAMAGED = "the learned state is damaged"
+
+# The attribute of `Home`, its struct type, its lowest and highest value, and its first format.
+FIELDS = (
+    ("mode", "B", 0, len(MODES) - 1, 1),
+    ("usual_mode", "B", 0, len(MODES) - 1, 1),
+    ("until_s", "q", -1, _ANY, 1),
+    ("belief.tau_h", "f", 0.3, 3.0, 1),  # over the rated one, so that a corrected data sheet counts
+    ("belief.element", "f", 0.0, 0.5, 1),
+    ("sensors.offset_k", "f", -5.0, 5.0, 1),
+    ("day", "i", -_ANY, _ANY, 1),
+    ("energy_today_kwh", "f", 0.0, _ANY, 1),
+    ("cost_today_ct", "f", -_ANY, _ANY, 1),
+    ("drawn_today_kwh", "f", -_ANY, _ANY, 1),
+    ("energy_wh", "q", 0, _ANY, 1),
+    ("cycle.age_s", "i", 0, _ANY, 1),
+    ("cycle.dated_s", "q", -1, _ANY, 1),
+    ("cycle.ever_done", "B", 0, 1, 1),
+    ("cycle.running", "B", 0, 1, 1),
+    ("cycle.failed", "B", 0, 1, 1),
+    ("cycle.running_s", "f", 0.0, _ANY, 1),
+    ("cycle.rest_s", "f", 0.0, _ANY, 1),
+    ("habits.booked_h", "i", 0, _ANY, 1),
+    ("habits.mean_kwh", "48f", 0.0, 1e4, 1),
+    ("habits.burst_kwh", "24f", 0.0, 1e4, 1),
+    ("cycle.failures", "B", 0, 3, 2),
+    ("cutoff_c", "f", 30.0, NO_CEILING_C, 2),
+    ("supply_cut", "96b", 0, 1, 2),
+)
 
 
 def export(home: Home) -> bytes:
-    belief, cycle, habits = home.belief, home.cycle, home.habits
-    numbers = (
-        (FORMAT, home.mode, home.usual_mode, home.until_s)
-        # As a ratio, so that a corrected data sheet in the settings still counts.
-        + (belief.tau_h / belief.rated_tau_h, belief.element, home.sensors.offset_k)
-        + (home.day, home.energy_today_kwh, home.cost_today_ct, home.drawn_today_kwh)
-        + (home.energy_wh, cycle.age_s, cycle.dated_s)
-        + (cycle.ever_done, cycle.running, cycle.failed)
-        + (cycle.running_s, cycle.rest_s, habits.booked_h)
-    )
-    tables = struct.pack(_TABLES, *(habits.mean_kwh + habits.burst_kwh))
-    return struct.pack(_NUMBERS, *numbers) + tables
+    data = bytes([FORMAT])
+    for name, kind, _, _, _ in FIELDS:
+        value = getattr(*_place(home, name))
+        if name == "belief.tau_h":
+            value /= home.belief.rated_tau_h
+        data += struct.pack("<" + kind, *(value if len(kind) > 1 else (value,)))
+    return data
 
 
 def restore(home: Home, data: bytes) -> None:
     """Raise ValueError, and leave `home` as it was, unless `data` is sound."""
+    for name, value in _read(data).items():
+        owner, attribute = _place(home, name)
+        is_flag = isinstance(getattr(owner, attribute), bool)
+        setattr(owner, attribute, bool(value) if is_flag else value)
+    home.belief.tau_h *= home.belief.rated_tau_h
+    home.has_cuts = any(home.supply_cut)
+    start_afresh(home)
+
+
+def _read(data: bytes) -> "dict[str, Any]":
     if data and data[0] > FORMAT:
         raise ValueError("the learned state has format %d, newer than this firmware's" % data[0])
-    if len(data) != _TABLES_AT + struct.calcsize(_TABLES) or data[0] != FORMAT:
-        raise ValueError("the learned state is damaged")
-    numbers = struct.unpack_from(_NUMBERS, data)
-    tables = struct.unpack_from(_TABLES, data, _TABLES_AT)
-    if not (
-        max(numbers[1:3]) < len(MODES)
-        and 0.3 < numbers[4] < 3.0
-        and 0.0 <= numbers[5] < 0.5
-        and all(abs(number) < 1e12 for number in numbers)
-        and all(0.0 <= number < 1e4 for number in tables)
-    ):
-        raise ValueError("the learned state is damaged")
-    belief, cycle, habits = home.belief, home.cycle, home.habits
-    home.mode, home.usual_mode, home.until_s = numbers[1:4]
-    belief.tau_h = numbers[4] * belief.rated_tau_h
-    belief.element, home.sensors.offset_k = numbers[5:7]
-    home.day, home.energy_today_kwh, home.cost_today_ct, home.drawn_today_kwh = numbers[7:11]
-    home.energy_wh, cycle.age_s, cycle.dated_s = numbers[11:14]
-    cycle.ever_done, cycle.running, cycle.failed = (bool(flag) for flag in numbers[14:17])
-    cycle.running_s, cycle.rest_s, habits.booked_h = numbers[17:]
-    habits.mean_kwh = array("f", tables[:48])
-    habits.burst_kwh = array("f", tables[48:])
-    start_afresh(home)
+    fields = [field for field in FIELDS if data and field[4] <= data[0]]
+    if not fields or len(data) != 1 + sum(struct.calcsize("<" + field[1]) for field in fields):
+        raise ValueError(_DAMAGED)
+    found, at = {}, 1
+    for name, kind, low, high, _ in fields:
+        values = struct.unpack_from("<" + kind, data, at)
+        at += struct.calcsize("<" + kind)
+        if not all(low <= value <= high for value in values):
+            raise ValueError(f"{_DAMAGED}: {name} is out of range")
+        found[name] = array(kind[-1], values) if len(kind) > 1 else values[0]
+    return found
+
+
+def _place(home: Home, name: str) -> "tuple[object, str]":
+    owner, _, attribute = name.rpartition(".")
+    return getattr(home, owner) if owner else home, attribute

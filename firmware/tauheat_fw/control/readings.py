@@ -7,24 +7,30 @@ _HIGHEST_C = 125.0
 
 
 class Reading:
-    """One sensor. `value_c` is what control may use, `seen_c` the latest possible reading."""
+    """One sensor. `value_c` is what control may use, `seen_c` the latest possible reading.
 
-    def __init__(self) -> None:
+    Both are of the water: a sensor shows `gain` times its rise over the room, plus `offset_k`.
+    """
+
+    def __init__(self, gain: float, offset_k: float, room_c: float) -> None:
+        self._gain = gain
+        self._shift_k = offset_k + room_c * (1.0 - gain)
         self.value_c: "float | None" = None
         self.seen_c: "float | None" = None
+        self._raw_c: "float | None" = None  # behind `value_c`
         self._age_s = 0
 
     def update(self, raw_c: "float | None", elapsed_s: int) -> "float | None":
         last_c, before_c = self.value_c, self.seen_c
         self._age_s += elapsed_s
-        if raw_c is None or not _possible(raw_c, last_c):
+        if raw_c is None or not _possible(raw_c, self._raw_c):
             self.seen_c = None
             if self._age_s > HOLD_S:
-                self.value_c = None
+                self.value_c = self._raw_c = None
             return self.value_c
-        self.seen_c = raw_c
-        if last_c is None or before_c != last_c or abs(raw_c - last_c) <= MAX_JUMP_K:
-            self.value_c = raw_c
+        self.seen_c = seen_c = (raw_c - self._shift_k) / self._gain
+        if last_c is None or before_c != last_c or abs(seen_c - last_c) <= MAX_JUMP_K:
+            self.value_c, self._raw_c = seen_c, raw_c
             self._age_s = 0
         return self.value_c
 

@@ -8,6 +8,7 @@ from tauheat_core.control.home import (
     AWAY,
     BOOST,
     FOR_BOOST,
+    FOR_COMFORT,
     FOR_DISINFECTION,
     FOR_FROST,
     FOR_PLAN,
@@ -36,6 +37,8 @@ THERMOSTAT_OFF_C = 61.0  # so that a thermostat's heating counts as disinfection
 THERMOSTAT_BAND_K = 5.0
 HEADROOM_K = 0.4  # under the maximum: what a minute of heating and a slow sensor may add
 RESTART_K = 1.0
+HIGH_SENSOR = 0.35  # above this height a sensor misses most draws
+HIGH_RESTART_K = 0.4  # so a tank that is kept full by such a sensor is topped up sooner
 NEARLY_DISINFECTED_C = 57.0  # a planned run that gets this far may as well go on
 
 
@@ -61,7 +64,7 @@ def step(
         home.held_s = 0.0
     home.held_s = min(home.held_s + elapsed_s, 1e5)
     home.span_s += elapsed_s
-    if was_on:
+    if was_on and home.heat_arrives:
         home.span_on_s += elapsed_s
     _settle_mode(home, now_s)
     if home.stale or home.span_s >= DECIDE_EVERY_S or not home.sensors.tracking:
@@ -69,7 +72,12 @@ def step(
         home.reason = _choose(home, now_s, utc_offset_s, features)
         home.stale = False
 
-    if not has_room(home, disinfection.LIMIT_C if home.cycle.running else home.t_max_c):
+    limit_c = min(home.t_max_c, home.ceiling_c)
+    if home.reason == FOR_DISINFECTION:
+        limit_c = max(home.t_max_c, disinfection.LIMIT_C)
+    room = has_room(home, limit_c)
+    home.filled = was_on and not room and not isnan(sensing.lowest_c(home.sensors))
+    if not room:
         return False
     if home.mode == OFF and home.reason == IDLE:
         return False
@@ -80,7 +88,9 @@ def step(
 
 def has_room(home: Home, limit_c: float) -> bool:
     """False without a reading, too. Cold water under a top that is nearly too hot may be heated."""
-    below_c = limit_c - HEADROOM_K - (0.0 if home.on else RESTART_K)
+    high = isnan(home.sensors.readings_c[0]) or home.sensors.heights[0] > HIGH_SENSOR
+    restart_k = HIGH_RESTART_K if home.keep_full and high else RESTART_K
+    below_c = limit_c - HEADROOM_K - (0.0 if home.on else restart_k)
     top_c = limit_c - (0.0 if home.on else HEADROOM_K)
     return sensing.lowest_c(home.sensors) < below_c and sensing.highest_c(home.sensors) < top_c
 
@@ -90,7 +100,11 @@ def _settle_mode(home: Home, now_s: int) -> None:
     known_s = home.cycle.dated_s if now_s == NO_TIME else now_s
     over = home.until_s != NO_TIME and known_s >= home.until_s
     if home.mode == BOOST and not isnan(sensing.lowest_c(home.sensors)):
-        over = over or not has_room(home, home.t_max_c)
+        if disinfection.is_near(home.cycle):  # a heater that is otherwise off has no other occasion
+            disinfection.begin(home.cycle)
+            home.unsaved = True
+        over = over or not has_room(home, min(home.t_max_c, home.ceiling_c))
+        over = over and not home.cycle.running
     if over:
         set_mode(home, home.usual_mode, NO_TIME)
     unpriced = home.mode == PRICES and isnan(price_now(home, now_s))
@@ -119,7 +133,7 @@ def _observe(home: Home, now_s: int, utc_offset_s: int) -> None:
 
     # Time to heat a cold tank twice over, since draws may come between.
     patience_s = 3600 * (2.0 + 100.0 * tank.capacity_kwh_per_k / tank.power_kw)
-    if disinfection.watch(home.cycle, span_s, now_s, home.sensors.readings_c[0], patience_s):
+    if disinfection.watch(home.cycle, span_s, now_s, sensing.lowest_c(home.sensors), patience_s):
         home.unsaved = True
 
 
@@ -127,7 +141,7 @@ def _choose(home: Home, now_s: int, utc_offset_s: int, features: "Any") -> int:
     lowest_c = sensing.lowest_c(home.sensors)
     if isnan(lowest_c):
         return IDLE
-    ceiling_c = home.t_max_c - HEADROOM_K
+    ceiling_c = min(home.t_max_c, home.ceiling_c) - HEADROOM_K
     on_c, off_c = thermostat_c(home)
     home.thermostat_on = lowest_c < (off_c if home.thermostat_on else on_c)
     home.frost_on = lowest_c < (FROST_OFF_C if home.frost_on else FROST_ON_C)
@@ -140,6 +154,8 @@ def _choose(home: Home, now_s: int, utc_offset_s: int, features: "Any") -> int:
         reason = following.follow(home, now_s, utc_offset_s, ceiling_c, features)
     elif needed and home.thermostat_on:
         reason = FOR_THERMOSTAT
+    if needed and home.keep_full and reason == IDLE:
+        reason = FOR_COMFORT
 
     if not needed:
         home.cycle.running = False

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from tauheat_core.buffers import Floats
 
 NO_TIME = -1
+NO_CEILING_C = 95.0
+QUARTERS = 96  # of an hour, in a day
+_CUT_SURCHARGE_CT_KWH = 1000.0
 
 MODES = ("prices", "thermostat", "boost", "away", "off")
 PRICES, THERMOSTAT, BOOST, AWAY, OFF = range(5)
@@ -72,6 +75,15 @@ class Home:
         self.thermostat_on = self.frost_on = False
         self.unsaved = False
 
+        # What a flawed installation allows. The firmware's diagnosis sets these.
+        self.supply_cut = array("b", [0] * QUARTERS)  # 1 where the element has no power, local time
+        self.has_cuts = False
+        self.cutoff_c = NO_CEILING_C  # where the heater's own thermostat was seen to open
+        self.ceiling_c = NO_CEILING_C  # heat no further than this, whatever the maximum
+        self.keep_full = False  # heat whenever there is room, whatever the price
+        self.heat_arrives = True  # False while a closed relay gives no heat
+        self.filled = False  # the last step found a running element at its limit
+
         self.stale = True  # something has changed since the last decision
         self.span_s = self.span_on_s = 0.0  # since the last decision
         self.planned_s = NO_TIME
@@ -119,6 +131,18 @@ def price_now(home: Home, now_s: int) -> float:
     if now_s < 0 or not 0 <= slot < home.price_count:
         return float("nan")
     return home.prices[slot]
+
+
+def avoid_cuts(home: Home, local_minute: int) -> None:
+    """Make the outlook's slots without supply so dear that the plan heats before them."""
+    minutes = home.slot_s // 60
+    for slot in range(home.outlook.slots if home.has_cuts else 0):
+        end = local_minute + minutes if slot else local_minute + int(home.outlook.slot_h[0] * 60)
+        cut = 0
+        for quarter in range(local_minute // 15, (end + 13) // 15):
+            cut = max(cut, home.supply_cut[quarter % QUARTERS])
+        home.outlook.price[slot] += cut * _CUT_SURCHARGE_CT_KWH
+        local_minute = (end + 2) // 5 * 5  # the clock's minute may have begun a little earlier
 
 
 def count(home: Home, now_s: int, day: int, used_kwh: float, drawn_kwh: float) -> None:

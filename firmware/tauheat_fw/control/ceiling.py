@@ -1,0 +1,78 @@
+"""A temperature that heating cannot pass: the heater's own thermostat opens, or the sensors fail.
+
+Once may be chance, such as a supply cut in mid-run. The second time at the same temperature, the
+controller stops short of it. Every few days it tries again, and forgets a ceiling that it passes.
+"""
+
+from tauheat_core.control.home import NO_CEILING_C
+from tauheat_core.localtime import DAY_S
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tauheat_fw.control.diagnosis import Diagnosis
+    from tauheat_fw.device import Device
+
+DIAL, SENSORS = "own_thermostat", "no_sensor"  # the faults that name the two causes
+_LOWEST_C = 38.0
+_SAME_K = 1.5
+_HYSTERESIS_K = 9.0  # a thermostat that has opened may stay so until the water is this much cooler
+_RETRY_S = 4 * DAY_S
+
+
+class Ceiling:
+    def __init__(self, device: "Device") -> None:
+        self._device = device
+        self.level_c = min(device.controller.record.cutoff_c, device.settings.cutoff_c)
+        self._cause = DIAL
+        self._confirmed = self.level_c < NO_CEILING_C
+        self._retry_s = _RETRY_S
+        self._noted = False  # since heat last arrived
+        self._suspected = False  # a first plateau, higher than the tank has been before
+        self._hottest_c = 0.0
+        self.is_reached = False  # more heating brings nothing now
+        self.is_unsure = False  # heating has to go on, to tell a plateau from a cut supply
+        self.fault = ""
+
+    def explains(self, diagnosis: "Diagnosis", elapsed_s: int, was_on: bool) -> bool:
+        """Follow one step. Return whether a missing rise is only that of a full tank."""
+        device = self._device
+        home, settings, no_rise = device.controller.record, device.settings, device.safety.no_rise
+        known_c = [value_c for value_c in device.sensors_c if value_c is not None]
+        self._retry_s = max(0, self._retry_s - elapsed_s)
+        if diagnosis.warmed:
+            self._noted = False
+            self._suspected = self._suspected and self.level_c > settings.t_max_c
+        low_c = min(known_c or [0.0])
+        blind = was_on and not known_c
+        again = self._cause == DIAL and abs(diagnosis.plateau_c - self.level_c) < _SAME_K
+        if blind:
+            self._note(SENSORS, self._hottest_c)
+        elif (no_rise or again) and self._note(DIAL, diagnosis.plateau_c):
+            self._suspected = self.level_c > diagnosis.reached_c - _SAME_K
+        self._hottest_c = max(known_c or [0.0])
+        passed_c = low_c if self._cause == DIAL else self._hottest_c
+        if was_on and passed_c > self.level_c + _SAME_K:
+            self.level_c, self._confirmed, self._suspected = NO_CEILING_C, False, False
+        dial = self._cause == DIAL and (self._confirmed or self._suspected)
+        is_open = dial and low_c > self.level_c - _HYSTERESIS_K
+        self.is_reached = (blind and self._confirmed) or (is_open and (no_rise or self._noted))
+        self.is_unsure = is_open and not self._confirmed and self.level_c < settings.t_max_c
+        home.cutoff_c = self.level_c if dial and self._confirmed else NO_CEILING_C
+        home.ceiling_c = settings.cutoff_c
+        if self._confirmed and self._retry_s:
+            home.ceiling_c = min(home.ceiling_c, self.level_c - (0.0 if dial else _SAME_K))
+        expected = dial and self.level_c > settings.cutoff_c - 2 * _SAME_K
+        self.fault = self._cause if (self._confirmed or dial) and not expected else ""
+        return is_open and no_rise
+
+    def _note(self, cause: str, level_c: float) -> bool:
+        if self._noted or level_c < _LOWEST_C:
+            return False
+        self._noted = True
+        same = cause == self._cause and abs(level_c - self.level_c) < _SAME_K
+        if self._confirmed and not same and 0.0 < self.level_c - level_c < _HYSTERESIS_K:
+            return False
+        self._confirmed, self._cause, self._retry_s = same, cause, _RETRY_S
+        self.level_c = min(level_c, self.level_c) if same else level_c
+        self._suspected = False
+        return True

@@ -1,0 +1,48 @@
+"""Whether one sensor is rising under heat, falling, or standing still."""
+
+RISE_K = 2.0
+_SMOOTHING_S = 60
+_TREND_S = 240
+_FALLING_K = 0.6  # over _TREND_S: faster than standby loss, slower than a draw or a slipped sensor
+_MOVE_K = 0.2
+_LAG_S = 900  # a sensor goes on rising after the element stops
+_DRIFT_SHARE = 0.2  # of the element's rate: conduction alone can warm a sensor slowly
+
+
+class RiseDetector:
+    """`risen` and `moved` are true for one step; `smooth_c` is None without a reading."""
+
+    def __init__(self, k_per_s: float) -> None:
+        self._k_per_s = k_per_s
+        self.smooth_c: "float | None" = None
+        self.risen = False  # heating has brought another RISE_K
+        self.moved = False  # the reading has left the range that it kept since the last rise
+        self.falling = False
+        self.top_c = self._bottom_c = 0.0  # that range
+        self._trend_k = self._gain_k = 0.0
+        self._counting_s = 0
+
+    def update(self, value_c: "float | None", elapsed_s: int, was_on: bool) -> None:
+        self._counting_s = _LAG_S if was_on else max(0, self._counting_s - elapsed_s)
+        self.risen = self.moved = self.falling = False
+        if value_c is None or self.smooth_c is None:
+            self.smooth_c = value_c
+            self.top_c = self._bottom_c = value_c or 0.0
+            return
+        gap_k = value_c - self.smooth_c
+        # Smoothing is for noise: it must not hide that a steep fall has ended.
+        change_k = min(gap_k * elapsed_s / (elapsed_s + _SMOOTHING_S), gap_k + RISE_K)
+        self.smooth_c = smooth_c = self.smooth_c + change_k
+        self._trend_k = max(-1.0, self._trend_k * _TREND_S / (elapsed_s + _TREND_S) + change_k)
+        self._trend_k = min(1.0, self._trend_k)
+        self.falling = self._trend_k < -_FALLING_K
+        if self._counting_s:
+            drift_k = _DRIFT_SHARE * self._k_per_s * elapsed_s if was_on else 0.0
+            self._gain_k = max(0.0, self._gain_k + change_k - drift_k)
+        if self._gain_k >= RISE_K:
+            self.risen = True
+            self._gain_k = 0.0
+            self.top_c = self._bottom_c = smooth_c
+        if not self._bottom_c - _MOVE_K < smooth_c < self.top_c + _MOVE_K:
+            self.moved = True
+            self.top_c, self._bottom_c = max(self.top_c, smooth_c), min(self._bottom_c, smooth_c)
