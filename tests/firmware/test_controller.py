@@ -13,6 +13,7 @@ from tauheat_fw.controller import MODES, Controller
 from tauheat_hil.plant import tank as model
 
 STATE_V1 = Path(__file__).with_name("controller-state-v1.bin")
+COARSE_TANK = model.Tank(element_height=0.0)  # ten layers are too few for water under the element
 NIGHT_CHEAP = [20 if 2 <= hour < 5 else 40 for hour in range(24)]
 
 
@@ -30,7 +31,7 @@ class Home:
             sensors_c = [model.sensor_c(self.temps_c, height) for height in (0.2, 0.75)]
             now_s = self.now_s if clock else None
             self.on = self.controller.step(step_s, now_s, 3600, sensors_c, self.on)
-            model.step(self.temps_c, model.Tank(), step_s, self.on, tap_l_per_h * step_s / 3600)
+            model.step(self.temps_c, COARSE_TANK, step_s, self.on, tap_l_per_h * step_s / 3600)
             self.now_s += step_s
             relay.append(self.on)
         return np.array(relay)
