@@ -198,4 +198,5 @@ class Device:
             room_c=settings.t_env_c,
             inlet_c=settings.t_inlet_c,
             phase=self.phase,
+            dither=settings.dither,
         )
