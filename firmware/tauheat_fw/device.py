@@ -124,6 +124,7 @@ class Device:
     def clear_faults(self) -> None:
         self.diagnosis = Diagnosis(self)
         self.diagnosis.restart()
+        self.safety.budget.retry()
         self.seen_s.clear()
         self.fallback_s = 0
         self.log.add("faults cleared")

@@ -170,7 +170,7 @@ def test_state_of_format_1_is_still_read():
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda data: b"\2" + data[1:], "format 2, newer"),
+        (lambda data: b"\3" + data[1:], "format 3, newer"),
         (lambda data: b"", "damaged"),
         (lambda data: data[:-1], "damaged"),
         (lambda data: data[:1] + b"\11" + data[2:], "damaged"),

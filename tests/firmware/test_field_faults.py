@@ -174,13 +174,6 @@ def test_disinfection_is_not_lost_in_daily_power_cuts(fortnight):
     assert np.diff([0, *disinfections(result.sensors_c[:, 0]), 9 * DAY]).max() <= 7 * DAY
 
 
-def test_a_disinfection_that_cannot_finish_is_reported():
-    scenario = synthetic_home(8, t_max_c=52.0)
-    result, _ = played(replace(scenario, tank=scenario.tank._replace(cutout_c=58.0)))
-    assert len(disinfections(result.sensors_c[:, 0])) == 0
-    assert {"disinfection", "no_rise"} & set(result.faults[-1])
-
-
 @pytest.mark.parametrize("kind", ["sensor-85", "sensor-0", "sensor-lost"])
 def test_with_one_bad_sensor_it_goes_on_with_the_other(kind):
     scenario = synthetic_home(2)
@@ -201,14 +194,17 @@ def test_with_no_sensor_the_relay_is_off_and_a_fault_shown():
 
 
 @pytest.mark.parametrize(
-    ("kind", "heights"),
-    [("sensor-out", (0.4,)), ("dead-element", (0.4,)), ("dead-element", (0.2, 0.75))],
+    ("kind", "heights", "cause"),
+    [
+        ("sensor-out", (0.4,), "sensor"),
+        ("dead-element", (0.4,), "element"),
+        ("dead-element", (0.2, 0.75), "element"),
+    ],
 )
-def test_heating_with_no_rise_is_a_fault(kind, heights):
-    result, _ = played(synthetic_home(3, heights=heights), (kind, 600))
-    assert 0 < result.trace.relay[600:].sum() <= 180
-    assert "no_rise" in result.faults[-1]
-    assert result.trace.top_c.max() < 89, "the heater's own cut-out was not needed"
+def test_heating_with_no_rise_is_a_fault_that_names_its_cause(kind, heights, cause):
+    result, status = played(synthetic_home(3, heights=heights), (kind, 600))
+    assert [(fault["code"], fault["cause"]) for fault in status["faults"]] == [("no_rise", cause)]
+    assert result.trace.top_c.max() < 72
 
 
 @pytest.mark.parametrize("mode", [("off",), ("away", MIDNIGHT_S + 30 * 86400)])

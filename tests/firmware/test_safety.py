@@ -1,5 +1,7 @@
 """Safety is tested under a controller that always wants heat, so that it alone can say no."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,8 @@ from support.rigging import Bench, runs
 from tauheat_fw.controller import Controller
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
+
+RELEASED_LATCH = Path(__file__).with_name("latch-v1.bin").read_bytes()
 
 
 @pytest.fixture
@@ -51,26 +55,53 @@ class TestLastWord:
 
     @pytest.mark.parametrize("heights", [(0.2, 0.75), (0.4,), (0.9,)])
     @pytest.mark.parametrize("volume_l", [30, 120, 1000])
-    def test_no_rise_latches_within_three_hours_despite_noise(self, tmp_path, heights, volume_l):
+    @pytest.mark.parametrize(("reading_c", "noise_k"), [(22, 0.4), (45, 0.0)])
+    def test_readings_that_ignore_the_heat_leave_only_short_tests(
+        self, tmp_path, heights, volume_l, reading_c, noise_k
+    ):
         bench = Bench(tmp_path, volume_l=volume_l, heights=heights)
-        noise = np.random.default_rng(0).normal(0, 0.4, (400, len(heights)))
-        relay = [bench.step((30 + row).tolist()) for row in noise]
+        noise = np.random.default_rng(0).normal(0, noise_k, (1440, len(heights)))
+        relay = [bench.step((reading_c + row).tolist()) for row in noise]
         assert relay[0]
-        assert not any(relay[179:])
+        assert 0 < np.mean(relay[200:]) < 0.2
         assert "no_rise" in bench.device.faults
 
-    def test_the_latch_outlasts_a_power_cut_until_it_is_cleared(self, tmp_path):
-        Bench(tmp_path).hold([30, 30], 180)
-        bench = Bench(tmp_path)
-        assert not any(bench.step([30 + at, 35 + at]) for at in range(20))
-        bench.device.clear_faults()
-        assert bench.step([50, 55])
-        assert Bench(tmp_path).step([50, 55])
+    @pytest.mark.parametrize("step_s", [7, 60])
+    @pytest.mark.parametrize(
+        ("tank", "air"),
+        [
+            (Tank(30, 3.0, 0.4), lambda hours: 20.0),
+            (Tank(50, 2.0, 0.5, room_c=28.0), lambda hours: 28 + 3 * np.sin(hours / 3.82)),
+            (Tank(300, 3.0, 1.6, room_c=10.0), lambda hours: 10 + 4 * (hours % 6 < 0.5)),
+        ],
+    )
+    def test_a_lone_sensor_in_the_room_keeps_the_water_under_72(self, tmp_path, tank, air, step_s):
+        """Nobody draws, the tank was full, and the controller restarts every night."""
+        sizes = dict(zip(("volume_l", "power_kw", "standby_kwh_per_day"), tank, strict=False))
+        temps_c, hottest_c, tests, on = layers(64.9), 0.0, 0, False
+        for day in range(7 if step_s == 60 else 1):
+            bench = Bench(tmp_path, heights=(0.3,), t_max_c=65, mixing_valve=True, **sizes)
+            for at_s in range(day * 86400, (day + 1) * 86400, step_s):
+                slipping_k = (64.9 - air(0)) * np.exp(-at_s / 600)
+                was_on, on = on, bench.step([air(at_s / 3600) + slipping_k], step_s)
+                model.step(temps_c, tank, step_s, on, 0.0)
+                hottest_c, tests = max(hottest_c, temps_c[-1]), tests + (on and not was_on)
+            assert "no_rise" in bench.device.faults
+            assert tests > 2 * (day + 1)
+        assert 66 < hottest_c < 72
 
-    def test_a_damaged_latch_counts_as_set(self, tmp_path):
+    @pytest.mark.parametrize("start_c", [12, 50])
+    @pytest.mark.parametrize("record", [RELEASED_LATCH, b"TH"])
+    def test_a_stored_latch_shows_and_then_clears_itself(self, tmp_path, record, start_c):
         (tmp_path / "state").mkdir()
-        (tmp_path / "state" / "latch").write_bytes(b"TH")
-        assert not Bench(tmp_path).step([30, 30])
+        (tmp_path / "state" / "latch").write_bytes(record)
+        bench, temps_c = Bench(tmp_path, heights=(0.3,)), layers(start_c)
+        bench.heat(temps_c, Tank(), 1)
+        assert list(bench.device.faults) == ["no_rise"]
+        bench.heat(temps_c, Tank(), 240)
+        assert temps_c[-1] > 59
+        assert not bench.device.faults
+        assert not Bench(tmp_path).device.safety.no_rise
 
     def test_warming_the_cold_water_below_a_sensor_is_no_fault(self, tmp_path):
         bench = Bench(tmp_path, volume_l=200, heights=(0.45,))
@@ -91,7 +122,7 @@ class TestLastWord:
     def test_an_upper_sensor_out_of_its_pocket_is_set_aside(self, tmp_path):
         bench, temps_c = Bench(tmp_path), layers(35)
         bench.heat(temps_c, Tank(), 300, lambda sensors_c: [sensors_c[0], 20.0])
-        assert 59 < temps_c.max() < 60.5
+        assert 59 < model.sensor_c(temps_c, 0.2) < 60.5
         assert list(bench.device.faults) == ["sensor_2"]
 
     def test_devices_resume_at_different_times_within_five_minutes(self, tmp_path):

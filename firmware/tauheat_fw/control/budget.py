@@ -6,23 +6,26 @@ that under a limit, and spends what is spare on tests. docs/safety.md gives the 
 """
 
 from tauheat_core.tank import time_constant_h
+from tauheat_fw.control.rise import AIR_K_PER_S, RiseDetector
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from tauheat_fw.control.rise import RiseDetector
     from tauheat_fw.settings.parser import Settings
 
 HOTTEST_START_C = 65.0  # what an unknown tank may hold, and disinfection may bring
 MARGIN_K = 6.0  # the limit lies this far above that, or above a higher maximum
 WARM_K = 13.0  # over the room: no air is taken to be so warm
 TEST_K = 0.6  # of the tank's mean temperature
+FAILED_TESTS = 3  # in a row make a fault
 _HEAT_FACTOR = 1.15  # high mains voltage, and water under the element that takes no heat
 _LOSS_FACTOR = 0.7  # a tank may lose less than its data sheet says
 _APART_K = 4.0  # two sensors in one room read closer than this
 _KEPT_K = 3.0  # not spent while a reading falls, as a test then shows nothing
+_MOST_CREDIT_K = 2.5
 _RESPONSE_S = 900
+_LONGEST_TEST_S = 2 * 3600
 _LONGEST_PAUSE_S = 5400
 _LONGEST_STILL_S = 174 * 60  # of heating with readings that do not move at all
 
@@ -35,15 +38,16 @@ class HeatBudget:
         self._loss_per_s = _LOSS_FACTOR / 3600 / tau_h
         self._peak_c = max(settings.t_max_c, HOTTEST_START_C)  # no water was hotter when last seen
         self._unseen_k = 0.0  # heat given since, that no sensor has shown
+        self.standby_share = settings.standby_kwh_per_day / 24 / settings.power_kw
         self._rises = 0  # since the last failed test
         self._from_c = 999.0  # the lowest reading of this test
         self.on_tank = self.allows = False
-        self.spare_k = 0.0
+        self.spare_k = self._still_s = 0.0
         self.retry()
 
     def retry(self) -> None:
         """Let the next test start at once. It gives no heat back."""
-        self.failures = self._pause_s = self._off_s = self._still_s = 0
+        self.failures = self._pause_s = self._off_s = 0
         self._spent_k = 0.0
 
     def use_up(self) -> None:
@@ -53,13 +57,15 @@ class HeatBudget:
     def update(self, sensors: "Sequence[RiseDetector]", elapsed_s: int, was_on: bool) -> None:
         """Set `allows` for the next step, taken to be as long as this one."""
         settings, step_k = self._settings, self._k_per_s * elapsed_s
-        low_c, high_c, steady_c, risen, falling = 999.0, -99.0, -99.0, False, False
+        low_c, high_c, steady_c = 999.0, -99.0, -99.0
+        risen = falling = moved = False
         for sensor in sensors:
             if sensor.smooth_c is not None:
                 low_c, high_c = min(low_c, sensor.smooth_c), max(high_c, sensor.smooth_c)
                 steady_c = steady_c if sensor.falling else max(steady_c, sensor.smooth_c)
                 risen, falling = risen or sensor.risen, falling or sensor.falling
-                self._still_s = 0 if sensor.moved else self._still_s
+                moved = moved or sensor.moved or sensor.risen
+        self._still_s = 0.0 if moved else self._still_s
         lost, top_c = self._loss_per_s * elapsed_s, max(settings.t_max_c, HOTTEST_START_C)
         self._peak_c -= lost * (self._peak_c - settings.t_env_c)
         self._peak_c = max(self._peak_c, min(high_c, top_c))
@@ -69,20 +75,20 @@ class HeatBudget:
             self._unseen_k += step_k
             self._spent_k += step_k
             self._still_s += elapsed_s
+        elif self.on_tank:  # making up for standby loss moves nothing
+            self._still_s = max(0.0, self._still_s - self.standby_share * 2 * elapsed_s)
         if risen:  # each further rise is less likely to be the room's
             self._rises += 1
-            self._unseen_k = max(0.0, self._unseen_k - 2.0 * self._rises)
+            self._unseen_k = max(0.0, self._unseen_k - 3.0 * self._rises)
         apart = high_c - low_c > _APART_K and not falling
         self.on_tank = steady_c > settings.t_env_c + WARM_K or apart
         if self._still_s > _LONGEST_STILL_S:  # a reading that is stuck
-            if self.on_tank and not self.failures:
-                self._unseen_k += self._k_per_s * self._still_s
-                self.failures = 3
+            self.failures = max(self.failures, FAILED_TESTS)
             self.on_tank = False
         elif self.on_tank:
-            self._unseen_k = 0.0
+            self._unseen_k, self._rises = 0.0, 0
         self.spare_k = top_c + MARGIN_K - self._peak_c - self._unseen_k - step_k
-        if self.on_tank or risen or falling:
+        if self.on_tank or risen or (falling and moved):
             self.failures = self._pause_s = 0
             self._spent_k = 0.0
         if self.on_tank or falling:
@@ -92,19 +98,21 @@ class HeatBudget:
 
     def _may_test(self, low_c: float, elapsed_s: int) -> bool:
         self._pause_s = max(0, self._pause_s - elapsed_s)
-        if self._spent_k and self._off_s > _RESPONSE_S:
-            if not self.allows:
+        least_k = 0.0 if self._rises else TEST_K
+        if self._off_s > _RESPONSE_S and (self._spent_k or self.spare_k <= least_k):
+            if not (self.allows or self._pause_s):  # it showed nothing, or could not be afforded
                 self._pause_s = min(_LONGEST_PAUSE_S, 900 * self.failures**2)
                 self.failures += 1
-                self._rises = 0
+                self._rises = self._off_s = 0
             self._spent_k = 0.0
-        self._from_c = min(self._from_c, low_c) if self._spent_k else low_c
         if not self._spent_k:
-            return not self._pause_s and self.spare_k > TEST_K
+            self._from_c = low_c
+            return not self._pause_s and self.spare_k > least_k
+        self._from_c = min(self._from_c + AIR_K_PER_S * elapsed_s, low_c)
         size_k, spare_k = TEST_K, self.spare_k
         if not self.failures:  # colder water below the sensor has to catch up with it first
             behind_k = max(0.0, self._from_c - self._settings.t_inlet_c)
-            size_k = min(1.5 + 1.3 * self._settings.heights[0] * behind_k, 9000 * self._k_per_s)
-            spare_k -= TEST_K
+            size_k = 1.5 + 1.3 * self._settings.heights[0] * behind_k
+            size_k, spare_k = min(size_k, _LONGEST_TEST_S * self._k_per_s), spare_k - least_k
         credit_k = 1.5 * max(0.0, low_c - self._from_c - 0.1)  # a test that shows something goes on
-        return self._spent_k < size_k + credit_k and spare_k + min(credit_k, 2.0) > 0.0
+        return self._spent_k < size_k + credit_k and spare_k + min(credit_k, _MOST_CREDIT_K) > 0.0

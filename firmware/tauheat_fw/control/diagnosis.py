@@ -6,6 +6,7 @@ installation never loads.
 
 from tauheat_core.control.home import NO_CEILING_C
 from tauheat_fw import overlay
+from tauheat_fw.control.budget import FAILED_TESTS
 from tauheat_fw.control.placement import SensorPair
 
 TYPE_CHECKING = False
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 _LEAST_PATIENCE_S = 45 * 60
 _SENSOR_LAG_S = 25 * 60
 _PLATEAU_S = 20 * 60
-_FAILED_TESTS = 3
 _SLOW_SHARE = 0.93  # of the rise that the element's heat must bring at least
 _SLOW_RISES = 10
 
@@ -29,7 +29,7 @@ class Diagnosis:
         self.pair = SensorPair(device.settings.t_env_c)
         self.lowest = device.safety.sensors[0]  # of those in use
         self.warmed = False  # this step showed that heat arrives
-        self.quiet_s = 0  # since the last that did
+        self.quiet_s = 3 * _PLATEAU_S  # since the last that did
         self.waited_s = 0.0  # of heating since then
         self.plateau_c = 0.0  # where the lowest sensor stopped rising under heat
         self.reached_c = 0.0  # the most that heating has brought it to
@@ -51,7 +51,7 @@ class Diagnosis:
         self.warmed = home.filled or sensors[0].risen or sensors[-1].risen
         self.quiet_s += elapsed_s
         # Time off gives a little back, as making up for standby loss brings no rise.
-        standby_share = settings.standby_kwh_per_day / 24 / settings.power_kw
+        standby_share = safety.budget.standby_share
         self.waited_s = max(0.0, self.waited_s + elapsed_s * (was_on or -2 * standby_share))
         self._check_balance(heat_k * (1.0 - standby_share))
         low_c = sensors_c[place]
@@ -60,14 +60,14 @@ class Diagnosis:
             self.quiet_s, self.waited_s, self.plateau_c = 0, 0.0, 0.0
             safety.no_rise = False
         elif low_c is not None:
-            if lowest.falling:  # a draw can take all that the element gives
+            if lowest.falling and lowest.moved:  # a draw can take all that the element gives
                 self.waited_s = min(self.waited_s, _PLATEAU_S)
             if self.waited_s > _PLATEAU_S and self.quiet_s < 3 * _PLATEAU_S and not self.plateau_c:
                 self.plateau_c = low_c if (lowest.smooth_c or 0.0) > lowest.top_c - 1.0 else 0.0
             # The water below a sensor has to catch up with it first.
             behind_k = (settings.heights[place] + 0.1) * (low_c - settings.t_inlet_c)
             patience_s = max(_LEAST_PATIENCE_S, 1.5 * behind_k / safety.k_per_s + _SENSOR_LAG_S)
-            if self.waited_s > patience_s or safety.budget.failures >= _FAILED_TESTS:
+            if self.waited_s > patience_s or safety.budget.failures >= FAILED_TESTS:
                 safety.no_rise = True
         home.keep_full = bool(place)  # the upper sensor alone sees a draw too late
         flawed = safety.no_rise or (was_on and low_c is None) or home.has_cuts
@@ -82,7 +82,6 @@ class Diagnosis:
         """Begin the wait for a rise anew."""
         self.waited_s = 0.0
         self._device.safety.no_rise = False
-        self._device.safety.budget.retry()
 
     def _check_balance(self, heat_k: float) -> None:
         """Hot water at the top cannot warm more slowly than the whole tank would."""

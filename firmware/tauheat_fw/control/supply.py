@@ -67,6 +67,7 @@ class SupplyHours:
             self._take_back(diagnosis)
         if self.is_cut:
             diagnosis.restart()
+            device.safety.budget.retry()
         if not device.safety.no_rise:
             if self._unmarked >= 0:
                 home.unsaved = True
