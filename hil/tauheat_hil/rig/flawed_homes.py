@@ -46,8 +46,8 @@ class FlawedHome:
     def __str__(self) -> str:
         home, tank = self.scenario, self.scenario.tank
         return (
-            f"home {self.seed}: {tank.volume_l:g} l, {tank.power_kw:g} kW, {self.occupants} people, "
-            f"sensors at {', '.join(map(str, home.heights))}, up to {home.t_max_c:g} °C; "
+            f"home {self.seed}: {tank.volume_l:g} l, {tank.power_kw:g} kW, {self.occupants} people"
+            f", sensors at {', '.join(map(str, home.heights))}, up to {home.t_max_c:g} °C; "
             + (", ".join(map(self._spelled, self.faults)) or "no flaw")
         )
 
