@@ -33,7 +33,7 @@ def test_a_fleet_with_serial_ids_spreads_its_load_over_the_slot():
 
 
 def test_the_example_shows_micropython_following_the_supplier(tmp_path):
-    example = Path(__file__).parents[2] / "examples" / "follow.py"
+    example = Path(__file__).parents[2] / "examples" / "paper_day.py"
     shown = subprocess.check_output([sys.executable, example, "--out", tmp_path], text=True)
     rows = [line.split()[2:5] for line in shown.splitlines() if re.match(r"\d\d:\d\d", line)]
     target_kw, expected_kw, followed_kw = np.array(rows, dtype=float).T
