@@ -27,14 +27,19 @@ _HOMES = (
 
 
 def panel(
-    market: Series, measured_days: Path, heights: tuple[float, ...], days: int = 33, seed: int = 0
+    market: Series,
+    measured_days: Path,
+    heights: tuple[float, ...],
+    days: int = 33,
+    seed: int = 0,
+    month: int | None = None,
 ) -> Iterator[tuple[str, HomeScenario]]:
-    """Eight named homes built from the Californian days, spread over the market's first year."""
+    """Eight named homes with Californian days, in one month of the first year or spread over it."""
     timezone = ZoneInfo("Europe/Berlin")
     known = read_draw_days(measured_days)
     year = market.days(timezone)[0].year
-    for at, (occupants, volume_l, power_kw, variety, month) in enumerate(_HOMES):
-        first_day = date(year, month, 8)
+    for at, (occupants, volume_l, power_kw, variety, own_month) in enumerate(_HOMES):
+        first_day = date(year, month or own_month, 8)
         household = measured(known, occupants, 100 * seed + at, variety)
         tank = Tank(float(volume_l), float(power_kw), round(0.35 + 0.0065 * volume_l, 2))
         tap_l = tap_litres(household, first_day, days, timezone)
