@@ -68,6 +68,14 @@ def home_options(t_max: float, mixing_valve: bool) -> Callable[[Command], Comman
         _shown(
             "--mixing-valve/--no-mixing-valve", default=mixing_valve, help="Whether one is fitted."
         ),
+        click.option("--supply-hours", help="When the element has power, like 22:00-06:00."),
+        click.option("--cutoff", type=float, help="°C at which the heater's own thermostat opens."),
+        click.option("--second-heat-source", is_flag=True, help="A collector or stove heats too."),
+        click.option(
+            "--sensor-gain",
+            type=click.FloatRange(0.5, 1.2),
+            help="Correct sensors that show this share of the rise over the room.",
+        ),
         click.option("--port", help="Drive a flashed board there, in place of the virtual one."),
     ]
 

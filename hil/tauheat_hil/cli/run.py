@@ -38,7 +38,12 @@ _FAULTS = "\b\nKinds of fault:\n" + "\n".join(f"  {kind:<14}{what}" for kind, wh
     metavar="KW",
     help="Synthetic solar panels of this rating, with appliances and a meter.",
 )
-@click.option("--fault", multiple=True, metavar="KIND@TIME[+MINUTES]", help="May be repeated.")
+@click.option(
+    "--fault",
+    multiple=True,
+    metavar="KIND[=VALUE][@TIME[+MINUTES]]",
+    help="May be repeated. Without a time it holds throughout; without a date, every day.",
+)
 @output_options
 def run(
     first: str | None,

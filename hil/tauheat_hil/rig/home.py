@@ -26,6 +26,8 @@ _OPTION_OF_KEY = {
     "tank.standby_kwh_per_day": "--standby",
     "tank.t_min_c": "--t-min",
     "tank.t_max_c": "--t-max",
+    "tank.supply_hours": "--supply-hours",
+    "tank.cutoff_c": "--cutoff",
     "home.fixed_ct_kwh": "--fixed",
     "home.fees": "--timed-fee",
     "home.feed_in_ct_kwh": "--feed-in",
@@ -55,6 +57,10 @@ class HomeOptions:
     feed_in: float | None = None
     peak_limit: float | None = None
     hot_by: Sequence[str] = ()
+    supply_hours: str | None = None
+    cutoff: float | None = None
+    second_heat_source: bool = False
+    sensor_gain: float | None = None
 
     def settings(self, entry_factor: float = 1.0) -> dict[str, Any]:
         """The firmware's settings, with volume and standby loss entered as this multiple."""
@@ -68,6 +74,13 @@ class HomeOptions:
             t_max_c=self.t_max,
             mixing_valve=self.mixing_valve,
         )
+        document["tank"] |= {
+            "supply_hours": self.supply_hours,
+            "cutoff_c": self.cutoff,
+            "second_heat_source": self.second_heat_source,
+        }
+        for sensor in document["sensors"]:
+            sensor["gain"] = self.sensor_gain
         if section := self._home_section():
             document["home"] = section
         try:

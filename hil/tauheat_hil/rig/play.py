@@ -10,8 +10,9 @@ from tauheat.toolkit import FloatArray, kernel
 from tauheat_hil.flashing.zones import posix_rule
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
-from tauheat_hil.rig.faults import Fault, falsified
+from tauheat_hil.rig.faults import Fault
 from tauheat_hil.rig.feed import PriceFeed
+from tauheat_hil.rig.installation import Installation
 from tauheat_hil.rig.scenario import STEP_S, HomeScenario, Trace
 from tauheat_hil.virtual_board.stepped import Board, Reply, rig_settings
 
@@ -57,17 +58,18 @@ def play(
     played = Played(Trace.empty(steps), np.zeros((steps, len(scenario.heights))), [], [])
     trace, temps_c, feed = played.trace, scenario.start_temps_c(), PriceFeed(scenario.tariff, board)
     heights, day_ends = np.array(scenario.heights, dtype=float), set(scenario.day_starts - 1)
+    installation = Installation(faults, tank, scenario.tariff.timezone, STEP_S)
     for at, time_s in enumerate(scenario.times_s.tolist()):
-        active = {fault.kind for fault in faults if fault.from_s <= time_s < fault.until_s}
+        active = installation.advance(time_s)
         trace.mean_c[at], trace.top_c[at] = _measure(temps_c, heights, played.sensors_c[at])
         sensors_c = played.sensors_c[at].tolist()
-        if active:
-            played.sensors_c[at] = sensors_c = falsified(sensors_c, active, tank.room_c)
+        if faults:
+            played.sensors_c[at] = sensors_c = installation.read(sensors_c)
         if scenario.other_kw is not None and at and not active & {"power-cut", "offline"}:
             grid_kw = scenario.other_kw[at - 1] + trace.used_kwh[at - 1] * 3600 / STEP_S
             board.call("set_grid_w", round(1000 * float(grid_kw)))
         reply = _ask(board, feed, time_s, sensors_c, active)
-        heating = reply.relay and "dead-element" not in active
+        heating = installation.heats(reply.relay, temps_c)
         trace.used_kwh[at], trace.unmet_kwh[at] = _step(temps_c, tank, heating, scenario.tap_l[at])
         trace.relay[at], trace.estimate_c[at] = reply.relay, reply.estimate_c
         played.modes.append(reply.mode)

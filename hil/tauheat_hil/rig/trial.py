@@ -150,6 +150,6 @@ def run_trial(
 def _check_faults(faults: Sequence[Fault], scenario: HomeScenario) -> None:
     first_s, last_s = scenario.times_s[0], scenario.times_s[-1]
     for fault in faults:
-        if not first_s <= fault.from_s <= last_s:
+        if fault.from_s and not first_s <= fault.from_s <= last_s:
             span = " to ".join(iso_time(at, scenario.tariff.timezone) for at in (first_s, last_s))
             raise InputError(f"--fault {fault.kind}: it begins outside the run, {span}")

@@ -1,7 +1,7 @@
 """Following prices: when to plan again, and when in the slot to heat."""
 
 from tauheat_core import dither, outlook, spread
-from tauheat_core.control.home import AWAY, FOR_COMFORT, FOR_PLAN, IDLE, NO_TIME, Home
+from tauheat_core.control.home import AWAY, FOR_COMFORT, FOR_PLAN, IDLE, NO_TIME, Home, avoid_cuts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -69,6 +69,7 @@ def _plan(home: Home, now_s: int, utc_offset_s: int, ceiling_c: float, features:
             ahead.price, ahead.slots, now_s - into_s % home.slot_s, home.slot_s, home.phase
         )
     local_minute = (now_s + utc_offset_s) // 60
+    avoid_cuts(home, local_minute)
     if features is None:
         outlook.plan(ahead, home.belief, home.habits, local_minute, home.t_min_c, ceiling_c, away_h)
     else:
