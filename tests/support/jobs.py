@@ -27,7 +27,7 @@ def write_load(path, first, kw):
     """Hourly readings from a day's midnight on."""
     starts_s = wavy_market(first).start_s[0] + 3600 * np.arange(len(kw))
     rows = [f"{iso_time(at_s, BERLIN)},{value}\n" for at_s, value in zip(starts_s, kw, strict=True)]
-    path.parent.mkdir(exist_ok=True)
+    path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("start,power_kw\n" + "".join(rows))
 
 

@@ -50,6 +50,12 @@ def _accept_options(command: Command) -> Command:
     help="Hold a day with prices outside these, in ct/kWh.",
 )
 @_accept_options
+@click.option(
+    "--mean-price",
+    type=float,
+    metavar="CT",
+    help="Scale the band so that the fleet pays this for a kWh on average.",
+)
 @click.option("--target", type=PATH, metavar="PATH", help="A schedule, or a folder of DAY.csv.")
 @click.option("--base-load", type=PATH, metavar="FILE", help="Other load, taken off --target.")
 @click.option("--metered-homes", type=_HOMES, metavar="N", help="If metered/ has only some homes.")
@@ -58,7 +64,7 @@ def _accept_options(command: Command) -> Command:
 @click.option("--comparison-heaters", is_flag=True, help="Those have heaters, on thermostats.")
 @click.option(
     "--imbalance-price",
-    type=click.FloatRange(0, 1e6),
+    type=float,
     metavar="PER_MWH",
     help="What a MWh of imbalance costs, for the season's page.",
 )

@@ -109,12 +109,14 @@ def read_settings(root: Path, overrides: dict[str, Any]) -> JobSettings:
             own["comparison_heaters"],
         ),
         own["imbalance_price"],
+        own["mean_price"],
     )
 
 
 def _meter_options(file: SettingsFile, timezone: str) -> dict[str, Any]:
     # A meter that lacks an interval must not look like a heater that drew nothing.
-    return {"timezone": timezone, "gaps": "scale"}
+    convert = file.parse("meter convert", ["FILE", "--out=-"], timezone=timezone, gaps="scale")
+    return _without(convert.params, "paths", "out", "as_json")
 
 
 def _without(options: dict[str, Any], *names: str) -> dict[str, Any]:

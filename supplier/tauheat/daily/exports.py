@@ -13,6 +13,8 @@ import numpy as np
 
 from tauheat.daily.notices import note, warn
 from tauheat.model.series import Series
+from tauheat.readers import meters
+from tauheat.readers.meters.files import list_files
 from tauheat.support.atomic import write_file
 from tauheat.support.errors import InputError
 
@@ -21,7 +23,7 @@ _CACHE_FORMAT = 1
 
 def summed_exports(paths: Sequence[Path], cache: Path, options: Mapping[str, Any]) -> Series | None:
     """The load in kW, if there are any readings. No export can keep prices from going out."""
-    files = sorted(file for path in paths for file in _visible_files(path))
+    files = sorted(file for path in paths for file in _exports_in(path))
     if not files:
         return None
     listing = [
@@ -29,26 +31,26 @@ def summed_exports(paths: Sequence[Path], cache: Path, options: Mapping[str, Any
     ]
     inputs = repr([_CACHE_FORMAT, version("tauheat"), sorted(options.items()), listing])
     key = hashlib.sha256(inputs.encode()).hexdigest()
-    power, problems = _cached(cache, key, str(paths[0])) or _read(files, options, cache, key, paths)
+    power, problems = _cached(cache, key, str(paths[0])) or _read(paths, options, cache, key)
     for problem in problems:
         warn(problem)
     return power
 
 
-def _visible_files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path] if path.is_file() else []
-    inside = (entry for entry in path.iterdir() if not entry.name.startswith((".", "~$")))
-    return [file for entry in inside for file in _visible_files(entry)]
+def _exports_in(path: Path) -> list[Path]:
+    try:
+        return list_files([path]) if path.exists() else []
+    except InputError:
+        return []  # a folder that has none yet
 
 
 def _read(
-    files: list[Path], options: Mapping[str, Any], cache: Path, key: str, paths: Sequence[Path]
+    paths: Sequence[Path], options: Mapping[str, Any], cache: Path, key: str
 ) -> tuple[Series | None, list[str]]:
-    from tauheat.readers.meters import read_meters
-
     try:
-        total = read_meters(files, skip_unreadable=True, **options)
+        total = meters.read_meters(
+            [path for path in paths if _exports_in(path)], skip_unreadable=True, **options
+        )
     except InputError as error:
         return None, [f"{error}; no readings were taken from {paths[0]}"]
     power = total.power

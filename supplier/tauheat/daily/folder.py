@@ -38,6 +38,7 @@ class JobRecord:
     state: DayState = DayState.PUBLISHED
     inputs: str = ""  # a digest of all that decided the prices
     overruled: tuple[str, ...] = ()
+    mean_price: float | None = None  # that the day was levelled for, in ct/kWh
 
     @classmethod
     def read(cls, run: Path) -> "JobRecord":
@@ -48,7 +49,7 @@ class JobRecord:
             stored = json.loads(path.read_bytes())
             check_format(path, stored["format"], RECORD_FORMAT)
             overruled = tuple(map(str, stored["overruled"]))
-            return cls(DayState(stored["state"]), stored["inputs"], overruled)
+            return cls(DayState(stored["state"]), stored["inputs"], overruled, stored["mean_price"])
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(f"{path} is damaged; delete it if its day was published") from error
 

@@ -21,7 +21,7 @@ class Hold(NamedTuple):
 def band_holds(low_ct_kwh: float, high_ct_kwh: float, limits: Limits) -> Iterator[Hold]:
     if cause := implausible_prices(low_ct_kwh, high_ct_kwh, limits.plausible_ct_kwh):
         remedy = (
-            "mend min-price and max-price in tauheat.toml; for another currency, set "
+            "mend min-price, max-price or mean-price in tauheat.toml; for another currency, set "
             "plausible-prices in [daily]"
         )
         yield Hold("band", f"the band is implausible: {cause}", remedy)

@@ -10,6 +10,7 @@ from typing import Any
 from tauheat.daily.archive import ArchivedDay, followed_before, read_archive
 from tauheat.daily.folder import RECORD_FILE, DayState, JobFolder, JobRecord
 from tauheat.daily.holds import band_holds, enforce, run_holds
+from tauheat.daily.level import band_around
 from tauheat.daily.market_day import market_day
 from tauheat.daily.notices import note, warn
 from tauheat.daily.outlet import Outlet
@@ -88,6 +89,8 @@ class Job:
         if day in folder.run_days():
             return folder.run(day)
         scenario, tariff, limits = self.scenario, settings.tariff, settings.limits
+        if level := settings.mean_price_ct_kwh:
+            tariff = band_around(level, tariff)
         if "band" not in limits.accepted:
             enforce(band_holds(tariff.min_price, tariff.max_price, limits), limits, day)
         market, holds = market_day(folder.market(day), day, settings)
@@ -103,8 +106,9 @@ class Job:
             run = inputs.priced()
             folder.discard_pending(day)
             run.save(pending)
-            JobRecord(DayState.UNPUBLISHED, digest, tuple(overruled)).write(pending)
-            judged = implausible_prices(tariff.min_price, tariff.max_price)  # by our own limits
+            JobRecord(DayState.UNPUBLISHED, digest, tuple(overruled), level).write(pending)
+            band = run.tariff or tariff
+            judged = implausible_prices(band.min_price, band.max_price)  # by our own limits
             for text in run.warnings:
                 if text != judged:
                     (note if text in run.scenario.notes else warn)(text)

@@ -9,10 +9,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tauheat.daily.archive import ArchivedDay, joined_column
+from tauheat.daily.level import priced_at_level
 from tauheat.daily.notices import warn
 from tauheat.daily.settings import JobSettings
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series
+from tauheat.model.tariff import Tariff
 from tauheat.readers.markets import market_csv
 from tauheat.runs.ideal_state import load_chain
 from tauheat.runs.operations import price
@@ -36,6 +38,7 @@ class DayInputs:
         files = [value for value in settings.scenario.values() if isinstance(value, Path)]
         values = [value for value in settings.scenario.values() if not isinstance(value, Path)]
         options = [version("tauheat"), values, settings.tariff, settings.model]
+        options.append(settings.mean_price_ct_kwh)
         digest = hashlib.sha256(repr(options).encode())
         for path in filter(Path.is_file, files):
             digest.update(path.read_bytes())
@@ -45,9 +48,14 @@ class DayInputs:
         return digest.hexdigest()
 
     def priced(self) -> Run:
-        return self._for_real_fleets() if self.settings.realistic else self._for_ideal_heaters()
+        settings = self.settings
+        in_band = self._for_real_fleets if settings.realistic else self._for_ideal_heaters
+        if settings.mean_price_ct_kwh is None:
+            return in_band(settings.tariff)
+        level = settings.mean_price_ct_kwh
+        return priced_at_level(in_band, settings.tariff, level, self.earlier, self.metered)
 
-    def _for_real_fleets(self) -> Run:
+    def _for_real_fleets(self, tariff: Tariff) -> Run:
         previous, path = self._latest_twin(), None
         if previous and previous.name != str(self.day - timedelta(days=1)):
             previous = None
@@ -58,7 +66,7 @@ class DayInputs:
             return price_realistic(
                 self.scenario,
                 self.day,
-                tariff=self.settings.tariff,
+                tariff=tariff,
                 rolling=True,
                 previous=previous,
                 metered=path,
@@ -75,7 +83,7 @@ class DayInputs:
                     warn(f"cannot read {past.folder / history.FILE}; going on from an earlier run")
         return None
 
-    def _for_ideal_heaters(self) -> Run:
+    def _for_ideal_heaters(self, tariff: Tariff) -> Run:
         eve = self.day - timedelta(days=1)
         previous = next((past.folder for past in self.earlier if past.day == eve), None)
         try:
@@ -87,7 +95,7 @@ class DayInputs:
         run = price(
             self.scenario,
             self.day,
-            tariff=settings.tariff,
+            tariff=tariff,
             rolling=True,
             previous=previous,
             **settings.model,

@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 from tauheat.model.tariff import Tariff
 from tauheat.support.errors import InputError
 
+_MOST_PRICE = 50_000
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -52,3 +54,15 @@ class JobSettings:
     limits: Limits
     metering: Metering
     imbalance_price_per_mwh: float | None = None
+    mean_price_ct_kwh: float | None = None  # if given, the band only sets the prices' ratio
+
+    def __post_init__(self) -> None:
+        prices = {
+            "mean-price": self.mean_price_ct_kwh,
+            "imbalance-price": self.imbalance_price_per_mwh,
+        }
+        for name, price in prices.items():
+            if price is not None and not 0 < price <= _MOST_PRICE:
+                raise InputError(
+                    f"{name} must be above 0 and at most {_MOST_PRICE:,}, not {price:g}"
+                )

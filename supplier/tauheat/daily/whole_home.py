@@ -66,9 +66,12 @@ def estimated_base_kw(slots: Series, rest_kw: FloatArray, timezone: ZoneInfo) ->
     for number in np.unique(day[known]):
         own = known & (day == number)
         alike = known & (np.abs(day - number) <= _PROFILE_DAYS) & (weekend == weekend[own][0])
+        alike &= ~own  # or a lone day would match its forecast exactly
+        if not alike.any():
+            continue
         times, which = np.unique(minute[alike], return_inverse=True)
         apart_h = ((minute[own, None] - times) / 60 + 12) % 24 - 12
-        weight = np.exp(-((apart_h / _PROFILE_WIDTH_H) ** 2))
+        weight = np.exp(-((apart_h / _PROFILE_WIDTH_H) ** 2)) + 1e-12
         shape_kw = weight @ np.bincount(which, rest_kw[alike]) / (weight @ np.bincount(which))
         base_kw[own] = shape_kw * _ratio(rest_kw[own], shape_kw)
     return base_kw

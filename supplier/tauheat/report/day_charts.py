@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tauheat.report import figures
 from tauheat.report.axes import time_axis, value_axis
 from tauheat.report.drawing import Chart, Mark, Pen
 from tauheat.report.period import Period
@@ -23,6 +24,8 @@ def day_charts(period: Period) -> list[Chart]:
 
     ours, charts = ("ours", "These prices"), []
     loads_kw = {("flat", "Under a flat price"): run.flat.load_kw, ours: run.outcome.load_kw}
+    if (thermostat_kw := figures.thermostat_kw(run)) is not None:
+        loads_kw = {("thermostats", "On thermostats"): thermostat_kw, ours: run.outcome.load_kw}
     if run.target_kw is not None:
         compared = {("floor", "Floor"): run.floor.load_kw} if run.floor else {}
         compared[ours] = run.outcome.load_kw

@@ -63,6 +63,11 @@ def has_band(run: Results) -> bool:
     return all(name in run.columns for name in BAND_COLUMNS)
 
 
+def thermostat_kw(run: Results) -> FloatArray | None:
+    """The same fleet's load without prices, which runs for real fleets give."""
+    return run.columns.get("thermostat_kw")
+
+
 def energy_kwh(run: Results, load_kw: FloatArray) -> float:
     return float((load_kw * run.prices.length_h).sum())
 
@@ -89,23 +94,32 @@ def market_currency(run: Results) -> str | None:
     return run.market.unit.split("_")[1].upper() if run.market else None
 
 
-def market_cost(run: Results, outcome: Outcome | None) -> float | None:
+def market_cost(run: Results, load_kw: FloatArray | None) -> float | None:
     """What buying the load on the market costs, in the market's currency."""
-    if not run.market or not outcome:
+    if not run.market or load_kw is None:
         return None
-    return energy_kwh(run, outcome.load_kw * run.market.values) / 1000
+    return energy_kwh(run, load_kw * run.market.values) / 1000
+
+
+def mean_price_ct_kwh(run: Results) -> float | None:
+    """What the fleet pays for a kWh of electricity."""
+    used_kwh = energy_kwh(run, run.outcome.load_kw)
+    return energy_kwh(run, run.outcome.load_kw * run.prices.values) / used_kwh if used_kwh else None
 
 
 def summary_entries(run: Results) -> dict[str, Any]:
     timezone = run.scenario.timezone
-    stretches = out_of_reach(run)
+    stretches, thermostats_kw = out_of_reach(run), thermostat_kw(run)
     return {
         "flat_peak_kw": float(run.flat.load_kw.max()),
         "extra_loss_kwh": extra_loss_kwh(run, run.outcome),
         "heaters_paying_more": heaters_paying_more(run),
         "market_currency": market_currency(run),
-        "market_cost": market_cost(run, run.outcome),
-        "flat_market_cost": market_cost(run, run.flat),
+        "market_cost": market_cost(run, run.outcome.load_kw),
+        "flat_market_cost": market_cost(run, run.flat.load_kw),
+        "thermostat_market_cost": market_cost(run, thermostats_kw),
+        "thermostat_peak_kw": None if thermostats_kw is None else float(thermostats_kw.max()),
+        "mean_price_ct_kwh": mean_price_ct_kwh(run),
         "out_of_reach_hours": run.floor and float(sum(stretch.hours for stretch in stretches)),
         "out_of_reach": [
             {

@@ -21,6 +21,9 @@ def _load(period: Period) -> Chart:
     run, x = period.run, period.shown_axis
     given = {"flat": run.flat.load_kw, "ours": run.outcome.load_kw, "target": run.target_kw}
     given |= {name: run.columns.get(name) for name in figures.BAND_COLUMNS}
+    baseline = "flat", "Under a flat price"
+    if (thermostat_kw := figures.thermostat_kw(run)) is not None:
+        given["flat"], baseline = thermostat_kw, ("thermostats", "On thermostats")
     shown_kw = {name: kw[period.shown] for name, kw in given.items() if kw is not None}
     prefix, divisor = prefix_for(max(kw.max() for kw in shown_kw.values()))
     load = {name: kw / divisor for name, kw in shown_kw.items()}
@@ -35,7 +38,7 @@ def _load(period: Period) -> Chart:
         marks.append(Mark("band", label, pen.band(*(load[n] for n in figures.BAND_COLUMNS))))
     else:
         marks.append(Mark("fill", "", pen.area(load["ours"])))
-    marks.append(Mark("flat", "Under a flat price", pen.steps(load["flat"])))
+    marks.append(Mark(*baseline, pen.steps(load["flat"])))
     marks.append(Mark("ours", "Expected load", pen.steps(load["ours"])))
     if "target" in load:
         marks.append(Mark("target", "Target", pen.steps(load["target"])))

@@ -76,22 +76,25 @@ def reach(run: Results, with_day: bool) -> tuple[str, Table]:
 
 
 def effects(run: Results) -> Table:
-    cases = {"These prices": run.outcome, "Flat price": run.flat}
+    outcomes = {"These prices": run.outcome, "Flat price": run.flat}
     if run.exchange:
-        cases["Exchange’s price"] = run.exchange
-    outcomes = cases.values()
-    used_kwh = [figures.energy_kwh(run, outcome.load_kw) for outcome in outcomes]
-    lost_kwh = [figures.extra_loss_kwh(run, outcome) for outcome in outcomes]
-    shares = [100 * lost / (used or 1) for lost, used in zip(lost_kwh, used_kwh, strict=True)]
+        outcomes["Exchange’s price"] = run.exchange
+    loads_kw = {name: outcome.load_kw for name, outcome in outcomes.items()}
+    if (thermostat_kw := figures.thermostat_kw(run)) is not None:
+        loads_kw["Thermo\u00adstats"] = thermostat_kw
+    used_kwh = [figures.energy_kwh(run, load_kw) for load_kw in loads_kw.values()]
+    lost_kwh = [figures.extra_loss_kwh(run, outcome) for outcome in outcomes.values()]
+    shares = [100 * lost / (used or 1) for lost, used in zip(lost_kwh, used_kwh, strict=False)]
+    unknown = ["–"] * (len(loads_kw) - len(outcomes))
     table = [
-        ["", *cases],
-        _row("Peak load", "W", [outcome.load_kw.max() for outcome in outcomes]),
+        ["", *loads_kw],
+        _row("Peak load", "W", [load_kw.max() for load_kw in loads_kw.values()]),
         _row("Energy", "Wh", used_kwh),
-        _row("Extra heat lost", "Wh", lost_kwh),
-        ["… in % of energy", *(fixed(share, 1) for share in shares)],
+        [*_row("Extra heat lost", "Wh", lost_kwh), *unknown],
+        ["… in % of energy", *(fixed(share, 1) for share in shares), *unknown],
     ]
     if currency := figures.market_currency(run):
-        costs = [figures.market_cost(run, outcome) or 0.0 for outcome in outcomes]
+        costs = [figures.market_cost(run, load_kw) or 0.0 for load_kw in loads_kw.values()]
         decimals = 2 if np.abs(costs).max() < 1000 else 0
         each = [1000 * cost / (kwh or 1) for cost, kwh in zip(costs, used_kwh, strict=True)]
         table.append([f"Cost at market prices, {currency}", *(fixed(c, decimals) for c in costs)])
