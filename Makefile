@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 STUBS := .venv/typings/.installed
+EXAMPLE_OPTIONS = $(if $(MARKET),--market "$(MARKET)") $(if $(DAY),--day "$(DAY)")
 
-.PHONY: install run test check bench system-tools clean
+.PHONY: install run paper-day test check bench system-tools clean
 
 install: $(INSTALLED)
 
@@ -18,7 +19,10 @@ $(STUBS): | $(INSTALLED)
 	touch $@
 
 run: install
-	$(BIN)/python examples/follow.py $(if $(MARKET),--market "$(MARKET)") $(if $(DAY),--day "$(DAY)")
+	$(BIN)/python examples/follow.py $(EXAMPLE_OPTIONS)
+
+paper-day: install
+	$(BIN)/python examples/paper_day.py $(EXAMPLE_OPTIONS)
 
 test: install system-tools
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
