@@ -93,11 +93,19 @@ def set_bounds(
     t_min_c: float,
     t_max_c: float,
     away_h: float,
+    reserve_share: float = 1.0,
 ) -> float:
-    """Fill in the draws and the bounds on stored heat, and return the kWh stored now."""
+    """Fill in the draws and the bounds on stored heat, and return the kWh stored now.
+
+    A home that waits for the sun keeps only a share of its reserve.
+    """
     stored_kwh = belief.capacity_kwh_per_k * (layers.mean_c(belief.temps_c) - belief.room_c)
     full_kwh = stored_kwh + model.heat_to_reach_kwh(belief, t_max_c)
     first_kwh = _forecast(outlook, habits, local_minute, away_h)
+    if reserve_share != 1.0 and away_h <= 0.0:
+        first_kwh *= reserve_share
+        for slot in range(outlook.slots):
+            outlook.low_kwh[slot] *= reserve_share
     _bound(outlook, belief, first_kwh, stored_kwh, full_kwh, t_min_c)
     return stored_kwh
 
