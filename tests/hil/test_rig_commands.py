@@ -5,6 +5,7 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from support.rigging import BERLIN, MIDNIGHT_S, synthetic_market
@@ -138,6 +139,38 @@ def test_a_run_needs_only_a_market_file(tauheat, market, tmp_path):
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_run_with_panels_and_a_fixed_tariff_needs_no_market(tauheat, tmp_path):
+    options = ("--fixed", 30, "--timed-fee", "4 Mon-Fri 17-20", "--panels", 6, "--feed-in", 8)
+    tauheat("hil", "run", *options, "--from", "2025-06-02", "--days", 2, "--out", tmp_path)
+    scores = json.loads((tmp_path / "summary.json").read_text())["controllers"]
+    with (tmp_path / "trace.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert {(row["price_ct_kwh"], row["mode"]) for row in rows} == {
+        ("30", "prices"),
+        ("34", "prices"),
+    }
+    covered_kwh = sum(
+        np.clip(float(row["used_kwh"]) - float(row["grid_kw"]) / 60, 0, float(row["used_kwh"]))
+        for row in rows
+    )
+    own = scores["firmware"]
+    assert own["solar_percent"] == pytest.approx(100 * covered_kwh / own["energy_kwh"], abs=0.1)
+    assert own["bill"] < scores["thermostat"]["bill"]
+    assert scores["surplus_switch"]["solar_percent"] > scores["thermostat"]["solar_percent"]
+
+
+@pytest.mark.parametrize("options", [("--feed-in", 8), ()])
+def test_the_bridge_heats_with_the_surplus_that_its_lines_carry(bridge, options):
+    def relay(grid_w):
+        steps = [json.loads(line(12 * 3600 + 20 * at, 56, 58)) for at in range(14)]
+        lines = [json.dumps(step | {"grid_w": grid_w}) for step in steps]
+        replies, _ = bridge(lines, "--t-max", 65, "--mixing-valve", "--device-id", "a", *options)
+        return any(reply["relay"] for reply in replies)
+
+    assert relay(-2500)
+    assert not relay(1e300 if options else 300)
+
+
 def test_a_run_takes_a_file_of_draws(tauheat, market, tmp_path):
     events = tmp_path / "draws $1$.csv"
     events.write_text("time;volume_l\n07:30;42,5\n19:00;10\n")
@@ -153,6 +186,8 @@ def test_a_run_takes_a_file_of_draws(tauheat, market, tmp_path):
         ("--fault flood@2025-01-06T10:00", "the kinds are"),
         ("--fault power-cut@noon", "no date and time"),
         ("--fault power-cut@2025-02-06T10:00", "outside the run"),
+        ("--timed-fee Mon", "--timed-fee 'Mon': write it like"),
+        ("--hot-by 25:00", "--hot-by: write it like"),
         ("--household M --occupants 3", "--household goes with neither"),
     ],
 )

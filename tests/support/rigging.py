@@ -18,8 +18,8 @@ from tauheat_fw.storage.store import Store
 from tauheat_hil.image import files as image
 from tauheat_hil.plant import households
 from tauheat_hil.plant import tank as model
-from tauheat_hil.rig.scenario import Scenario
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.scenario import HomeScenario
+from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER, rig_settings
 
@@ -109,8 +109,8 @@ def synthetic_market(first_day=MONDAY, days=14, slot_s=3600, cheap_hours=(2, 3, 
 def synthetic_home(days, first_day=MONDAY, market=None, household=None, **options):
     household = household or households.generated(2, seed=1)
     tap_l = households.tap_litres(household, first_day, days, BERLIN)
-    tariff = Tariff(market or synthetic_market(first_day, days + 1), BERLIN)
-    return Scenario(tariff, first_day, tap_l, options.pop("tank", model.Tank()), **options)
+    tariff = RetailTariff(market or synthetic_market(first_day, days + 1), BERLIN)
+    return HomeScenario(tariff, first_day, tap_l, options.pop("tank", model.Tank()), **options)
 
 
 def runs(states):

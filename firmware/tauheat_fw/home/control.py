@@ -44,7 +44,8 @@ class HomeControl:
         """As `Controller.step`."""
         controller = self._device.controller
         home = controller.record
-        other_kw = self.meter.update(elapsed_s, self.grid_w, was_on) if self.meter else None
+        heated = was_on and home.heat_arrives
+        other_kw = self.meter.update(elapsed_s, self.grid_w, heated) if self.meter else None
         self.grid_w = None
         if now_s is None:
             self.heating_ct_kwh = None
@@ -54,7 +55,7 @@ class HomeControl:
         if self.solar:
             self.solar_share = self.solar.watch(home, elapsed_s, now_s, other_kw, was_on)
         on = controller.step(elapsed_s, now_s, offset_s, sensors_c, was_on, self)
-        self._count(home, elapsed_s * was_on, price_now(home, now_s))
+        self._count(home, elapsed_s * heated, price_now(home, now_s))
         if self.hot_by and not home.span_s:
             self.hot_by.report(home, now_s)
         if self.peak:

@@ -70,7 +70,7 @@ class HotBy:
         if not wishes:
             return
         (time_s, litres, once), tank = wishes[0], home.belief
-        limits = [(_litres(tank, home.t_max_c - _CEILING_K), "tank_too_small")]
+        limits = [(_litres(tank, min(home.t_max_c, home.ceiling_c) - _CEILING_K), "tank_too_small")]
         away = home.mode == AWAY and not NO_TIME < home.until_s <= time_s
         if away or home.mode == OFF:
             limits.append((0.0, "mode"))

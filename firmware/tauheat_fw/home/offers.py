@@ -12,15 +12,15 @@ from tauheat_core.control.home import AWAY, FOR_PLAN, IDLE, Home, price_now
 from tauheat_fw.home import surplus
 from tauheat_fw.home.surplus import Surplus
 
-# These were fitted with `python -m benchmarks.solar --year 2024`.
-_LEAST_SHARE = 0.15  # of the element's power
+_LEAST_SHARE = 0.15  # of the element's power: less is not worth a start of the relay
 _BAND = 0.02  # likewise, between switching on and off
 _BAND_PER_START = 0.005
-_LEFTOVER = 0.15
-_MOST_STARTS = 11.0
-_LEAST_RUN_H = 0.15
+_MOST_STARTS = 10.0  # a day, beyond which surplus alone starts no run
+_LEAST_RUN_H = 0.1
+_LEFTOVER = 0.15  # of the way from the cheapest price to the retail price
 _REPLAN_S = 600.0
-_EARLY_DISINFECTION_S = 345600.0
+_EARLY_DISINFECTION_S = 345600.0  # four days
+_WITHOUT_SUPPLY_CT_KWH = 500.0  # the plan marks such slots by a surcharge
 
 
 def offer(sun: Surplus, home: Home, now_s: int) -> None:
@@ -33,7 +33,8 @@ def offer(sun: Surplus, home: Home, now_s: int) -> None:
     for slot in range(ahead.slots):
         if slot:
             share = surplus.forecast_share(sun, day_h, ahead_h + ahead.slot_h[slot] / 2, power_kw)
-        ahead.price[slot] += share * (sun.feed_in - ahead.price[slot])
+        if not (home.has_cuts and ahead.price[slot] > _WITHOUT_SUPPLY_CT_KWH):
+            ahead.price[slot] += share * (sun.feed_in - ahead.price[slot])
         sun.cheapest = min(sun.cheapest, ahead.price[slot])
         ahead_h += ahead.slot_h[slot]
 
@@ -72,8 +73,9 @@ def choose(sun: Surplus, home: Home, now_s: int, reason: int) -> int:
     cycle = home.cycle
     due = cycle.enabled and cycle.age_s > _EARLY_DISINFECTION_S and not cycle.running
     nearly = home.sensors.readings_c[0] > NEARLY_DISINFECTED_C
-    if due and nearly and share > 0.9 and not cycle.rest_s:
+    if due and nearly and share > 0.9 and not (cycle.rest_s or cycle.failed):
         disinfection.begin(cycle)
+        home.unsaved = True
     return reason
 
 
@@ -90,5 +92,5 @@ def _is_worth_taking(sun: Surplus, home: Home, share: float, retail: float) -> b
         return share > max(needed - band, _LEAST_SHARE / 2)
     if needed >= 1.0 or share < min(0.99, needed + band) or sun.starts >= _MOST_STARTS:
         return False
-    room_kwh = belief.heat_to_reach_kwh(home.belief, home.t_max_c - HEADROOM_K)
+    room_kwh = belief.heat_to_reach_kwh(home.belief, min(home.t_max_c, home.ceiling_c) - HEADROOM_K)
     return room_kwh > _LEAST_RUN_H * home.belief.power_kw

@@ -5,8 +5,8 @@ Hours are counted in UTC, since the sun ignores a clock change.
 
 from array import array
 
-# These were fitted with `python -m benchmarks.solar --year 2024`.
-_SMOOTHING_S = 60.0
+# Round values: `python -m benchmarks.solar` tells what a change to one of them costs.
+_SMOOTHING_S = 30.0
 _MEMORY_DAYS = 7.0
 _WEATHER_S = 3600.0  # the span over which today is compared with a usual day
 _WEATHER_LASTS_H = 6.0  # after which half of today's difference is expected to be left
