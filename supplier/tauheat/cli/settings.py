@@ -1,4 +1,4 @@
-"""The settings file: defaults for the commands' options. docs/operator.md describes it."""
+"""The settings file: defaults for the commands' options. docs/settings.md describes it."""
 
 import os
 import tomllib
