@@ -10,6 +10,7 @@ from support import live, publishing
 from support.browser import PHONE, browser  # noqa: F401
 from support.live import PASSWORD, status, until
 from support.servers import WebServer, http_reply, ntp_server
+from tauheat.publishing.keys import device_key
 
 NAME = "<b>Bad & bäth</b>"
 expect.set_options(timeout=60_000)
@@ -148,12 +149,15 @@ def test_wishes_are_set_and_one_that_cannot_be_met_says_so(page, board):
     expect(weekly.get_by_role("button", pressed=True)).to_have_count(5)
 
 
-def test_tariff_meter_and_price_source_are_set(browser, tmp_path):  # noqa: F811
+def test_tariff_meter_and_price_source_are_set(browser, tauheat, tmp_path):  # noqa: F811
+    tauheat("keygen", "--out", tmp_path / "keys")
+    pem = tmp_path / "keys/public.pem"
+
     def save(form):
-        steps = status(board)["steps"]
+        restarts = board.said.count(b"joined Wi-Fi")
         form.get_by_role("button", name="Save").click()
         expect(page.locator("#toast")).to_contain_text("restarts")
-        until(lambda: status(board)["steps"] < steps or status(board)["uptime_s"] < 30)
+        until(lambda: board.said.count(b"joined Wi-Fi") > restarts and status(board))
         page.reload()
 
     with ntp_server() as ntp, browser.new_page(locale="en-GB", **PHONE) as page:
@@ -194,12 +198,12 @@ def test_tariff_meter_and_price_source_are_set(browser, tmp_path):  # noqa: F811
             source = page.locator("#source")
             source.get_by_label("Prices come from").select_option("supplier")
             source.get_by_label("Address").first.fill(shelly.url)
-            source.get_by_label("The supplier's key").fill("not a key")
+            source.get_by_label("The supplier's public.pem").fill("not a key")
             source.get_by_role("button", name="Save").click()
-            expect(page.locator("#toast")).to_contain_text("The supplier's key: must be")
-            source.get_by_label("The supplier's key").fill(publishing.key_text())
+            expect(page.locator("#toast")).to_contain_text("The supplier's public.pem: must be")
+            source.get_by_label("The supplier's public.pem").fill(pem.read_text())
             save(source)
-            assert live.stored_settings(board)["net"]["prices"]["source"] == "supplier"
+            assert live.stored_settings(board)["net"]["prices"]["public_key"] == device_key(pem)
 
 
 def test_the_guided_check_runs_from_the_page(page, board):

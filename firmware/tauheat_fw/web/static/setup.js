@@ -35,9 +35,21 @@ function fill(form) {
   showChosen(form);
 }
 
+// The device takes an RSA key's modulus alone. In a PEM file's DER that is the first long integer.
+function modulus(text) {
+  try {
+    const der = atob(text.match(/BEGIN PUBLIC KEY-+([^-]+)/)[1]), at = der.indexOf("\x02\x82", 24);
+    const end = at + 4 + 256 * der.charCodeAt(at + 2) + der.charCodeAt(at + 3);
+    return btoa(der.slice(at + 5, end)).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  } catch {
+    return text.trim();
+  }
+}
+
 function entered(field) {
   if (field.type === "checkbox") return field.checked || null;
   if (field.disabled || field.value === "" || field.value === "list") return null;
+  if (field.dataset.key.endsWith("public_key")) return modulus(field.value);
   return field.type === "number" ? +field.value : field.value.trim();
 }
 
@@ -49,7 +61,7 @@ function read(form) {
   for (const field of fields(form)) {
     const [name, key] = place(field), value = entered(field);
     if (field.type === "password" && value === null && !field.disabled) continue;
-    if (name === "net.price_list" && field.disabled && select.value) continue;
+    if (name.includes("price_list") && field.disabled && select.value) continue;
     if (!key) values[name] = value;
     else if (value === null) delete (values[name] ??= {})[key];
     else (values[name] ??= {})[key] = value;
