@@ -69,10 +69,9 @@ class HomeControl:
         ahead, tank = home.outlook, home.belief
         solar = self.solar if self.solar and self.solar.metered else None
         power_kw = self.peak.usable_kw() if self.peak else tank.power_kw
-        if solar:
-            solar.offer(home, now_s)
+        share = solar.offer(home, now_s) if solar else 1.0
         stored_kwh = outlook.set_bounds(
-            ahead, tank, home.habits, local_minute, home.t_min_c, ceiling_c, away_h
+            ahead, tank, home.habits, local_minute, home.t_min_c, ceiling_c, away_h, share
         )
         if self.hot_by:
             self.hot_by.bound(home, now_s, stored_kwh, away_h)

@@ -18,25 +18,31 @@ _BAND_PER_START = 0.005
 _MOST_STARTS = 10.0  # a day, beyond which surplus alone starts no run
 _LEAST_RUN_H = 0.1
 _LEFTOVER = 0.15  # of the way from the cheapest price to the retail price
+_RESERVE_CUT = 0.3  # `python -m benchmarks.solar` gives the bills and the comfort that follow
 _REPLAN_S = 600.0
 _EARLY_DISINFECTION_S = 345600.0  # four days
 _WITHOUT_SUPPLY_CT_KWH = 500.0  # the plan marks such slots by a surcharge
 
 
-def offer(sun: Surplus, home: Home, now_s: int) -> None:
-    """Put the price with surplus in each slot of the outlook."""
+def offer(sun: Surplus, home: Home, now_s: int) -> float:
+    """Put the price with surplus in each slot, and return the share of the reserve to keep.
+
+    A reserve from the grid takes the room of the sun's heat, so it shrinks as the sun saves more.
+    """
     ahead, power_kw = home.outlook, home.belief.power_kw
     sun.retail = ahead.price[0]
     day_h, ahead_h = now_s % 86400 / 3600, 0.0
     share = min(1.0, sun.now_kw / power_kw)
-    sun.cheapest = sun.retail
+    sun.cheapest = from_grid = sun.retail
     for slot in range(ahead.slots):
         if slot:
             share = surplus.forecast_share(sun, day_h, ahead_h + ahead.slot_h[slot] / 2, power_kw)
+        from_grid = min(from_grid, ahead.price[slot])
         if not (home.has_cuts and ahead.price[slot] > _WITHOUT_SUPPLY_CT_KWH):
             ahead.price[slot] += share * (sun.feed_in - ahead.price[slot])
         sun.cheapest = min(sun.cheapest, ahead.price[slot])
         ahead_h += ahead.slot_h[slot]
+    return 1.0 - _RESERVE_CUT * min(1.0, (from_grid - sun.cheapest) / max(10.0, sun.cheapest))
 
 
 def solve(sun: Surplus, home: Home, stored_kwh: float, power_kw: float) -> None:

@@ -50,8 +50,8 @@ class Solar:
             )
         return min(1.0, surplus_kw / home.belief.power_kw)
 
-    def offer(self, home: "Home", now_s: int) -> None:
-        offers.offer(self._sun, home, now_s)
+    def offer(self, home: "Home", now_s: int) -> float:
+        return offers.offer(self._sun, home, now_s)
 
     def solve(self, home: "Home", stored_kwh: float, power_kw: float) -> None:
         offers.solve(self._sun, home, stored_kwh, power_kw)
