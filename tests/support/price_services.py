@@ -7,6 +7,8 @@ from support import exports
 from support.servers import WebServer, http_reply
 
 TOKEN = "synthetic-0123-token"
+JOINT = "10Y1001A1001A63L"  # DE-AT-LU
+SPLIT_S = datetime(2018, 9, 30, 22, tzinfo=UTC).timestamp()
 
 
 class PriceServices(WebServer):
@@ -34,9 +36,10 @@ class PriceServices(WebServer):
         )
 
     def _charts(self, query):
-        if query["bzn"] != "DE-LU":
+        if query["bzn"] not in ("DE-LU", "DE-AT-LU"):
             return 400, "invalid bidding zone"
         slots = self._between(int(query["start"]), int(query["end"]) + 1)
+        slots = [slot for slot in slots if (slot[0] < SPLIT_S) == (query["bzn"] == "DE-AT-LU")]
         return (200, exports.energy_charts(slots)) if slots else (404, "no content available")
 
     def _entsoe(self, query):
@@ -48,8 +51,10 @@ class PriceServices(WebServer):
         )
         asked = query["documentType"], query["in_Domain"], query["out_Domain"]
         slots = self._between(begin_s, end_s)
-        if not slots or asked != ("A44", exports.GERMANY, exports.GERMANY):
+        zone = JOINT if begin_s < SPLIT_S else exports.GERMANY
+        slots = [slot for slot in slots if (slot[0] < SPLIT_S) == (zone == JOINT)]
+        if not slots or asked != ("A44", zone, zone):
             return 200, exports.acknowledgement("No matching data found for Data item")
         if (end_s - begin_s) / 86400 * 2 > 100:
             return 400, exports.acknowledgement("The amount of requested data exceeds the limit")
-        return 200, exports.entsoe_xml(slots)
+        return 200, exports.entsoe_xml(slots).replace(exports.GERMANY, zone)

@@ -34,8 +34,8 @@ def market() -> None:
 def convert(files: tuple[Path], zone: str | None, timezone: str, out: Path, as_json: bool) -> None:
     """Write exports as one start,price_eur_mwh file.
 
-    Takes the files of ENTSO-E, SMARD, energy-charts, aWATTar, Nord Pool, Tibber and Octopus.
-    They may overlap.
+    Takes the files of ENTSO-E, SMARD, energy-charts, aWATTar, Nord Pool, Energinet, Elering, OMIE,
+    Tibber and Octopus. They may overlap.
     """
     from tauheat.readers.markets import read_market
     from tauheat.readers.markets.merging import merge
@@ -70,7 +70,7 @@ def convert(files: tuple[Path], zone: str | None, timezone: str, out: Path, as_j
 def fetch(day: str, timezone: str, out: Path, as_json: bool, **options: Any) -> None:
     """Download whole days of day-ahead prices.
 
-    Ends with exit code 3, and writes nothing, if they are not published yet.
+    Ends with exit code 3, and writes nothing, if they are not published yet, or flat.
     """
     from tauheat.readers.markets.fetching import fetch_days
 
@@ -81,9 +81,10 @@ def fetch(day: str, timezone: str, out: Path, as_json: bool, **options: Any) -> 
 
 def _save(prices: "Series", timezone: ZoneInfo, out: Path, as_json: bool) -> None:
     from tauheat.readers.markets import market_csv
+    from tauheat.readers.markets.flat import FLAT_NOTE
 
     for note in prices.notes:
-        click.echo(f"Note: {note}", err=True)
+        click.echo(f"{'Warning' if FLAT_NOTE in note else 'Note'}: {note}", err=True)
     text = market_csv(prices, timezone)
     write_file(out, text)
     slots = text.count("\n") - 1

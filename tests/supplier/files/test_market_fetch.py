@@ -14,7 +14,7 @@ from support.exports import BERLIN, as_slots, slots
 from support.price_services import TOKEN, PriceServices
 from support.servers import HOST, http_reply
 from tauheat import InputError, NotPublishedError, TauheatError
-from tauheat.readers.markets import download
+from tauheat.readers.markets import download, fetching
 from tauheat.readers.markets.fetching import fetch_days
 
 DAY = date(2025, 10, 26)
@@ -29,6 +29,7 @@ def waits(monkeypatch):
     noted = []
     clock = SimpleNamespace(sleep=noted.append, time=time.time, monotonic=time.monotonic)
     monkeypatch.setattr(download, "time", clock)
+    monkeypatch.setattr(fetching, "_today", lambda _: date(2025, 10, 25))
     return noted
 
 
@@ -55,6 +56,25 @@ def test_a_day_that_is_not_wholly_out_is_not_published(source, slots_out, waits)
     with pytest.raises(NotPublishedError, match="DE-LU for 2025-10-26 are not published yet"):
         fetch(source, PUBLISHED[:slots_out])
     assert waits == []
+
+
+@every_service
+def test_days_before_october_2018_come_from_the_joint_zone(source):
+    around = slots("2018-09-29", 4)
+    assert fetch(source, around, day=date(2018, 9, 29), days=4) == around
+
+
+@every_service
+def test_a_past_day_is_missing_and_not_still_to_come(source):
+    with pytest.raises(InputError, match="DE-LU for 2025-10-24 are missing") as raised:
+        fetch(source, day=date(2025, 10, 24))
+    assert raised.value.exit_code == 2
+
+
+@every_service
+def test_one_price_for_a_whole_day_is_no_market_day(source):
+    with pytest.raises(NotPublishedError, match=r"flat, 58\.5 for the whole of 2025-10-26"):
+        fetch(source, [(*slot[:2], 58.5) for slot in PUBLISHED])
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import tzinfo
 
 import numpy as np
@@ -10,8 +11,15 @@ from tauheat.model.series import Series
 from tauheat.readers.markets.request import Request
 from tauheat.readers.tables import Column, Table
 from tauheat.readers.tables.numbers import read_numbers
-from tauheat.readers.tables.starts import read_starts
+from tauheat.readers.tables.starts import names_a_start, read_starts
 from tauheat.readers.tables.table import quoted
+
+
+def with_start(table: Table, at: int, heading: str) -> Table:
+    """The table with a source's own column of times under a heading that any table may have."""
+    header = ["" if names_a_start(name) else name for name in table.header]
+    header[at] = heading
+    return replace(table, header=header)
 
 
 def read_columns(

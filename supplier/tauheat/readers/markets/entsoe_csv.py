@@ -13,7 +13,7 @@ from tauheat.readers.markets.zones import zone_name
 from tauheat.readers.tables import Column, Table
 from tauheat.readers.tables.columns import key, missing
 from tauheat.readers.tables.numbers import NO_VALUE
-from tauheat.readers.tables.starts import CENTRAL_EUROPE
+from tauheat.readers.tables.zones import CENTRAL_EUROPE
 
 _AREA, _SEQUENCE, _CURRENCY = Column("area"), Column("sequence"), Column("currency")
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 from urllib.parse import quote_plus
 from zoneinfo import ZoneInfo
@@ -13,10 +13,12 @@ from zoneinfo import ZoneInfo
 from tauheat.model.days import day_span_s
 from tauheat.model.series import Series, join
 from tauheat.readers.markets.download import Downloader, PassingError
+from tauheat.readers.markets.flat import flat_days
+from tauheat.readers.markets.merging import merge
 from tauheat.readers.markets.reading import parse_market
 from tauheat.readers.markets.request import Request
 from tauheat.readers.markets.services import SERVICES, TOKEN_VARIABLE, Service
-from tauheat.readers.markets.zones import GERMANY, zone_name
+from tauheat.readers.markets.zones import GERMANY, JOINT, SPLIT_S, zone_name
 from tauheat.readers.tables.decoding import decode
 from tauheat.readers.tables.table import quoted
 from tauheat.support.errors import InputError, NotPublishedError, TauheatError
@@ -34,7 +36,10 @@ def fetch_days(
     timeout_s: float = 30,
     attempts: int = 4,
 ) -> Series:
-    """The day-ahead prices of these local days; NotPublishedError unless every slot has one."""
+    """The day-ahead prices of these local days, of which every slot must have one.
+
+    A day that lacks some raises NotPublishedError or, if it is past, InputError.
+    """
     if source not in SERVICES:
         raise InputError(f"unknown source {quoted(source)}; there are {', '.join(SERVICES)}")
     if not 1 <= days <= MAX_DAYS:
@@ -43,6 +48,7 @@ def fetch_days(
         raise InputError(f"the time-out must be above 0 and at most 3,600 s, not {timeout_s:g}")
     zone = zone_name(zone or GERMANY)
     service = SERVICES[source](zone)
+    joint = service.has_joint_zone and zone in (GERMANY, "AT")
     downloader = Downloader(service.name, url or service.url, timeout_s, attempts)
     if service.token and not downloader.is_private:
         raise InputError("--url must begin with https://, or the token would travel unencrypted")
@@ -51,11 +57,17 @@ def fetch_days(
     with _kept_secret(service.token):
         for first in range(0, days, service.days_at_once):
             some = wanted[first : first + service.days_at_once]
-            query = service.query(
-                day_span_s(some[0], timezone)[0], day_span_s(some[-1], timezone)[1]
-            )
+            begin_s, end_s = day_span_s(some[0], timezone)[0], day_span_s(some[-1], timezone)[1]
+            split_s = min(max(begin_s, SPLIT_S), end_s) if joint else begin_s
             request = Request(service.name, timezone, zone, coupled_only=True)
-            prices = downloader.get(service.path, query, partial(_read_reply, service, request))
+            read = partial(_read_reply, service, request)
+            replies = [
+                downloader.get(service.path, SERVICES[source](name).query(*span_s), read)
+                for name, span_s in ((JOINT, (begin_s, split_s)), (zone, (split_s, end_s)))
+                if span_s[0] < span_s[1]
+            ]
+            found = [reply for reply in replies if reply is not None]
+            prices = merge(found, timezone) if found else None
             parts += [_whole_day(prices, day, request) for day in some]
     if len({part.unit for part in parts}) > 1:
         raise TauheatError(f"{service.name}: the currency changes within these days; fetch fewer")
@@ -86,13 +98,30 @@ def _read_reply(service: Service, request: Request, status: int, body: bytes) ->
 
 
 def _whole_day(prices: Series | None, day: date, request: Request) -> Series:
+    whole = None
     with suppress(InputError):
-        if prices is not None:
-            return prices.day(day, request.timezone)
+        whole = None if prices is None else prices.day(day, request.timezone)
+    if whole is not None and flat_days(whole, request.timezone):
+        raise NotPublishedError(
+            f"{request.source}: the price of {request.zone} is flat, {whole.values[0]:g} for the "
+            f"whole of {day}, which is a stand-in and no auction's result; try later, or another "
+            "--source"
+        )
+    if whole is not None:
+        return whole
+    if day < _today(request.timezone):
+        raise InputError(
+            f"{request.source}: the prices of {request.zone} for {day} are missing, or some of "
+            "them. That day is past, so waiting will not help; try another --source"
+        )
     raise NotPublishedError(
         f"{request.source}: the prices of {request.zone} for {day} are not published yet, or not "
         "all of them; a day's come out after 13:00 Central European time on the day before"
     )
+
+
+def _today(timezone: ZoneInfo) -> date:
+    return datetime.now(timezone).date()
 
 
 def _spellings(token: str) -> list[str]:

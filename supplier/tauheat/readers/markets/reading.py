@@ -10,14 +10,18 @@ from zoneinfo import ZoneInfo
 from tauheat.model.series import Series
 from tauheat.readers.markets import (
     awattar,
+    elering,
+    energinet,
     energy_charts,
     entsoe_csv,
     nordpool,
     octopus,
+    omie,
     plain,
     smard,
     tibber,
 )
+from tauheat.readers.markets.flat import flat_notes
 from tauheat.readers.markets.merging import merge
 from tauheat.readers.markets.request import Request
 from tauheat.readers.tables.body import NoRowsError
@@ -29,7 +33,9 @@ from tauheat.support.errors import NotPublishedError
 
 _LAYOUT = Layout(
     # The time counts most, or a row of units under many price columns would pass for the header.
-    lambda cell: 100 if names_a_start(cell) else plain.names_a_price(cell),
+    lambda cell: (
+        100 * names_a_start(cell) or plain.names_a_price(cell) or elering.names_a_column(cell)
+    ),
     "start and price_eur_mwh, nor that of a known export",
 )
 _SPACE = re.compile(r"(?:\s+|//[^\n]*)*")
@@ -41,11 +47,16 @@ def read_market(path: Path, timezone: ZoneInfo, zone: str | None = None) -> Seri
     `timezone` is for times whose zone neither the file nor its source states. `zone` picks a
     bidding zone; without it, the file's only zone or else Germany is taken.
     """
-    return parse_market(load(path), Request(str(path), timezone, zone))
+    prices = parse_market(load(path), Request(str(path), timezone, zone))
+    return replace(prices, notes=(*prices.notes, *flat_notes(prices, timezone)))
 
 
 def parse_market(document: Document, request: Request) -> Series:
     head = document.text[:4000].lstrip()
+    if omie.knows_text(head):
+        return omie.read_text(document.text, request)
+    if nordpool.is_old_table(head):
+        return nordpool.read_old_table(document, request)
     if re.match(r"<[?!\w]", head):
         from tauheat.readers.markets.entsoe_xml import read_xml
 
@@ -56,7 +67,7 @@ def parse_market(document: Document, request: Request) -> Series:
         table = find_table(replace(document, notes=()), _LAYOUT)  # no letter reaches the result
     except NoRowsError:
         raise request.unpublished() from None
-    for source in (entsoe_csv, energy_charts, nordpool, smard):
+    for source in (entsoe_csv, energinet, elering, energy_charts, nordpool, smard):
         if source.knows(table):
             series: Series = source.read_table(table, request)
             return series
@@ -67,7 +78,7 @@ def _read_json(text: str, request: Request) -> Series:
     """Some sources answer for one day at a time, so a file may hold many answers."""
     parts = []
     try:
-        for document in _documents(text):
+        for document in nordpool.choose_areas(list(_documents(text)), request):
             try:
                 parts.append(_read_answer(document, replace(request, notes=[])))
             except NotPublishedError:
@@ -100,11 +111,11 @@ def _skip_space(text: str, at: int) -> int:
 
 def _read_answer(document: object, request: Request) -> Series:
     fields = document if isinstance(document, dict) else {}
-    for source in (awattar, energy_charts, nordpool, octopus, tibber):
+    for source in (awattar, elering, energinet, energy_charts, nordpool, octopus, tibber):
         if source.knows_json(fields):
             series: Series = source.read_json(fields, request)
             return series
     raise request.error(
-        "is JSON, but no price list of aWATTar, energy-charts, Nord Pool, Octopus or Tibber"
-        + (f"; its fields are {listed(fields, 8)}" if fields else "")
+        "is JSON, but no price list of aWATTar, Elering, Energinet, energy-charts, Nord Pool, "
+        "Octopus or Tibber" + (f"; its fields are {listed(fields, 8)}" if fields else "")
     )

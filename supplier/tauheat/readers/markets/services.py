@@ -21,6 +21,7 @@ class Service:
     days_at_once: int = 366
     empty_status: int | None = None  # says that there are no prices, in place of an empty list
     token: str = ""
+    has_joint_zone: bool = True  # it files the years before the split under DE-AT-LU
 
 
 def _awattar(zone: str) -> Service:
@@ -32,6 +33,7 @@ def _awattar(zone: str) -> Service:
         f"https://api.awattar.{country}",
         "/v1/marketdata",
         lambda begin_s, end_s: {"start": f"{begin_s}000", "end": f"{end_s}000"},
+        has_joint_zone=False,
     )
 
 

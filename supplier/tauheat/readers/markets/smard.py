@@ -5,19 +5,22 @@ import re
 from tauheat.model.series import Series
 from tauheat.readers.markets.columns import read_columns
 from tauheat.readers.markets.request import Request
-from tauheat.readers.markets.zones import zone_name
+from tauheat.readers.markets.zones import eic_code, zone_name
 from tauheat.readers.tables import Table
 from tauheat.readers.tables.columns import key
-from tauheat.readers.tables.starts import CENTRAL_EUROPE
+from tauheat.readers.tables.zones import CENTRAL_EUROPE
 
 _PRICE = re.compile(r"(?P<zone>[^\[]+)\[(?P<unit>[^\]]*/\s*MWh)\]", re.IGNORECASE)
 _TIMES = {"datumvon", "startdate", "datum", "date"}
 _NO_ZONE = re.compile("price|preis", re.IGNORECASE)
+_NEIGHBOURS = "neighbours"
 _MEAN = re.compile("anrainer|neighbo", re.IGNORECASE)
 
 
 def knows(table: Table) -> bool:
-    return bool(_TIMES & set(map(key, table.header)) and _columns(table))
+    """Other tables have a date and a unit in brackets too, but no zone before it."""
+    zoned = any(zone == _NEIGHBOURS or eic_code(zone) for _, zone, _ in _columns(table))
+    return zoned and bool(_TIMES & set(map(key, table.header)))
 
 
 def read_table(table: Table, request: Request) -> Series:
@@ -29,7 +32,7 @@ def _columns(table: Table) -> list[tuple[int, str, str]]:
     return [
         (
             at,
-            "neighbours" if _MEAN.search(found["zone"]) else zone_name(found["zone"]),
+            _NEIGHBOURS if _MEAN.search(found["zone"]) else zone_name(found["zone"]),
             _euro(found),
         )
         for at, heading in enumerate(table.header)

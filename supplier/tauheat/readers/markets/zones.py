@@ -6,6 +6,8 @@ from tauheat.readers.tables.columns import key
 
 GERMANY = "DE-LU"
 JOINT = "DE-AT-LU"  # Germany, Austria and Luxembourg were one zone until September 2018
+SPLIT_S = 1_538_344_800  # Unix time of its end, on 1 October 2018
+SYSTEM = "SYS"  # the Nordic system price
 
 # Short name: ENTSO-E's EIC code, then other names.
 _ZONES = {
@@ -19,9 +21,9 @@ _ZONES = {
     "CZ": "10YCZ-CEPS-----N, Czech Republic, Czechia, Tschechien",
     "DK1": "10YDK-1--------W, Denmark 1, Dänemark 1",
     "DK2": "10YDK-2--------M, Denmark 2, Dänemark 2",
-    "EE": "10Y1001A1001A39I, Estonia",
-    "ES": "10YES-REE------0, Spain",
-    "FI": "10YFI-1--------U, Finland",
+    "EE": "10Y1001A1001A39I, Estonia, Eesti",
+    "ES": "10YES-REE------0, Spain, España",
+    "FI": "10YFI-1--------U, Finland, Soome",
     "FR": "10YFR-RTE------C, France, Frankreich",
     "GB": "10YGB----------A, UK, Great Britain",
     "GR": "10YGR-HTSO-----Y, Greece",
@@ -35,16 +37,16 @@ _ZONES = {
     "IT-Calabria": "10Y1001C--00096J, IT-CALA",
     "IT-Sardinia": "10Y1001A1001A74G, IT-SARD",
     "IT-Sicily": "10Y1001A1001A75E, IT-SICI",
-    "LT": "10YLT-1001A0008Q, Lithuania",
-    "LV": "10YLV-1001A00074, Latvia",
+    "LT": "10YLT-1001A0008Q, Lithuania, Leedu",
+    "LV": "10YLV-1001A00074, Latvia, Läti",
     "ME": "10YCS-CG-TSO---S, Montenegro",
     "MK": "10YMK-MEPSO----8, North Macedonia",
     "NL": "10YNL----------L, Netherlands, Niederlande",
-    "NO1": "10YNO-1--------2",
-    "NO2": "10YNO-2--------T, Norway 2, Norwegen 2",
-    "NO3": "10YNO-3--------J",
-    "NO4": "10YNO-4--------9",
-    "NO5": "10Y1001A1001A48H",
+    "NO1": "10YNO-1--------2, Oslo",
+    "NO2": "10YNO-2--------T, Norway 2, Norwegen 2, Kr.sand",
+    "NO3": "10YNO-3--------J, Tr.heim",
+    "NO4": "10YNO-4--------9, Tromsø",
+    "NO5": "10Y1001A1001A48H, Bergen",
     "PL": "10YPL-AREA-----S, Poland, Polen",
     "PT": "10YPT-REN------W, Portugal",
     "RO": "10YRO-TEL------P, Romania",
@@ -55,6 +57,7 @@ _ZONES = {
     "SE4": "10Y1001A1001A47J, Sweden 4, Schweden 4",
     "SI": "10YSI-ELES-----O, Slovenia, Slowenien",
     "SK": "10YSK-SEPS-----K, Slovakia",
+    SYSTEM: "10Y1001A1001A91G, System",
 }
 _BY_KEY = {key(name): zone for zone, names in _ZONES.items() for name in (zone, *names.split(", "))}
 

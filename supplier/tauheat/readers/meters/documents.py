@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from html.parser import HTMLParser
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -14,7 +13,7 @@ from defusedxml.ElementTree import fromstring
 from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.cells import TIMES, Kind, kind_of
 from tauheat.readers.meters.stamps import duration_minutes
-from tauheat.readers.tables.body import Rows
+from tauheat.readers.tables.web_page import page_rows
 from tauheat.support.errors import InputError
 
 Record = dict[str, str]
@@ -37,10 +36,8 @@ def json_rows(text: str, source: str) -> Iterator[list[str]]:
 
 
 def markup_rows(text: str, source: str) -> Iterator[list[str]]:
-    if re.search(r"<tr[\s>]", text, re.IGNORECASE):  # portals give these the name .xls
-        page = _Page()
-        page.feed(text)
-        return iter(page.rows)
+    if re.search(r"<tr[\s>]", text, re.IGNORECASE):
+        return iter(page_rows(text))
     try:
         return _table(list(_records(_fields(fromstring(text.lstrip())), "", {})), source)
     except (ParseError, DefusedXmlException, RecursionError) as error:
@@ -125,24 +122,3 @@ def _table(records: list[Record], source: str) -> Iterator[list[str]]:
     records = [record for record in records if 2 * len(usual & record.keys()) >= len(usual)]
     header = list(dict.fromkeys(name for record in records for name in record))
     return iter([header, *([record.get(name, "") for name in header] for record in records)])
-
-
-class _Page(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.rows: Rows = []
-        self._in_cell = False
-
-    def handle_starttag(self, tag: str, attrs: object) -> None:
-        if tag == "tr":
-            self.rows.append([])
-        elif tag in ("td", "th") and self.rows:
-            self.rows[-1].append("")
-            self._in_cell = True
-
-    def handle_endtag(self, tag: str) -> None:
-        self._in_cell = self._in_cell and tag not in ("td", "th", "tr")
-
-    def handle_data(self, data: str) -> None:
-        if self._in_cell and self.rows[-1]:
-            self.rows[-1][-1] = " ".join(f"{self.rows[-1][-1]} {data}".split())

@@ -2,42 +2,46 @@
 
 import re
 from dataclasses import dataclass
-from datetime import UTC, timedelta, tzinfo
-from datetime import timezone as fixed_offset
-from zoneinfo import ZoneInfo
+from datetime import tzinfo
 
 import numpy as np
 
-from tauheat.readers.tables.columns import Column, missing, words
-from tauheat.readers.tables.slots import Readings
+from tauheat.readers.tables.columns import missing, words
+from tauheat.readers.tables.dates import DAY_S
+from tauheat.readers.tables.periods import MOST_PERIODS, period_s, period_starts_s
+from tauheat.readers.tables.slots import Readings, commonest
 from tauheat.readers.tables.table import Table, quoted
-from tauheat.readers.tables.times import TimeError, instants_s
+from tauheat.readers.tables.times import TimeError, instants_s, range_start, wall_clock
+from tauheat.readers.tables.zones import is_offset, stated_zone, without_zone
 from tauheat.support.arrays import FloatArray
 from tauheat.support.errors import InputError
 
-CENTRAL_EUROPE = ZoneInfo("Europe/Berlin")
-
-# Most telling first.
-_NAMES = (
+_START_NAMES = (
     *("start", "starttime", "startdate", "startsat", "startdatetime", "starttimestamp"),
     *("deliverystart", "intervalstart", "periodstart", "validfrom", "datumvon", "mtu", "from"),
-    *("timestamp", "datetime", "zeitstempel", "zeitpunkt", "datumuhrzeit", "date", "datum"),
-    *("begin", "beginn", "anfang", "von", "time", "timeofday", "zeit", "uhrzeit", "day", "tag"),
 )
-_DATE_NAMES = ("date", "datum", "startdate", "day", "tag")
-_ZONES: dict[str, tzinfo] = {
-    **dict.fromkeys(("cet", "cest", "mez", "mesz"), CENTRAL_EUROPE),
-    **dict.fromkeys(("eet", "eest"), ZoneInfo("Europe/Athens")),
-    **dict.fromkeys(("wet", "west", "bst"), ZoneInfo("Europe/London")),
-    **dict.fromkeys(("utc", "gmt"), UTC),
-}
-_HOUR = Column("hour", ("hour", "stunde"))
-_OFFSET = re.compile(r"(?:utc|gmt) ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?\b", re.IGNORECASE)
+# Most telling first.
+_NAMES = (
+    *_START_NAMES,
+    *("timestamp", "datetime", "zeitstempel", "zeitpunkt", "datumuhrzeit", "date", "datum"),
+    *("fecha", "data", "dato", "deliverydate", "deliveryday", "begin", "beginn", "anfang", "von"),
+    *("zeitvon", "time", "timeofday", "zeit", "uhrzeit", "day", "tag"),
+)
+_DATE_NAMES = (
+    *("date", "datum", "startdate", "deliverydate", "deliveryday"),
+    *("day", "tag", "fecha", "data", "dato"),
+)
+_PERIOD_NAMES = (
+    *("period", "periodo", "quarter", "viertelstunde"),
+    *("hour", "hours", "stunde", "hora", "ora", "heure", "uur"),
+)
+_ZONE_NAME = re.compile("(?:zeitzone|timezone|tz|utcoffset|offset)(?:von|from|start)?")
 _ONLY_CLOCK = re.compile(r"\d{1,2}:\d\d(?!.*\d{4})")
+_HOUR_SPAN = re.compile(r"(\d\d?)\s*[-–]\s*\d\d?")
 
 
 def names_a_start(heading: str) -> bool:
-    return _name(heading) in _NAMES
+    return without_zone(heading) in _NAMES
 
 
 @dataclass(frozen=True)
@@ -70,63 +74,82 @@ class Starts:
 
 
 def read_starts(table: Table, timezone: tzinfo, day_first: bool = False) -> Starts:
-    """`timezone` is for times whose cell and header state none."""
+    """`timezone` is for times whose cell, row and header state none."""
+    column, clock = _time_columns(table)
+    cells = table.cells(column)
+    clocks = [] if clock is None else table.cells(clock)
+    days = [day.removesuffix(" 00:00:00") for day in cells]  # as workbooks give a date
+    if clock is not None and any(":" in day for day in days):
+        clock, clocks = None, []
+    offsets = _zone_cells(table)
+    stated = [f"{table.header[at]} {table.units[at]}" for at in (clock, column) if at is not None]
+    timezone = next(filter(None, map(stated_zone, [*offsets[:1], *stated])), timezone)
+    if clocks:
+        cells = [f"{day} {_clock(time)}" for day, time in zip(days, clocks, strict=True)]
+    try:
+        if clocks and all(re.fullmatch("[0-9]{1,3}", time) for time in clocks):
+            times_s = _numbered_s(table, days, clocks, timezone, day_first)
+            return Starts(table, column, cells, timezone, times_s)
+        if offsets and all(map(is_offset, offsets)) and not re.search(r"[a-zA-Z+]", cells[0][11:]):
+            cells = [f"{cell} {offset}" for cell, offset in zip(cells, offsets, strict=True)]
+        times_s = instants_s(cells, timezone, day_first)
+    except TimeError as error:
+        raise table.error(error.index, column, str(error)) from None
+    if " 24:00" in "".join(cells) and without_zone(table.header[column]) not in _START_NAMES:
+        times_s = _from_ends_s(table, cells, times_s)
+    return Starts(table, column, cells, timezone, times_s)
+
+
+def _time_columns(table: Table) -> tuple[int, int | None]:
+    """The column with the date, and one beside it with the time of day or a period's number."""
+    names = [without_zone(heading) for heading in table.header]
     found = sorted(
-        (at for at, heading in enumerate(table.header) if names_a_start(heading)),
-        key=lambda at: _NAMES.index(_name(table.header[at])),
+        (at for at, name in enumerate(names) if name in _NAMES),
+        key=lambda at: _NAMES.index(names[at]),
     )
     if not found and table.header[0]:  # pandas leaves the column of its index unnamed
         raise missing(table, "start")
     found = found or [0]
     if len(found) > 1 and words(table.header[found[0]]) == words(table.header[found[1]]):
         raise InputError(f"{table.source}: two columns are named {quoted(table.header[found[0]])}")
-    column, cells = _joined(table, found)
-    stated = " ".join(f"{table.header[at]} {table.units[at]}" for at in (found[0], column))
-    timezone = _stated_zone(stated) or timezone
-    try:
-        return Starts(table, column, cells, timezone, instants_s(cells, timezone, day_first))
-    except TimeError as error:
-        raise table.error(error.index, column, str(error)) from None
+    tops = [cells[:60].partition("\0")[0].strip() for cells in table.columns]
+    clocks = [at for at in found if _ONLY_CLOCK.match(tops[at])]
+    dated = [at for at in found if at not in clocks]
+    if not dated or names[dated[0]] not in (*_DATE_NAMES, ""):
+        return (dated or found)[0], None
+    clocks += [names.index(name) for name in _PERIOD_NAMES if name in names]
+    return dated[0], next((at for at in clocks if tops[at][:1].isdigit()), None)
 
 
-def _name(heading: str) -> str:
-    plain = words(_OFFSET.sub("", heading))
-    return "".join(word for word in plain if word not in _ZONES and word != "local")
+def _zone_cells(table: Table) -> list[str]:
+    for at, heading in enumerate(table.header):
+        if _ZONE_NAME.fullmatch("".join(words(heading))):
+            return table.cells(at)
+    return []
 
 
-def _joined(table: Table, found: list[int]) -> tuple[int, list[str]]:
-    """Date and time of day may have a column each."""
-    tops = {at: table.columns[at][:60].partition("\0")[0].strip() for at in found}
-    clock = next((at for at in found if _ONLY_CLOCK.match(tops[at])), None)
-    dated = [at for at in found if not _ONLY_CLOCK.match(tops[at])]
-    column = (dated or found)[0]
-    cells = table.cells(column)
-    clocks = _numbered_hours(table) if clock is None else table.cells(clock)
-    if not dated or not clocks or _name(table.header[column]) not in _DATE_NAMES:
-        return column, cells
-    days = [day.removesuffix(" 00:00:00") for day in cells]  # as workbooks give a date
-    if any(":" in day for day in days):
-        return column, cells
-    if clock is None and "0" not in clocks and "00" not in clocks:
-        table.note("there is no hour 0; took hour 1 as 00:00 to 01:00")
-        clocks = [str(int(hour) - 1) for hour in clocks]
-    return column, [
-        f"{day} {time if ':' in time else time + ':00'}"
-        for day, time in zip(days, clocks, strict=True)
-    ]
+def _clock(cell: str) -> str:
+    span = _HOUR_SPAN.fullmatch(cell)
+    return f"{span[1]}:00" if span else range_start(cell)
 
 
-def _numbered_hours(table: Table) -> list[str]:
-    at = _HOUR.find(table)
-    cells = [] if at is None else table.cells(at)
-    return cells if all(re.fullmatch("[0-9]{1,2}", cell) for cell in cells) else []
+def _numbered_s(
+    table: Table, days: list[str], clocks: list[str], timezone: tzinfo, day_first: bool
+) -> FloatArray:
+    numbers = np.array(list(map(int, clocks)))
+    if numbers.max() > MOST_PERIODS:
+        raise TimeError(int(numbers.argmax()), f"no day has a period {numbers.max()}")
+    first, length_s = min(1, int(numbers.min())), period_s(int(numbers.max()))
+    if first:
+        table.note(f"took number 1 as the first {length_s // 60} minutes after local midnight")
+    midnights_s = wall_clock(days, day_first)[0].astype(np.int64)
+    return period_starts_s(midnights_s // DAY_S, numbers - first, length_s, timezone)
 
 
-def _stated_zone(heading: str) -> tzinfo | None:
-    named = [_ZONES[word] for word in words(heading) if word in _ZONES]
-    if seasonal := [zone for zone in named if zone is not UTC]:
-        return seasonal[0]
-    if offset := _OFFSET.search(heading):
-        shift = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-        return fixed_offset(-shift if offset[1] == "-" else shift)
-    return UTC if named else None
+def _from_ends_s(table: Table, cells: list[str], times_s: FloatArray) -> FloatArray:
+    """24:00 cannot be a start, unless it stands for the midnight at which the table begins."""
+    known_s = np.unique(times_s[~np.isnan(times_s)]).astype(np.int64)
+    if len(known_s) < 2 or " 24:00" not in cells[int(np.nanargmax(times_s))]:
+        return times_s
+    table.note("took the times as the ends of their slots, since the last is 24:00")
+    return times_s - commonest(np.diff(known_s))[0]

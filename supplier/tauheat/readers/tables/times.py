@@ -38,7 +38,7 @@ def instants_s(cells: Sequence[str], timezone: tzinfo, day_first: bool = False) 
     """Unix times; NaN for a local time that the clocks skip. Of a range, the start is taken."""
     times_s = _iso_with_offsets(cells)
     if times_s is None:
-        wall_s, offset_s = _wall_clock(cells, day_first)
+        wall_s, offset_s = wall_clock(cells, day_first)
         _refuse_far_years(wall_s, cells)
         local = np.isnan(offset_s)
         offset_s[local] = local_offsets_s(wall_s[local], timezone)
@@ -63,7 +63,7 @@ def _refuse_far_years(times_s: FloatArray, cells: Sequence[str]) -> None:
         raise TimeError(at, f"{quoted(cells[at])} {dates.OUT_OF_RANGE}")
 
 
-def _wall_clock(cells: Sequence[str], day_first: bool) -> tuple[FloatArray, FloatArray]:
+def wall_clock(cells: Sequence[str], day_first: bool) -> tuple[FloatArray, FloatArray]:
     """What the clock showed, as if it were UTC, and its offset; NaN where there is none."""
 
     def parsed(texts: Sequence[str], parse: Callable[[str], Parsed]) -> dict[str, Parsed]:
