@@ -57,9 +57,15 @@ def fields(slots, zone=BERLIN):
             "until": f"{hours:02}:{old_clock:%M}",  # by the start's clock, up to 24:00
             "unix": start_s,
             "n": (start_s - day_span_s(start.date(), zone)[0]) // length_s + 1,
-            **{"kw": f"{kw:.3f}", "kwh": f"{kwh:.3f}", "w": round(kw * 1e3), "wh": round(kwh * 1e3)},
-            **{"KW": Comma(kw), "KWH": Comma(kwh), "MW": Comma(kw / 1e3)},
-            **{"TOTAL": Comma(before + kwh), "BEFORE": Comma(before)},
+            "kw": f"{kw:.3f}",
+            "kwh": f"{kwh:.3f}",
+            "w": round(kw * 1e3),
+            "wh": round(kwh * 1e3),
+            "KW": Comma(kw),
+            "KWH": Comma(kwh),
+            "MW": Comma(kw / 1e3),
+            "TOTAL": Comma(before + kwh),
+            "BEFORE": Comma(before),
             "day": "Dag" if 7 <= start.hour < 22 else "Nacht",
         }
 
@@ -81,9 +87,15 @@ def simple(slots, point=""):
 def dates_above(slots):
     """Newest first, with each date on a row of its own and its last reading at 00:00."""
     lines = ["Récapitulatif de mes puissances atteintes en W", ""]
-    lines += ["Date et heure de relève par le distributeur;Puissance atteinte (W);Nature de la donnée"]
+    lines += [
+        "Date et heure de relève par le distributeur;Puissance atteinte (W);Nature de la donnée"
+    ]
     for day in by_day(slots)[::-1]:
-        lines += [f"{day[0]['s']:%d/%m/%Y};;", *(f"{r['e']:%T};{r['w']};Réelle" for r in day[::-1]), ""]
+        lines += [
+            f"{day[0]['s']:%d/%m/%Y};;",
+            *(f"{r['e']:%T};{r['w']};Réelle" for r in day[::-1]),
+            "",
+        ]
     return "\n".join(lines)
 
 
@@ -105,7 +117,9 @@ def column_a_day(slots):
 def side_by_side(slots):
     """Whole days on the left, and quarter-hours on the right."""
     span = "{s:%d.%m.%Y %T};{last:%d.%m.%Y %T};{KWH}"
-    days = [f"{d[0]['s']:%d.%m.%Y} 00:00:00;{d[0]['s']:%d.%m.%Y} 23:59:59;31,5" for d in by_day(slots)]
+    days = [
+        f"{d[0]['s']:%d.%m.%Y} 00:00:00;{d[0]['s']:%d.%m.%Y} 23:59:59;31,5" for d in by_day(slots)
+    ]
     lines = [f"{POINT}001;;;{POINT}001;;", "kWh;;;kWh;;", ";".join(["DATE_FROM;DATE_TO;VALUE"] * 2)]
     for at, row in enumerate(fields(slots)):
         lines.append(f"{days[at] if at < len(days) else ';;'};{span.format(**row)}")
@@ -122,7 +136,9 @@ def mscons(*loads):
             for start_s, length_s, kw in slots:
                 segments.append(f"QTY+220:{share * kw * length_s / 3600:.3f}")
                 for code, at_s in (("163", start_s), ("164", start_s + length_s)):
-                    segments.append(f"DTM+{code}:{datetime.fromtimestamp(at_s, UTC):%Y%m%d%H%M}?+00:303")
+                    segments.append(
+                        f"DTM+{code}:{datetime.fromtimestamp(at_s, UTC):%Y%m%d%H%M}?+00:303"
+                    )
     return "UNA:+.? '" + "'".join([*segments, "UNZ+1+1"]) + "'"
 
 
@@ -145,7 +161,11 @@ def tibber(slots):
 
 def enedis_json(slots):
     readings = [
-        {"value": str(r["w"]), "date": f"{r['e']:%F %T}", "interval_length": f"PT{slots[0][1] // 60}M"}
+        {
+            "value": str(r["w"]),
+            "date": f"{r['e']:%F %T}",
+            "interval_length": f"PT{slots[0][1] // 60}M",
+        }
         for r in fields(slots)
     ]
     kind = {"unit": "W", "measurement_kind": "power", "aggregate": "average"}
@@ -180,8 +200,8 @@ def sdat(slots):
         '<?xml version="1.0"?><rsm:ValidatedMeteredData_12 xmlns:rsm="http://www.strom.ch">'
         f"<rsm:MeteringData><rsm:Interval><rsm:StartDateTime>{next(fields(slots))['utc']:%FT%TZ}"
         "</rsm:StartDateTime></rsm:Interval><rsm:Resolution>"
-        f"<rsm:Resolution>{slots[0][1] // 60}</rsm:Resolution><rsm:Unit>MIN</rsm:Unit></rsm:Resolution>"
-        "<rsm:Product><rsm:MeasureUnit>KWH</rsm:MeasureUnit></rsm:Product>"
+        f"<rsm:Resolution>{slots[0][1] // 60}</rsm:Resolution><rsm:Unit>MIN</rsm:Unit>"
+        "</rsm:Resolution><rsm:Product><rsm:MeasureUnit>KWH</rsm:MeasureUnit></rsm:Product>"
         f"{observations}</rsm:MeteringData></rsm:ValidatedMeteredData_12>"
     )
 

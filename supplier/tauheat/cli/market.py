@@ -1,4 +1,5 @@
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
@@ -44,6 +45,7 @@ def convert(files: tuple[Path], zone: str | None, timezone: str, out: Path, as_j
     prices = merge([read_market(file, local, zone) for file in files], local)
     if out.exists() and any(map(out.samefile, files)):
         raise InputError(f"{out}: --out would overwrite the export; choose another file")
+    _warn_of_flat_days(prices, local)
     _save(prices, local, out, as_json)
 
 
@@ -65,6 +67,7 @@ def convert(files: tuple[Path], zone: str | None, timezone: str, out: Path, as_j
     "--timeout", "timeout_s", default=30.0, show_default=True, help="Seconds for each attempt."
 )
 @click.option("--attempts", type=click.IntRange(1, 10), default=4, show_default=True)
+@click.option("--allow-flat", is_flag=True, help="Take a day that has one price throughout.")
 @_out
 @_json
 def fetch(day: str, timezone: str, out: Path, as_json: bool, **options: Any) -> None:
@@ -79,12 +82,23 @@ def fetch(day: str, timezone: str, out: Path, as_json: bool, **options: Any) -> 
     _save(prices, local, out, as_json)
 
 
+def _warn_of_flat_days(prices: "Series", timezone: ZoneInfo) -> None:
+    from tauheat.model.plausibility import implausible_market
+
+    causes = []
+    for day in prices.days(timezone):
+        with suppress(InputError):  # a day with a gap has a note already
+            causes.append(implausible_market(prices.day(day, timezone), day))
+    if found := list(filter(None, causes)):
+        more = f"; so are {len(found) - 1:,} more days" if found[1:] else ""
+        click.echo(f"Warning: {found[0]}{more}", err=True)
+
+
 def _save(prices: "Series", timezone: ZoneInfo, out: Path, as_json: bool) -> None:
     from tauheat.readers.markets import market_csv
-    from tauheat.readers.markets.flat import FLAT_NOTE
 
     for note in prices.notes:
-        click.echo(f"{'Warning' if FLAT_NOTE in note else 'Note'}: {note}", err=True)
+        click.echo(f"Note: {note}", err=True)
     text = market_csv(prices, timezone)
     write_file(out, text)
     slots = text.count("\n") - 1

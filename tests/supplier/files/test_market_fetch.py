@@ -73,8 +73,10 @@ def test_a_past_day_is_missing_and_not_still_to_come(source):
 
 @every_service
 def test_one_price_for_a_whole_day_is_no_market_day(source):
-    with pytest.raises(NotPublishedError, match=r"flat, 58\.5 for the whole of 2025-10-26"):
-        fetch(source, [(*slot[:2], 58.5) for slot in PUBLISHED])
+    flat = [(*slot[:2], 58.5) for slot in PUBLISHED]
+    with pytest.raises(NotPublishedError, match="2025-10-26 is flat"):
+        fetch(source, flat)
+    assert fetch(source, flat, allow_flat=True) == flat[96:]
 
 
 @pytest.mark.parametrize(

@@ -52,14 +52,18 @@ def entries(rows, name, more=0):
 def nordpool_api(rows):
     about = {"market": "DayAhead", "status": "Final", "unit": "EUR/MWh", "currency": "EUR"}
     areas = (("SE3", 5), ("SE4", 0))
-    return json.dumps([about | {"deliveryArea": a, "prices": entries(rows, "price", more)} for a, more in areas])
+    return json.dumps(
+        [about | {"deliveryArea": a, "prices": entries(rows, "price", more)} for a, more in areas]
+    )
 
 
 def omie_across(rows):
     text = ""
     for day in dict.fromkeys(clock(row[0], "%d/%m/%Y") for row in rows):
         prices = [price for at_s, _, price in rows if clock(at_s, "%d/%m/%Y") == day]
-        text += f"OMIE - Mercado de electricidad;Fecha Emisión :01/01/2025 - 13:10;;{day};Precio;;\n\n"
+        text += (
+            f"OMIE - Mercado de electricidad;Fecha Emisión :01/01/2025 - 13:10;;{day};Precio;;\n\n"
+        )
         text += ";" + "".join(f"{n + 1};" for n in range(len(prices))) + "\n"
         for system, more in (("español", 5), ("portugués", 0)):
             cells = "".join(f"{german(price + more)};" for price in prices)
@@ -103,12 +107,17 @@ WRITERS = {
     "elering": (elering_json, "FI"),
     "nord pool api": (nordpool_api, "SE4"),
     "nord pool system": (
-        lambda rows: json.dumps({"currency": "EUR", "systemPriceEntries": entries(rows, "systemPrice")}),
+        lambda rows: json.dumps(
+            {"currency": "EUR", "systemPriceEntries": entries(rows, "systemPrice")}
+        ),
         None,
     ),
     "omie across": (omie_across, "PT"),
     "omie": (lambda rows: table("MARGINALPDBC;", "{s:%Y;%m;%d};{n};9.5;{p};", rows, "*"), "ES"),
-    "omie, not split": (lambda rows: table("MARGINALPDBC;", "{s:%Y;%m;%d};{n};{p};{p};", rows, "*"), None),
+    "omie, not split": (
+        lambda rows: table("MARGINALPDBC;", "{s:%Y;%m;%d};{n};{p};{p};", rows, "*"),
+        None,
+    ),
 }
 
 
@@ -151,7 +160,9 @@ def test_numbered_hours_count_from_midnight_and_24_00_is_an_end(saved, pattern):
 
 def test_a_unit_in_brackets_does_not_make_a_table_smard_s(saved):
     rows = slots("2025-06-10")
-    text = "Date,Spot [EUR/MWh]\n" + "".join(f"{clock(s, '%F %H:%M', HELSINKI)},{p}\n" for s, _, p in rows)
+    text = "Date,Spot [EUR/MWh]\n" + "".join(
+        f"{clock(s, '%F %H:%M', HELSINKI)},{p}\n" for s, _, p in rows
+    )
     assert as_slots(read_market(saved(text), HELSINKI)) == rows
 
 
@@ -165,4 +176,4 @@ def test_a_flat_day_is_converted_with_a_warning(tauheat, saved, tmp_path):
     rows[12:60] = [(*slot[:2], 58.5) for slot in rows[12:60]]
     done = tauheat("market", "convert", saved(exports.plain(rows)), "--out", tmp_path / "out")
     assert (tmp_path / "out").read_text() == exports.plain(rows)
-    assert done.stderr.startswith("Warning:") and "whole day, on 2026-03-03; " in done.stderr
+    assert done.stderr.startswith("Warning:") and "2026-03-03 is flat" in done.stderr

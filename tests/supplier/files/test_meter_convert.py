@@ -23,11 +23,16 @@ SPRING = load("2026-03-29")
 def test_the_command_writes_the_sum_and_says_what_it_took(tauheat, saved, tmp_path):
     other, out = load(meter=1), tmp_path / "new" / "metered.csv"
     ends = table("Datum;Uhrzeit;Verbrauch (kWh)", "{s:%d.%m.%Y};{until};{KWH}", other)
-    done = tauheat("meter", "convert", saved(simple(DAY), "a"), saved(ends, "b"), "--out", out, "--json")
+    done = tauheat(
+        "meter", "convert", saved(simple(DAY), "a"), saved(ends, "b"), "--out", out, "--json"
+    )
     assert out.read_text().startswith("start,power_kw\n2026-03-03T00:00:00+01:00,")
     again = read_metered(out, BERLIN)
     assert (found(again), again.notes) == (rounded(summed(DAY, other)), ())
-    assert "b: time: took 'Datum' and 'Uhrzeit' as the ends of the intervals, since 24:00" in done.stderr
+    assert (
+        "b: time: took 'Datum' and 'Uhrzeit' (--time-column) as the ends of the intervals, since 24:00"
+        in done.stderr
+    )
     assert "a: value: took 'Verbrauch [kWh]' (--value-column) in kWh (--unit)" in done.stderr
     facts = json.loads(done.stdout)
     assert (facts["format"], facts["slots"], facts["meters"]) == (1, 96, 2)
@@ -35,9 +40,19 @@ def test_the_command_writes_the_sum_and_says_what_it_took(tauheat, saved, tmp_pa
 
 
 def test_a_failure_leaves_every_file_as_it_was(tauheat, saved):
-    good, bad, out = saved(simple(DAY), "good"), saved(simple(DAY) + "x;1\n", "bad"), saved("old", "out")
-    assert "bad: row 98, column Beginn" in tauheat("meter", "convert", good, bad, "--out", out, code=2).stderr
-    assert "--out is one of the exports" in tauheat("meter", "convert", good, "--out", good, code=2).stderr
+    good, bad, out = (
+        saved(simple(DAY), "good"),
+        saved(simple(DAY) + "x;1\n", "bad"),
+        saved("old", "out"),
+    )
+    assert (
+        "bad: row 98, column Beginn"
+        in tauheat("meter", "convert", good, bad, "--out", out, code=2).stderr
+    )
+    assert (
+        "--out is one of the exports"
+        in tauheat("meter", "convert", good, "--out", good, code=2).stderr
+    )
     assert (out.read_text(), good.read_text()) == ("old", simple(DAY))
 
 
@@ -47,15 +62,51 @@ def test_a_failure_leaves_every_file_as_it_was(tauheat, saved):
         ("Zeit;kW", "{end_iso};{KW}", DAY[10:50], {"stamps": "end"}, "if wrong, give --stamps end"),
         ("Beginn;Wert", "{iso};{KW}", DAY, {"unit": "kw"}, "guessed kWh. If wrong, give --unit"),
         ("Beginn;Wert", "{iso};{wh}", DAY, {"unit": "Wh"}, "name the unit with --unit"),
-        ("Beginn;Netzbezug kW;Hausverbrauch kW", "{iso};1,5;{KW}", DAY, {"value_column": "haus"}, "--value-column"),
-        ("Beginn;Netzbezug kW;Hausverbrauch kW", "{iso};0;{KW}", DAY, {"value_column": ["2", "3"]}, "--value-column"),
-        ("a;b;kW", "{end_iso};{iso};{KW}", DAY, {"time_column": "b"}, "--time-column"),
+        (
+            "Beginn;Netzbezug kW;Hausverbrauch kW",
+            "{iso};1,5;{KW}",
+            DAY,
+            {"value_column": "haus"},
+            "--value-column",
+        ),
+        (
+            "Beginn;Netzbezug kW;Hausverbrauch kW",
+            "{iso};0;{KW}",
+            DAY,
+            {"value_column": ["2", "3"]},
+            "--value-column",
+        ),
+        ("a;b;kW", "{end_iso};{iso};{KW}", DAY[10:50], {"time_column": "b"}, "--time-column"),
         ("Beginn;Sorte;kW", "{iso};x;{KW}\n{iso};y;7,5", DAY, {"where": "sorte=X"}, "--where"),
-        ("Beginn;Sorte;kW", "{iso};x;{KW}\n{iso};y;0", DAY, {"meter_column": "Sorte"}, "--meter-column"),
+        (
+            "Beginn;Sorte;kW",
+            "{iso};x;{KW}\n{iso};y;0",
+            DAY,
+            {"meter_column": "Sorte"},
+            "--meter-column",
+        ),
         ("start;kW", "{utc:%F %H:%M};{KW}", SPRING, {"file_timezone": "UTC"}, "They fit UTC"),
-        ("start;kW", "{s:%m/%d/%Y %H:%M};{KW}", load("2026-03-04"), {"dates": "month-first"}, "--dates"),
-        ("Fecha;kW", "{s:%m/%d/%Y %H:%M};{KW}", load("2026-03-04"), {"dates": "month-first"}, "--dates"),
-        ("start;W", "{iso};{w:,}", [(*s[:2], round(s[2] + 1, 3)) for s in DAY], {"decimal": "point"}, "--decimal"),
+        (
+            "start;kW",
+            "{s:%m/%d/%Y %H:%M};{KW}",
+            load("2026-03-04"),
+            {"dates": "month-first"},
+            "--dates",
+        ),
+        (
+            "Fecha;kW",
+            "{s:%m/%d/%Y %H:%M};{KW}",
+            load("2026-03-04"),
+            {"dates": "month-first"},
+            "--dates",
+        ),
+        (
+            "start;W",
+            "{iso};{w:,}",
+            [(*s[:2], round(s[2] + 1, 3)) for s in DAY],
+            {"decimal": "point"},
+            "--decimal",
+        ),
     ],
 )
 def test_a_doubt_names_the_option_that_settles_it(saved, header, pattern, slots, options, said):
@@ -87,13 +138,22 @@ def test_headings_of_another_country_raise_a_doubt_about_the_zone(saved):
         (table("Datum;Volume;Eenheid", "{iso};{KWH};m³", DAY), "no active electric energy"),
         (table("Beginn;kWh", "{iso};", DAY), "no row has a value for 'kWh'"),
         (table("start,power_kw", "{iso},{KW}", DAY), "row 2 has 3 cells"),
-        (simple(DAY) + "04.03.2026 00:00;abc\n", r"row 98, column Verbrauch \[kWh\]: 'abc' is no number"),
+        (
+            simple(DAY) + "04.03.2026 00:00;abc\n",
+            r"row 98, column Verbrauch \[kWh\]: 'abc' is no number",
+        ),
         (simple(DAY) + "04.03.2026 00:00;1e999\n", "row 98, .* too large"),
         (simple(DAY) + "03.03.2026 23:45;9,5\n", "row 98: .* given twice: as 9.5 here"),
-        (simple(DAY) + ";1,5\n04.03.2026 00:15;1,5\n", "row 98, column Beginn: the time is missing"),
+        (
+            simple(DAY) + ";1,5\n04.03.2026 00:15;1,5\n",
+            "row 98, column Beginn: the time is missing",
+        ),
         (simple(DAY) + "04.03.2026 00:0", "row 98 ends after 1 of 2 cells"),
         (simple(DAY) + '"04.03.2026 00:00;1\n', "row 98: a quotation mark is not closed"),
-        (table("Fecha;Hora;kWh", "{s:%F};{n};{KWH}", load(minutes=60)) + "2026-03-03;25;1,5\n", "no period 25"),
+        (
+            table("Fecha;Hora;kWh", "{s:%F};{n};{KWH}", load(minutes=60)) + "2026-03-03;25;1,5\n",
+            "no period 25",
+        ),
         (exports.mscons(DAY)[:-40], "cut off"),
         (exports.octopus(DAY)[:-40], "cut off"),
         (exports.sdat(DAY)[:-40], "cut off"),
@@ -122,7 +182,9 @@ def test_a_wrong_option_is_refused(saved, options, message):
         read_meters(saved(simple(DAY)), **options)
 
 
-@pytest.mark.parametrize("footer", ["Summe;144,2", ";144,2", "Maximum:;2,9\nErstellt am 04.03.2026", "# 5;3"])
+@pytest.mark.parametrize(
+    "footer", ["Summe;144,2", ";144,2", "Maximum:;2,9\nErstellt am 04.03.2026", "# 5;3"]
+)
 def test_a_footer_is_no_reading(saved, footer):
     assert found(read_meters(saved(f"{simple(DAY)}\n{footer}\n")).power) == rounded(DAY)
 
@@ -146,7 +208,9 @@ def test_every_failing_sample_has_its_expected_reading(data, tmp_path):
         starts = [datetime.fromisoformat(start).astimezone(UTC) for start, _ in rows]
         assert header[1] == {"meter": "power_kw", "market": "price_eur_mwh"}[command], name
         assert rows[0][0] == expected["first_start"], name
-        assert {(b - a).seconds for a, b in pairwise(starts)} == {expected["slot_minutes"] * 60}, name
+        assert {(b - a).seconds for a, b in pairwise(starts)} == {expected["slot_minutes"] * 60}, (
+            name
+        )
         read = len(rows), float(rows[0][1]), float(rows[-1][1])
         assert read == (expected["count"], expected["first"], expected["last"]), name
     target = read_target(data / "failing" / "target-end-stamps.csv", ZoneInfo("Europe/Berlin"))

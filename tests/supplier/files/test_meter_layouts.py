@@ -1,4 +1,4 @@
-"""Each layout of a real export, with synthetic readings, gives exactly the load that was written."""
+"""Each layout of a real export, with synthetic readings, gives the load that was written."""
 
 import gzip
 import io
@@ -54,13 +54,17 @@ TABLES = {
         15,
     ),
     "de register beside it": (
-        "Ablesezeitpunkt;Zaehlerstand Gesamt - 1.8.0;Verbrauch Gesamt - 1.8.0;Status Gesamt - 1.8.0;"
-        "Verbrauch Hochtarif - 1.8.1",
+        "Ablesezeitpunkt;Zaehlerstand Gesamt - 1.8.0;Verbrauch Gesamt - 1.8.0;"
+        "Status Gesamt - 1.8.0;Verbrauch Hochtarif - 1.8.1",
         "{end_iso};{TOTAL};{KWH};VAL;",
         15,
     ),
     "de range": ("Datum;Verbrauch - Einheit kWh", f"{{s:{DMY}}} - {{e:{DMY}}};{{KWH}}", 60),
-    "de clock range": ("Tag;Uhrzeit;Bezug [kWh];Lieferung [kWh]", "{s:%d.%m.%y;%H:%M}-{until};{KWH};0,5", 15),
+    "de clock range": (
+        "Tag;Uhrzeit;Bezug [kWh];Lieferung [kWh]",
+        "{s:%d.%m.%y;%H:%M}-{until};{KWH};0,5",
+        15,
+    ),
     "de zone column": (
         "Datum;von;Zeitzone von;bis;Zeitzone bis;Menge kWh",
         "{utc:%d.%m.%Y;%H:%M};UTC;;UTC;{KWH}",
@@ -129,7 +133,11 @@ TABLES = {
         "ES0021000000000000AB;{e:%Y/%m/%d %H:%M};0;Valle;{wh};0",
         60,
     ),
-    "it quarters": ("POD;Data;Quarto d'ora;Energia attiva prelevata (kWh)", "IT001E00000001;{s:%Y%m%d};{n};{KWH}", 15),
+    "it quarters": (
+        "POD;Data;Quarto d'ora;Energia attiva prelevata (kWh)",
+        "IT001E00000001;{s:%Y%m%d};{n};{KWH}",
+        15,
+    ),
     "pt e-redes": (
         "Dados Gerais\n\nCPE;PT0002000000000000AB\nData de Início;2024-09-13\nIntervalo;15 min\n\n"
         "Contador;Data;Hora;Consumo registado, Ativa (kW);Estado",
@@ -177,7 +185,8 @@ TABLES = {
     ),
     "cz": (
         '"Datum";"+A/123456 [kW]";"Status";"Datum";"-A/123456 [kW]";"Status";',
-        "{s:%d.%m.%Y} {until}:00;{KW};naměřená data OK;{s:%d.%m.%Y} {until}:00;0,3;naměřená data OK;",
+        "{s:%d.%m.%Y} {until}:00;{KW};naměřená data OK;"
+        "{s:%d.%m.%Y} {until}:00;0,3;naměřená data OK;",
         15,
     ),
     "si": (
@@ -185,18 +194,34 @@ TABLES = {
         "7-00001,{e:%FT%H:%M},2026,{kwh},0.0100,{kw},5",
         15,
     ),
-    "hu": ("POD;Időbélyeg;Típus;Érték;Mértékegység", "HU000210F11-U1;{s:%Y.%m.%d. %H:%M};+A;{KWH};kWh", 15),
+    "hu": (
+        "POD;Időbélyeg;Típus;Érték;Mértékegység",
+        "HU000210F11-U1;{s:%Y.%m.%d. %H:%M};+A;{KWH};kWh",
+        15,
+    ),
     "ie": (
         "MPRN,Meter Serial Number,Read Value,Read Type,Read Date and End Time",
         "10000000001,30000001,0.2,Active Export Interval (kW),{e:%d-%m-%Y %H:%M}\n"
         "10000000001,30000001,{kw},Active Import Interval (kW),{e:%d-%m-%Y %H:%M}",
         30,
     ),
-    "uk octopus": ("Consumption (kWh), Estimated Cost Inc. Tax (p), Start, End", "{kwh}, 9.1, {iso}, {end_iso}", 30),
-    "uk settlement periods": ("MPAN,Settlement Date,Settlement Period,kWh", "1200000000001,{s:%d/%m/%Y},{n},{kwh}", 30),
+    "uk octopus": (
+        "Consumption (kWh), Estimated Cost Inc. Tax (p), Start, End",
+        "{kwh}, 9.1, {iso}, {end_iso}",
+        30,
+    ),
+    "uk settlement periods": (
+        "MPAN,Settlement Date,Settlement Period,kWh",
+        "1200000000001,{s:%d/%m/%Y},{n},{kwh}",
+        30,
+    ),
     "unix": ("timestamp,power_w", "{unix},{w}", 15),
     "unit in the cells": ("Time,Usage", "{iso},{wh} Wh", 15),
-    "date in three columns": ("Year,Month,Day,Hour,kWh", "{s.year},{s.month},{s.day},{n},{kwh}", 60),
+    "date in three columns": (
+        "Year,Month,Day,Hour,kWh",
+        "{s.year},{s.month},{s.day},{n},{kwh}",
+        60,
+    ),
     "no header": ("", "{iso};{KWH}", 15),
 }
 WRITERS = {
@@ -244,18 +269,24 @@ def test_times_or_days_may_run_across(saved, write):
     assert found(read_meters(saved(write(slots))).power) == rounded(slots)
 
 
-@pytest.mark.parametrize(("name", "page"), [("pl tauron", "cp1250"), ("cz", "cp1250"), ("de bare unit", "utf-16-le")])
+@pytest.mark.parametrize(
+    ("name", "page"), [("pl tauron", "cp1250"), ("cz", "cp1250"), ("de bare unit", "utf-16-le")]
+)
 def test_the_encoding_does_not_hide_the_words(saved, name, page):
     header, pattern, minutes = TABLES[name]
     slots = load(minutes=minutes)
-    assert found(read_meters(saved(table(header, pattern, slots).encode(page))).power) == rounded(slots)
+    assert found(read_meters(saved(table(header, pattern, slots).encode(page))).power) == rounded(
+        slots
+    )
 
 
 def test_an_autumn_hour_may_be_interleaved_and_in_another_zone(saved):
     lisbon = ZoneInfo("Europe/Lisbon")
     slots = load("2025-10-26", zone=lisbon)
     rows = sorted(fields(slots, lisbon), key=lambda row: f"{row['e']:%F %T}")
-    text = "Data;Hora;Consumo registado (kW)\n" + "".join(f"{r['e']:%F;%H:%M};{r['kw']}\n" for r in rows)
+    text = "Data;Hora;Consumo registado (kW)\n" + "".join(
+        f"{r['e']:%F;%H:%M};{r['kw']}\n" for r in rows
+    )
     assert found(read_meters(saved(text), lisbon).power) == rounded(slots)
 
 
@@ -292,7 +323,10 @@ def test_workbooks_old_and_new_and_archives(saved):
         archive.writestr("a.csv", exports.simple(slots[:100]))
         archive.writestr("b/b.csv", exports.simple(slots[100:]))
         archive.writestr("__MACOSX/._a.csv", b"\0\5")
-    for raw in (*(file.getvalue() for file in files), gzip.compress(exports.simple(slots).encode())):
+    for raw in (
+        *(file.getvalue() for file in files),
+        gzip.compress(exports.simple(slots).encode()),
+    ):
         assert found(read_meters(saved(raw)).power) == rounded(slots)
 
 

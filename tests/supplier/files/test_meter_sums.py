@@ -79,7 +79,10 @@ def test_a_later_export_corrects_an_earlier_one(saved, point):
 
 
 def test_hours_and_quarters_of_one_meter_count_once(saved):
-    hours = [(HOMES[0][at][0], 3600, sum(s[2] for s in HOMES[0][at : at + 4]) / 4) for at in range(0, 288, 4)]
+    hours = [
+        (HOMES[0][at][0], 3600, sum(s[2] for s in HOMES[0][at : at + 4]) / 4)
+        for at in range(0, 288, 4)
+    ]
     result = read_meters(files(saved, simple(HOMES[0][96:]), simple(hours)))
     assert found(result.power) == rounded(hours[:24] + HOMES[0][96:])
 
@@ -111,7 +114,9 @@ def test_an_interval_that_a_meter_lacks(saved, gaps, factor):
     short = [(*slot[:2], slot[2] * factor) for slot in summed(*HOMES[:2])[10:12] if factor]
     assert found(result.power) == ALL[:10] + rounded(short) + ALL[12:]
     assert result.reporting.sum() == 3 * 286 + 2 * len(short)
-    assert "2 of 288 intervals are missing up to 1 of 3 meters, first at 2026-03-03T02:30" in notes(result)
+    assert "2 of 288 intervals are missing up to 1 of 3 meters, first at 2026-03-03T02:30" in notes(
+        result
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,7 +129,9 @@ def test_an_interval_that_a_meter_lacks(saved, gaps, factor):
         ("Nature", "La valeur est réelle", "Estimée", "manquante"),
     ],
 )
-def test_estimates_are_kept_or_dropped_and_invalid_values_are_gaps(saved, column, good, estimated, invalid):
+def test_estimates_are_kept_or_dropped_and_invalid_values_are_gaps(
+    saved, column, good, estimated, invalid
+):
     slots, marks = HOMES[0], {5: estimated, 6: estimated, 9: invalid}
     rows = [f"{r['iso']};{r['KWH']};{marks.get(at, good)}\n" for at, r in enumerate(fields(slots))]
     file = saved(f"Beginn;kWh;{column}\n" + "".join(rows))
@@ -154,7 +161,11 @@ def test_a_second_column_may_stand_in_for_a_blank(saved, other):
         ("Zeit;Zählerstand (kWh)", "{end_iso};{TOTAL}", slice(1, None)),
         ("timestamp;energy_kwh", "{iso};{BEFORE}", slice(-1)),
         ("start;Zählerstand (kWh)", "{iso};{BEFORE}", slice(-1)),
-        ("time;Import T1 kWh;Import T2 kWh;Export T1 kWh", "{iso};{BEFORE};812,5;{TOTAL}", slice(-1)),
+        (
+            "time;Import T1 kWh;Import T2 kWh;Export T1 kWh",
+            "{iso};{BEFORE};812,5;{TOTAL}",
+            slice(-1),
+        ),
         ("von;bis;Zählerstand (kWh)", "{iso};{end_iso};{TOTAL}", slice(1, None)),
     ],
 )
@@ -165,7 +176,9 @@ def test_a_running_total_gives_its_differences(saved, header, pattern, kept):
 
 
 def test_totals_go_on_across_files_and_never_through_a_gap_or_a_new_meter(saved):
-    rows = [[r["iso"], float(r["BEFORE"]) - 4700 * (at >= 200)] for at, r in enumerate(fields(HOMES[0]))]
+    rows = [
+        [r["iso"], float(r["BEFORE"]) - 4700 * (at >= 200)] for at, r in enumerate(fields(HOMES[0]))
+    ]
     rows[50][1] = 0  # not read
     del rows[20]
     title = f"Zählpunkt;{POINT}001\nZeit;Zählerstand kWh\n"
@@ -178,7 +191,9 @@ def test_totals_go_on_across_files_and_never_through_a_gap_or_a_new_meter(saved)
 
 def test_totals_at_uneven_times_are_interpolated(saved):
     times_s = [1772492400 + 60 * (7 * n + n * n % 5) for n in range(60)]
-    text = "time,reading_kwh\n" + "".join(f"{t},{900 + (t - times_s[0]) / 1800:.6f}\n" for t in times_s)
+    text = "time,reading_kwh\n" + "".join(
+        f"{t},{900 + (t - times_s[0]) / 1800:.6f}\n" for t in times_s
+    )
     power = read_meters(saved(text)).power
     assert (len(power), set(power.length_s), set(power.values.round(4))) == (27, {900}, {2})
 
@@ -198,7 +213,9 @@ def test_feed_in_is_left_out_unless_it_is_all_there_is(saved):
 
 def test_a_partial_export_takes_its_stamps_from_its_fellows(saved):
     parts = HOMES[0][:96], HOMES[0][110:150]
-    result = read_meters(files(saved, *(table("Zeit;kW", "{end_iso};{KW}", part) for part in parts)))
+    result = read_meters(
+        files(saved, *(table("Zeit;kW", "{end_iso};{KW}", part) for part in parts))
+    )
     assert found(result.power) == rounded(parts[0] + parts[1])
 
 
@@ -217,7 +234,9 @@ def test_memory_does_not_follow_the_rows_and_progress_does(saved, monkeypatch):
     slots, peaks, shares = load(days=10), [], []
     rows = "".join(f"@;{row['iso']};{row['KWH']}\n" for row in fields(slots))
     for count in (80, 320):
-        file = saved("meter;start;kWh\n" + "".join(rows.replace("@", f"m{n}") for n in range(count)))
+        file = saved(
+            "meter;start;kWh\n" + "".join(rows.replace("@", f"m{n}") for n in range(count))
+        )
         tracemalloc.start()
         result = read_meters(file, progress=shares.append if count > 80 else None)
         peaks.append(tracemalloc.get_traced_memory()[1])

@@ -11,9 +11,9 @@ from urllib.parse import quote_plus
 from zoneinfo import ZoneInfo
 
 from tauheat.model.days import day_span_s
+from tauheat.model.plausibility import implausible_market
 from tauheat.model.series import Series, join
 from tauheat.readers.markets.download import Downloader, PassingError
-from tauheat.readers.markets.flat import flat_days
 from tauheat.readers.markets.merging import merge
 from tauheat.readers.markets.reading import parse_market
 from tauheat.readers.markets.request import Request
@@ -35,10 +35,12 @@ def fetch_days(
     url: str | None = None,
     timeout_s: float = 30,
     attempts: int = 4,
+    allow_flat: bool = False,
 ) -> Series:
     """The day-ahead prices of these local days, of which every slot must have one.
 
-    A day that lacks some raises NotPublishedError or, if it is past, InputError.
+    A day that lacks some raises NotPublishedError or, if it is past, InputError. A flat day
+    counts as not published, unless `allow_flat`.
     """
     if source not in SERVICES:
         raise InputError(f"unknown source {quoted(source)}; there are {', '.join(SERVICES)}")
@@ -69,6 +71,9 @@ def fetch_days(
             found = [reply for reply in replies if reply is not None]
             prices = merge(found, timezone) if found else None
             parts += [_whole_day(prices, day, request) for day in some]
+    for part, day in zip(parts, wanted, strict=True):
+        if not allow_flat and (cause := implausible_market(part, day)):
+            raise NotPublishedError(f"{cause}; try later or another --source, or give --allow-flat")
     if len({part.unit for part in parts}) > 1:
         raise TauheatError(f"{service.name}: the currency changes within these days; fetch fewer")
     return replace(join(parts), notes=())
@@ -98,17 +103,9 @@ def _read_reply(service: Service, request: Request, status: int, body: bytes) ->
 
 
 def _whole_day(prices: Series | None, day: date, request: Request) -> Series:
-    whole = None
     with suppress(InputError):
-        whole = None if prices is None else prices.day(day, request.timezone)
-    if whole is not None and flat_days(whole, request.timezone):
-        raise NotPublishedError(
-            f"{request.source}: the price of {request.zone} is flat, {whole.values[0]:g} for the "
-            f"whole of {day}, which is a stand-in and no auction's result; try later, or another "
-            "--source"
-        )
-    if whole is not None:
-        return whole
+        if prices is not None:
+            return prices.day(day, request.timezone)
     if day < _today(request.timezone):
         raise InputError(
             f"{request.source}: the prices of {request.zone} for {day} are missing, or some of "

@@ -21,7 +21,6 @@ from tauheat.readers.markets import (
     smard,
     tibber,
 )
-from tauheat.readers.markets.flat import flat_notes
 from tauheat.readers.markets.merging import merge
 from tauheat.readers.markets.request import Request
 from tauheat.readers.tables.body import NoRowsError
@@ -47,8 +46,7 @@ def read_market(path: Path, timezone: ZoneInfo, zone: str | None = None) -> Seri
     `timezone` is for times whose zone neither the file nor its source states. `zone` picks a
     bidding zone; without it, the file's only zone or else Germany is taken.
     """
-    prices = parse_market(load(path), Request(str(path), timezone, zone))
-    return replace(prices, notes=(*prices.notes, *flat_notes(prices, timezone)))
+    return parse_market(load(path), Request(str(path), timezone, zone))
 
 
 def parse_market(document: Document, request: Request) -> Series:

@@ -50,11 +50,9 @@ def instants_s(records: Records, export: Export, stamps: Stamps) -> FloatArray:
             )
         return times_s
     wall_s, offset_s = wall_clock_s(records, export, stamps), offsets_s(records["stamp"])
-    local = np.isnan(offset_s)
-    if not local.any():
-        return np.asarray(wall_s - offset_s)
     times_s = wall_s - offset_s
-    times_s[local] = _local_s(wall_s[local], export.zone, export.role, has_load[local])
+    if (local := np.isnan(offset_s)).any():
+        times_s[local] = _local_s(wall_s[local], export.zone, export.role, has_load[local])
     if (skipped := np.isnan(times_s) & has_load).any():
         fitting = [
             name
@@ -68,7 +66,7 @@ def instants_s(records: Records, export: Export, stamps: Stamps) -> FloatArray:
             "of the times with --timezone or --file-timezone"
             + (f". They fit {' and '.join(fitting)}" if fitting else ""),
         )
-    return np.asarray(times_s)
+    return np.asarray(np.ceil(times_s / 900) * 900 if export.last_minute else times_s)
 
 
 def _local_s(wall_s: IntArray, zone: tzinfo, role: str, has_load: NDArray[np.bool_]) -> FloatArray:

@@ -46,6 +46,8 @@ def settle(export: Export, intake: Intake) -> None:
     if export.numbered:
         export.first_period = min(1, int(seconds_of(stamps).min()))
         export.period_s = period_s(int(seconds_of(stamps).max()))
+    elif export.role != "start" and (seconds_of(stamps) % 900 >= 840).all():
+        export.role, export.why, export.last_minute = "end", "since each is its last minute", True
     elif not export.role:
         export.role, export.why = _role(export, stamps, np.concatenate(walls_s), intake)
 

@@ -25,6 +25,7 @@ class Export:
     left_out: list[str]
     month_first: bool = False
     has_offsets: bool = False
+    last_minute: bool = False  # an interval is stamped 00:14 or 00:59, just before its end
     first_period: int = 1
     period_s: int = 3600
     running_total: bool = False

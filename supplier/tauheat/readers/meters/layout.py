@@ -112,6 +112,7 @@ def _meter_column(table: Headed, times: TimeColumns, free: list[int]) -> int | N
     def identifies(at: int) -> bool:
         name, cells = table.names[at], table.distinct(at)
         measures = find_unit(name) or terms.RUNNING_TOTAL(name) or terms.STATUS(name)
+        measures = measures and not terms.plain(name).endswith(" id")
         decimals = any(re.fullmatch(r"\s*-?\d+[.,]\d+\s*", cell) for cell in cells[:50])
         row_number = len(cells) > max(1, 0.9 * len(stamps)) and not repeated
         if measures or decimals or row_number or terms.UNIT(name):

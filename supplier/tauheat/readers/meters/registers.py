@@ -80,7 +80,7 @@ def describe(export: Export, notes: Notes) -> None:
     else:
         guess = "; if wrong, give --stamps end" if export.why == UNKNOWN else " (--stamps)"
         time = f"the {export.role}s of the intervals, {export.why}{guess}"
-    notes.add(export.source, f"time: took {export.time_text} as {time}, {zone}")
+    notes.add(export.source, f"time: took {export.time_text} (--time-column) as {time}, {zone}")
     names = dict.fromkeys(_without_ids(channel) for channel in export.channels)
     units = " and ".join(dict.fromkeys(channel.unit for channel in export.channels))
     if export.running_total:

@@ -204,7 +204,7 @@ class Scanner:
 
     def _new_channels(self, cells: str | tuple[str, ...]) -> int:
         meter, *registers = [cells.strip()] if isinstance(cells, str) else map(str.strip, cells)
-        meter = meter.strip("=\"'") or self._section[0]  # guards against a spreadsheet's rounding
+        meter = meter.lstrip("='") or self._section[0]
         first, columns = len(self.export.channels), self.layout.values
         for column in columns[:1] if self.layout.times.across else columns:
             name = (

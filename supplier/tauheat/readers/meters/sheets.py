@@ -19,6 +19,7 @@ from tauheat.support.errors import InputError
 _HEAD_ROWS = MAX_TITLE_ROWS + 30
 _BLOCK_CELLS = 150_000
 _LONGEST_LINE = 500_000
+_FORMULA = re.compile(r'="[^"\n]*"')
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,7 @@ def from_rows(source: str, rows: Iterator[list[str]], name: str = "") -> Sheet:
 
 def from_text(source: str, texts: Iterator[str]) -> Sheet:
     """`texts` are blocks of whole lines."""
+    texts = map(_without_formulas, texts)
     first = next(texts)
     heads = {separator: _head(first, separator) for separator in ";,\t|"}
     separator = max(heads, key=lambda separator: _fit(heads[separator]))
@@ -70,6 +72,11 @@ def from_text(source: str, texts: Iterator[str]) -> Sheet:
             yield block
 
     return Sheet(source, heads[separator], blocks, separator)
+
+
+def _without_formulas(text: str) -> str:
+    """Exports write ="0123" to keep a spreadsheet from changing a cell."""
+    return text.replace('="', '"') if text.count('="') == len(_FORMULA.findall(text)) else text
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
@@ -100,8 +107,14 @@ def _whole_rows(texts: Iterator[str], source: str) -> Iterator[str]:
 
 
 def _split(text: str, separator: str, first: int, width: int) -> Block | None:
-    """The quick way, for lines of equal width without quotation marks."""
-    if '"' in text or not text.endswith("\n"):
+    """The quick way, for lines of equal width whose quotation marks change nothing."""
+    if '"' in text:
+        pieces = text.split('"')
+        quoted = "".join(pieces[1::2])
+        if len(pieces) % 2 == 0 or separator in quoted or "\n" in quoted:
+            return None
+        text = "".join(pieces)
+    if not text.endswith("\n"):
         return None
     lines, step = text.count("\n"), text.count(separator, 0, text.find("\n")) + 2
     cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
@@ -142,7 +155,7 @@ def _refuse_wide_rows(
 
 
 def _refuse_cut_off(rows: Rows, first: int, width: int, source: str) -> None:
-    begun = len(rows) > 1 and is_data_row([*rows[-1], ""])
+    begun = len(rows) > 1 and ("".join(rows[-1])[:1].isdigit() or is_data_row([*rows[-1], ""]))
     if begun and len(rows[-1]) < min(width, len(rows[-2])):
         raise InputError(
             f"{source}: row {first + len(rows) - 1} ends after {len(rows[-1])} of {width} cells; "

@@ -59,6 +59,9 @@ PERIOD = Terms(
     "hour hr he period sp interval position quarter slot stunde viertelstunde heure hora ora "
     "quarto cuarto uur kwartier timme time tunti tund godzina godz hodina perioda"
 )
+YEAR = Terms("year jahr annee ano anno jaar ar vuosi aasta rok")
+MONTH = Terms("month. monat. mois mes mese maand. maned. manad. kuukausi. kuu miesiac. mesic.")
+DAY = Terms("day tag jour dia giorno. dag paiva. paev dzien. den")
 ZONE = Terms("zeitzone time_zone timezone tz offset fuseau tijdzone tidszon aikavyohyke huso fuso")
 RESOLUTION = Terms("resolu resoluutio auflosung messintervall interval_length pas upplosning")
 ENGLISH = Terms("time timestamp datetime date day start end period interval hour from ts dt")
@@ -136,7 +139,8 @@ NO_QUANTITY = Terms(
     "price preis prijs prix pris precio preco prezzo hinta hind cena cost costs. coste. costo. "
     "kosten kostnad cout custo koszt bedrag betrag importe. eur euro gbp ct cent snt pence. nok "
     "sek dkk pln czk chf temperat lampotila temp voltage spannung tension ampere percent co2 "
-    "factor faktor frequen year jahr month. monat. week weekday count. anzahl meters."
+    "factor faktor frequen year jahr ano anno jaar month. monat. mes mese maand. week weekday "
+    "count. anzahl meters."
 )
 QUANTITY = Terms(
     "value wert messwert zahlwert valeur valor waarde vaerdi verdi varde arvo warto hodnota ertek "
