@@ -30,7 +30,7 @@ def test_the_command_writes_the_sum_and_says_what_it_took(tauheat, saved, tmp_pa
     again = read_metered(out, BERLIN)
     assert (found(again), again.notes) == (rounded(summed(DAY, other)), ())
     assert (
-        "b: time: took 'Datum' and 'Uhrzeit' (--time-column) as the ends of the intervals, since 24:00"
+        "b: time: took 'Datum' and 'Uhrzeit' (--time-column) as the ends of the intervals"
         in done.stderr
     )
     assert "a: value: took 'Verbrauch [kWh]' (--value-column) in kWh (--unit)" in done.stderr

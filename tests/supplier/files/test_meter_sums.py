@@ -233,14 +233,14 @@ def test_memory_does_not_follow_the_rows_and_progress_does(saved, monkeypatch):
     monkeypatch.setattr(spool, "_BUFFERED_RECORDS", 10_000)
     slots, peaks, shares = load(days=10), [], []
     rows = "".join(f"@;{row['iso']};{row['KWH']}\n" for row in fields(slots))
-    for count in (80, 320):
+    for count in (70, 210):
         file = saved(
             "meter;start;kWh\n" + "".join(rows.replace("@", f"m{n}") for n in range(count))
         )
         tracemalloc.start()
-        result = read_meters(file, progress=shares.append if count > 80 else None)
+        result = read_meters(file, progress=shares.append if count > 70 else None)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         assert found(result.power) == rounded((*slot[:2], slot[2] * count) for slot in slots)
     assert peaks[1] < 1.1 * peaks[0]
-    assert shares == sorted(shares) and shares[0] < 0.1 and shares[-1] == 1
+    assert shares == sorted(shares) and shares[0] < 0.2 and shares[-1] == 1

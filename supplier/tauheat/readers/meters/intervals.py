@@ -54,7 +54,8 @@ def read_channels(channels: list[Channel], intake: Intake, notes: Notes) -> dict
         pieces = [_timed(channel, intake, notes) for channel in group]
         parts[part] = tuple(map(np.concatenate, zip(*pieces, strict=True)))  # type: ignore[assignment]
     # A tariff may have rows in its own hours only, so the steps are those of all together.
-    grid_s = np.unique(np.concatenate([(piece[1] + 30) // 60 * 60 for piece in parts.values()]))
+    grid_s = np.sort(np.concatenate([(piece[1] + 30) // 60 * 60 for piece in parts.values()]))
+    grid_s = grid_s[np.diff(grid_s, prepend=0) != 0]  # many times quicker than np.unique
     if not len(grid_s):
         return {}
     steps_s = slot_lengths_s(grid_s, zone) if len(grid_s) > 1 else np.zeros(1, np.int64)

@@ -76,7 +76,8 @@ def from_text(source: str, texts: Iterator[str]) -> Sheet:
 
 def _without_formulas(text: str) -> str:
     """Exports write ="0123" to keep a spreadsheet from changing a cell."""
-    return text.replace('="', '"') if text.count('="') == len(_FORMULA.findall(text)) else text
+    guarded = '"' in text and text.count('="') == len(_FORMULA.findall(text))
+    return text.replace('="', '"') if guarded else text
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
