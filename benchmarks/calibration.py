@@ -14,9 +14,9 @@ import numpy as np
 
 from tauheat.model.fleet import generate_fleet
 from tauheat.model.scenario import Scenario
+from tauheat.runs.calibrating import calibrate
 from tauheat.runs.operations import backtest, evaluate, price
 from tauheat.studies.cases import HEATERS, market_scenario
-from tauheat.twin.calibration.operations import calibrate
 
 _CASES = 8
 _METERED_DAYS = 5

@@ -12,10 +12,10 @@ from tauheat.model.draws import DEFAULT_DRAWS, DrawProfile
 from tauheat.model.fleet import generate_fleet
 from tauheat.model.scenario import Scenario
 from tauheat.readers.inputs import fleet_csv, read_draws, read_fleet
+from tauheat.runs.calibrating import calibrate
 from tauheat.support.errors import InputError
 from tauheat.twin.calibration import models
-from tauheat.twin.calibration.operations import calibrate
-from tauheat.twin.twin import sample_twin
+from tauheat.twin.sampling import sample_twin
 
 BELIEVED = Scenario(generate_fleet(30, 2), BERLIN, wavy_market())
 
@@ -91,11 +91,11 @@ def test_a_profile_that_helps_on_days_left_out_gets_its_own_file(prices, tmp_pat
 
 
 def test_the_twin_is_fitted_to_other_homes_than_its_own(prices, monkeypatch):
-    monkeypatch.setattr(models, "_TWIN_HOMES", 150)
+    monkeypatch.setattr(models, "_TWIN_HOMES", 200)
     prices = prices.slots(0, 72)
-    homes = sample_twin(_true(1.2, 0.8, 0.75), prices, 1500, 3)
-    metered = prices.with_values(homes.responsive_kw(prices.values) + homes.passive_kw(), "")
-    result = calibrate(BELIEVED, prices, metered, learned_days=3)
+    homes = sample_twin(_true(1.2, 0.8, 0.75), prices, 1600, 3).twin
+    metered = prices.with_values(homes.load_kw(prices.values), "")
+    result = calibrate(BELIEVED, prices, metered, realistic=True, learned_days=3)
     loss, draw, share = result.vector[:3]
     assert (np.exp(loss), np.exp(draw), share) == pytest.approx((1.2, 0.8, 0.75), abs=0.1)
     assert result.held_out_error < result.given_error / 2

@@ -12,7 +12,11 @@ from tauheat.model.days import DEFAULT_TIMEZONE
 @click.command()
 @click.option("--fleet", type=PATH, metavar="FILE", required=True, help="The heaters, as believed.")
 @click.option(
-    "--prices", type=PATH, metavar="FILE", required=True, help="The prices that they got."
+    "--prices",
+    type=PATH,
+    metavar="PATH",
+    required=True,
+    help="Their prices: a file, or a folder of runs.",
 )
 @click.option("--metered", type=PATH, metavar="FILE", required=True, help="Their summed load.")
 @click.option("--draws", type=PATH, metavar="FILE", help="The draw profile, as believed.")
@@ -31,14 +35,13 @@ def calibrate(
     **files: Any,
 ) -> None:
     """Fit a fleet's losses, draws and responsive share to its metered load."""
-    from tauheat.readers.inputs import read_metered, read_prices
-    from tauheat.twin.calibration import operations
+    from tauheat.runs import calibrating
 
-    scenario = tauheat.load(**files)
-    given = read_prices(prices, scenario.timezone), read_metered(metered, scenario.timezone)
-    result = operations.calibrate(scenario, *given, learned_days if realistic else None)
-    result.save(out)
-    for note in (note for series in given for note in series.notes):
+    result = calibrating.calibrate(
+        tauheat.load(**files), prices, metered, realistic=realistic, learned_days=learned_days
+    )
+    kept = [f"the file that was replaced is kept as {copy}" for copy in result.save(out)]
+    for note in (*result.notes, *kept):
         click.echo(f"Note: {note}", err=True)
     for warning in result.warnings:
         click.echo(f"Warning: {warning}", err=True)

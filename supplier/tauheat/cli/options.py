@@ -91,7 +91,11 @@ pricing_options = _together(
         help="tau is the paper's heuristic.",
     ),
     tariff_options,
-    click.option("--rolling", is_flag=True, help="Start a chain of days."),
+    click.option(
+        "--rolling",
+        is_flag=True,
+        help="Start a chain of days; with --realistic --previous, go on after missed ones.",
+    ),
     click.option(
         "--previous", type=PATH, metavar="DIR", help="Continue from the day before's run."
     ),

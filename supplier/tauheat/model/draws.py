@@ -22,8 +22,11 @@ class DrawProfile:
 
     def shares_on(self, day: date) -> FloatArray:
         """This day's shares, scaled so that a week's add up to seven."""
+        return self.shares_of_kind(day.weekday() >= 5)
+
+    def shares_of_kind(self, is_weekend: bool) -> FloatArray:
         weekend = self.shares if self.weekend_shares is None else self.weekend_shares
-        own = weekend if day.weekday() >= 5 else self.shares
+        own = weekend if is_weekend else self.shares
         return np.asarray(7 * own / (5 * self.shares.sum() + 2 * weekend.sum()))
 
     def slot_shares(self, slots: Series, timezone: ZoneInfo) -> FloatArray:

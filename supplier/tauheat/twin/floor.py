@@ -1,23 +1,44 @@
-"""The floor for layered tanks: direct control, with every draw known in advance."""
-
-from dataclasses import replace
+"""The floor for real fleets: direct control that respects the controllers' reserve."""
 
 import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
 
-from tauheat.ideal.floor import Floor, direct_control
-from tauheat.ideal.tanks import Horizon, tanks_of
-from tauheat.model.fleet import Fleet
+from tauheat.ideal.floor import Floor
 from tauheat.support.arrays import FloatArray
-from tauheat_core.tank import INLET_C
-
-_KEPT_HOT = 0.25  # of a tank, at its minimum temperature; the rest may be as cold as the mains
 
 
-def layered_floor(
-    fleet: Fleet, horizon: Horizon, start_c: float, target_kw: FloatArray, passive_kw: FloatArray
+def reserve_floor(
+    load_kw: FloatArray,
+    target_kw: FloatArray,
+    slot_h: FloatArray,
+    range_kw: FloatArray,
+    room_kwh: FloatArray,
+    loss_per_h: float,
 ) -> Floor:
-    """`start_c` is the tanks' mean temperature at the start."""
-    coldest_c = np.maximum(INLET_C + _KEPT_HOT * (fleet.t_min_c - INLET_C), fleet.t_env_c)
-    tanks = tanks_of(replace(fleet, t_min_c=coldest_c), np.clip(start_c, coldest_c, fleet.t_max_c))
-    load_kw = direct_control(tanks, horizon, target_kw - passive_kw).load_kw
-    return Floor(load_kw + passive_kw, exact=False)
+    """The load nearest to the target, for a fleet whose tanks count as one store.
+
+    It departs from `load_kw`, which the fleet can draw. `range_kw` [least or most, slot] bounds
+    the load, and `room_kwh` likewise how much more heat the tanks hold at each slot's end.
+    """
+    slots, hours = len(slot_h), sparse.diags_array(slot_h)
+    carried = sparse.eye_array(slots) - sparse.diags_array(1 - loss_per_h * slot_h[1:], offsets=-1)
+    # The variables: kW over the target, kW under it, and the heat held beyond `load_kw`'s.
+    least_kw, most_kw = np.minimum(range_kw[0], load_kw), np.maximum(range_kw[1], load_kw)
+    low = [least_kw - target_kw, target_kw - most_kw]
+    high = [most_kw - target_kw, target_kw - least_kw]
+    bounds = np.column_stack(
+        [
+            np.append(np.maximum(0.0, low), np.minimum(0.0, room_kwh[0])),
+            np.append(np.maximum(0.0, high), np.maximum(0.0, room_kwh[1])),
+        ]
+    )
+    best = linprog(
+        np.concatenate([slot_h, slot_h, 0 * slot_h]),
+        A_eq=sparse.hstack([-hours, hours, carried]),
+        b_eq=(target_kw - load_kw) * slot_h,
+        bounds=bounds,
+    )
+    if best.x is None:
+        return Floor(load_kw, exact=False)
+    return Floor(target_kw + best.x[:slots] - best.x[slots : 2 * slots], exact=False)

@@ -1,88 +1,106 @@
-"""Searching for the prices under which the twin comes nearest to a schedule.
+"""Searching for the prices under which the twin comes nearest to a goal.
 
-Every step tries the prices on another sample of the twin's homes. The first steps raise prices
-where the load is too high, as in finding the LP's duals, and that gives the day its outline.
-Duals would waste the band on troughs that no price reaches, so Gauss-Newton steps on the error
-itself take over. Both get their derivatives from `Coupling`, at no cost in runs of the twin.
+Every step tries the prices on a fresh sample of the twin's homes, pools the result with earlier
+ones, and minimises the goal's cost on a linear model of the load around them.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import Bounds, minimize
 
 from tauheat.model.tariff import Tariff
 from tauheat.support.arrays import FloatArray
-from tauheat.twin.bounded_quadratic import least_in_box
-from tauheat.twin.coupling import Coupling
+from tauheat.twin.goal import Goal
+from tauheat.twin.noon import Noon
+from tauheat.twin.sensitivity import load_slopes
 
-OUTLINE_STEPS = 12
-FITTING_STEPS = 36
-_OUTLINE_GAINS, _OUTLINE_BLURS = (0.6, 0.5), (0.8, 0.55)
-_FITTING_GAINS, _FITTING_BLURS = (0.6, 0.15), (0.8, 0.27)
-_NEAR = 0.2  # errors below this many mean loads count by their square, larger ones by their size
-# In mean loads for a change of the log price by one hour's losses.
-_STIFFNESS = 0.06
-_CAUTION = 0.075
-_OPEN_END = 0.2  # tanks may end the horizon fuller or emptier
+# For each step: the parts of the twin that it tries, the weight that earlier samples keep, and the
+# furthest that a log price may move.
+_STEPS = (
+    *[(1, 0.0, 0.02)] * 6,
+    *[(1, 0.5, 0.012)] * 6,
+    *[(2, 0.6, 0.008)] * 4,
+    *[(3, 0.85, 0.005)] * 4,
+    *[(4, 1.0, 0.003)] * 4,
+)
+_ROUGH_STEPS = 12
+_DAMPING = 0.3  # the cost of a step to that limit, in each slot
+_ROUGHNESS = 4.0  # and of a change between neighbouring slots as large
+_SOLVER_STEPS = 60
+
+
+class Found(NamedTuple):
+    price_ct_kwh: FloatArray  # for the day and tomorrow
+    load_kw: FloatArray  # on all the goal's slots
+    chance_kw: FloatArray  # the standard deviation of that load, from the households' chance
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    """The slots are yesterday's afternoon, the day and a guess at tomorrow. Loads are in means."""
+class _LinearLoad:
+    level: FloatArray  # log prices
+    load: FloatArray
+    slopes: FloatArray
 
-    load: Callable[[FloatArray, int], FloatArray]  # under these prices, on the sample so numbered
-    wanted: FloatArray
-    weight: FloatArray
-    need: FloatArray  # what draws and losses take
-    published: FloatArray
-    day_slots: int
-    start: FloatArray | None  # prices to go on from
-    coupling: Coupling
-    tariff: Tariff
+    def at(self, level: FloatArray) -> FloatArray:
+        return np.asarray(self.load + self.slopes @ (level - self.level))
 
 
-def search(task: Task) -> FloatArray:
-    """Prices for the slots after the published ones, inside the band and on the grid."""
-    tariff, fixed, rate = task.tariff, len(task.published), task.coupling.rate_per_h
+def search(noon: Noon, goal: Goal, tariff: Tariff, rough: bool = False) -> Found:
+    """Prices inside the band and on the grid, and what the twin does under them."""
     low, high = np.log(tariff.low), np.log(tariff.high)
-    level = np.clip(_first_guess(task) if task.start is None else np.log(task.start), low, high)
-    stiffness = _STIFFNESS / rate * np.eye(len(level))
-    gains = _schedule(_OUTLINE_GAINS, _FITTING_GAINS)
-    blurs = _schedule(_OUTLINE_BLURS, _FITTING_BLURS)
-    for step, (gain, blur) in enumerate(zip(gains, blurs, strict=True)):
-        price = np.append(task.published, tariff.fitted(np.exp(level)))
-        excess = task.load(price, step) - task.wanted
-        falls = task.coupling.falls(np.append(np.log(task.published), level), blur)[:, fixed:]
-        if step < OUTLINE_STEPS:
-            curvature, pull = falls[fixed:] + stiffness, excess[fixed:]
-        else:
-            falls[-1, -1] += _OPEN_END / rate
-            weighted = falls.T * task.weight * _NEAR / np.hypot(excess, _NEAR)
-            curvature = weighted @ falls + _CAUTION / rate * (falls[fixed:] + stiffness)
-            pull = weighted @ excess
-        level = level + least_in_box(curvature / gain, -pull, low - level, high - level)
-    return tariff.fitted(np.exp(level))
+    level, fixed = np.clip(goal.start, low, high), len(noon.afternoon)
+    samples, weights = [], np.zeros(0)
+    trial = noon.trials()
+    for parts, kept, reach in _STEPS[: _ROUGH_STEPS if rough else None]:
+        samples.append((level, *trial(np.exp(level), parts)))
+        weights = np.append(kept * weights, parts)
+        tried, responsive, variance = (
+            np.average(one, 0, weights) for one in zip(*samples, strict=True)
+        )
+        slopes = noon.response @ load_slopes(responsive, noon.slot_h)[:, fixed:]
+        model = _LinearLoad(tried, noon.fleet_load(responsive), slopes)
+        level = _step(model, goal, level, reach, low, high)
+    price = _on_grid(model, goal, level, tariff)
+    load_kw = noon.unit_kw * np.maximum(0.0, model.at(np.log(price)))
+    return Found(price, load_kw, noon.unit_kw * np.sqrt(variance))
 
 
-def _schedule(outline: tuple[float, float], fitting: tuple[float, float]) -> FloatArray:
-    return np.append(np.geomspace(*outline, OUTLINE_STEPS), np.geomspace(*fitting, FITTING_STEPS))
+def _step(
+    model: _LinearLoad, goal: Goal, level: FloatArray, reach: float, low: float, high: float
+) -> FloatArray:
+    load, slopes = model.at(level), model.slopes * reach
+    scale = 1 / np.sqrt(np.einsum("ij,ij->j", slopes, slopes) + _DAMPING + 2 * _ROUGHNESS)
+
+    def cost(scaled: FloatArray) -> tuple[float, FloatArray]:
+        step = scaled * scale
+        by_slot, slope = goal.load_cost(load + slopes @ step)
+        apart, rough = level + reach * step - goal.resting, np.diff(step)
+        total = goal.pull * apart @ apart + _DAMPING * step @ step + _ROUGHNESS * rough @ rough
+        gradient = slope @ slopes + goal.pull * reach * apart + _DAMPING * step
+        gradient[1:] += _ROUGHNESS * rough
+        gradient[:-1] -= _ROUGHNESS * rough
+        return by_slot.sum() + total / 2, gradient * scale
+
+    least, most = (np.clip((end - level) / reach, -1, 1) / scale for end in (low, high))
+    options = {"maxiter": _SOLVER_STEPS}
+    best = minimize(
+        cost, 0 * level, jac=True, method="L-BFGS-B", bounds=Bounds(least, most), options=options
+    )
+    return np.asarray(np.clip(level + reach * best.x * scale, low, high))
 
 
-def _first_guess(task: Task) -> FloatArray:
-    """Log prices that climb at the fleet's rate of loss, and drop when tanks are emptiest."""
-    fixed, slots = len(task.published), task.day_slots
-    need = task.need * task.wanted.sum() / max(task.need.sum(), 1e-12)
-    stored = np.cumsum(task.wanted - need)[fixed:]
-    drops = [int(stored[:slots].argmin()) + 1, slots + int(stored[slots:].argmin()) + 1]
-    climb = task.coupling.rate_per_h * task.coupling.slot_h
-    low, high = np.log(task.tariff.low), np.log(task.tariff.high)
-    level = np.zeros(len(stored))
-    for first, stop in pairwise([0, *drops, len(stored)]):
-        start = low + 0.1 * (high - low)
-        if fixed and not first:
-            start = np.log(task.published[-1]) + climb
-        level[first:stop] = min(start, max(low, high - climb * (stop - first)))
-        level[first:stop] += climb * np.arange(stop - first)
-    return level
+def _on_grid(model: _LinearLoad, goal: Goal, level: FloatArray, tariff: Tariff) -> FloatArray:
+    """Each price rounded up or down, whichever keeps the load nearer to that of the exact ones."""
+    price, tick = tariff.fitted(np.exp(level)), 1 / tariff.ticks_per_ct
+    products = model.slopes.T @ model.slopes
+    for _ in range(len(price)):
+        off = np.log(price) - level
+        other = tariff.fitted(price - tick * np.sign(off))
+        change = np.log(other / price)
+        gain = change * (2 * products @ off + change * products.diagonal())
+        if gain.min() >= 0:
+            break
+        price[gain.argmin()] = other[gain.argmin()]
+    return price

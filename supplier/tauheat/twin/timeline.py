@@ -6,34 +6,46 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tauheat.ideal.play import plan_windows
 from tauheat.model.days import instant_s
 from tauheat.model.series import Series
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.errors import InputError
+from tauheat_core.outlook import PLAN_SLOTS
 
 _STEP_S = 1800  # a controller plans at least this often
 _SLOTS_S = (900, 1200, 1800, 3600)  # a controller holds two days of quarter-hours at most
+_MIDDAY_H, _SUNNY_H = 12.5, 4.5  # solar panels give a surplus so long before and after
 
 
-class Course(NamedTuple):
+class Timeline(NamedTuple):
+    begin_s: int
     slot_s: int
     step_s: int
+    installed_step: int  # before it the controllers learn nothing
     local_minute: IntArray  # since 1970, at each step
     known: IntArray  # how many prices are out, in each slot
+    sun: FloatArray  # 1 at midday and 0 at night, in each slot and as far beyond as a plan reaches
 
 
-def course_of(slots: Series, timezone: ZoneInfo) -> Course:
+def timeline_of(slots: Series, timezone: ZoneInfo, learned_days: int) -> Timeline:
     """`slots` are unbroken and of one length. Each day's prices come out at noon the day before."""
-    slot_s = int(slots.length_s[0])
+    begin_s, slot_s = int(slots.start_s[0]), int(slots.length_s[0])
     per_slot = ceil(slot_s / _STEP_S)
     known = np.zeros(len(slots), np.int64)
     for first, stop, out in plan_windows(slots, timezone):
         known[first:stop] = out
     step_s = slot_s // per_slot
-    start_s = slots.start_s[0] + step_s * np.arange(len(slots) * per_slot)
-    return Course(slot_s, step_s, local_minutes(start_s, timezone), known)
+    minutes = local_minutes(
+        begin_s + step_s * np.arange((len(slots) + PLAN_SLOTS) * per_slot), timezone
+    )
+    from_midday_h = minutes[::per_slot] % 1440 / 60 + slot_s / 7200 - _MIDDAY_H
+    sun = np.maximum(0.0, 1 - (from_midday_h / _SUNNY_H) ** 2)
+    installed_step = -learned_days * 86400 // step_s
+    steps = len(slots) * per_slot
+    return Timeline(begin_s, slot_s, step_s, installed_step, minutes[:steps], known, sun)
 
 
 def local_minutes(times_s: IntArray, timezone: ZoneInfo) -> IntArray:
@@ -41,6 +53,10 @@ def local_minutes(times_s: IntArray, timezone: ZoneInfo) -> IntArray:
     offsets = (datetime.fromtimestamp(at_s, timezone).utcoffset() for at_s in times_s.tolist())
     offsets_s = np.array([offset.total_seconds() if offset else 0 for offset in offsets], np.int64)
     return (times_s + offsets_s) // 60
+
+
+def is_weekend(local_minute: IntArray) -> NDArray[np.bool_]:
+    return (local_minute // 1440 + 3) % 7 >= 5  # 1970 began on a Thursday
 
 
 def slot_length_s(slots: Series) -> int:

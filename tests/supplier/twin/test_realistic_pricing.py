@@ -12,6 +12,7 @@ from support.rigging import BERLIN
 from support.worlds import FIRST_DAY, invoke, wavy_market, write_series
 from tauheat.model.fleet import generate_fleet, make_fleet
 from tauheat.model.scenario import Scenario
+from tauheat.model.series import join
 from tauheat.readers.inputs import fleet_csv
 from tauheat.support.errors import InputError
 from tauheat.twin import day as daily
@@ -40,8 +41,6 @@ def test_prices_are_in_the_band_and_on_the_grid_and_beat_a_flat_one(chain):
     assert 28 <= price.min() < price.max() <= 35
     assert (price == price.round(3)).all()
     assert summary["floor_percent"] < summary["error_percent"] < summary["flat_error_percent"] / 2
-    low_kw, high_kw = run.columns["expected_low_kw"], run.columns["expected_high_kw"]
-    assert ((low_kw < run.outcome.load_kw) & (run.outcome.load_kw < high_kw)).all()
     assert {path.name for path in folder.iterdir()} == {
         *("prices.csv", "summary.json", "report.html", "twin.json")
     }
@@ -63,8 +62,8 @@ def test_an_interrupted_backtest_resumes_without_searching_again(chain, tmp_path
 
     with pytest.raises(KeyboardInterrupt):
         tauheat.backtest_realistic(SCENARIO, FIRST_DAY, 3, resume_in=tmp_path, on_day=interrupt)
-    searches, search = [], daily.search_by_hour
-    monkeypatch.setattr(daily, "search_by_hour", lambda task: searches.append(task) or search(task))
+    searches, search = [], daily.search
+    monkeypatch.setattr(daily, "search", lambda *task: searches.append(task) or search(*task))
     resumed = tauheat.backtest_realistic(SCENARIO, FIRST_DAY, 3, resume_in=tmp_path)
     assert len(searches) == 1
     assert resumed.table() == chain[0].table()
@@ -73,19 +72,56 @@ def test_an_interrupted_backtest_resumes_without_searching_again(chain, tmp_path
 def test_only_readings_that_exist_at_noon_the_day_before_move_the_forecast(chain, tmp_path):
     run, folder, _ = chain
     higher = run.prices.with_values(1.15 * run.outcome.load_kw, "power_kw")
+    unmetered = tauheat.price_realistic(SCENARIO, previous=folder)
 
-    def twin_and_forecast_kwh(metered):
-        path = write_series(tmp_path / "metered.csv", metered)
-        later = tauheat.price_realistic(SCENARIO, previous=folder, metered=path)
-        day = json.loads(later.files["twin.json"])["days"][-1]
-        return sum(day["twin_kw"]), sum(day["foretold_kw"]), later
+    path = write_series(tmp_path / "metered.csv", higher.slots(0, 48))
+    later = tauheat.price_realistic(SCENARIO, previous=folder, metered=path).summary()
+    assert later["energy_kwh"] / unmetered.summary()["energy_kwh"] == pytest.approx(1.15, abs=0.05)
+    assert later["past_forecast_error_percent"] == pytest.approx(100 * 0.15 / 1.15)
+    assert later["metered_days"] == 2
 
-    twin_kwh, foretold_kwh, later = twin_and_forecast_kwh(higher.slots(0, 48))
-    assert foretold_kwh / twin_kwh == pytest.approx(1.13, abs=0.04)
-    assert later.summary()["past_forecast_error_percent"] == pytest.approx(100 * 0.15 / 1.15)
-    twin_kwh, foretold_kwh, later = twin_and_forecast_kwh(higher.slots(48, 72))
-    assert foretold_kwh == pytest.approx(twin_kwh)
-    assert "has no readings for 2025-03-04" in later.warnings[0]
+    too_late = tauheat.price_realistic(SCENARIO, previous=folder, metered=higher.slots(48, 72))
+    assert too_late.table() == unmetered.table()
+    assert "has no readings for 2025-03-04" in too_late.warnings[0]
+
+
+def test_what_the_meters_taught_outlasts_missed_days_and_the_file(chain, tmp_path):
+    run, folder, _ = chain
+    higher = run.prices.with_values(1.3 * run.outcome.load_kw, "power_kw")
+    days = [FIRST_DAY + timedelta(days=n) for n in (7, 9)]
+    first = tauheat.price_realistic(
+        SCENARIO, days[0], rolling=True, previous=folder, metered=higher
+    )
+    first.save(tmp_path)
+    second = tauheat.price_realistic(SCENARIO, days[1], rolling=True, previous=tmp_path)
+    assert [one.summary()["metered_days"] for one in (first, second)] == [3, 3]
+    assert second.target_kw.mean() / run.target_kw.mean() == pytest.approx(1.3, abs=0.07)
+
+
+@pytest.mark.parametrize(("factor", "days", "learned"), [(1.3, 3, 1.3), (1000, 0, 1.0)])
+def test_a_new_chain_learns_the_energy_of_earlier_days_and_says_so(chain, factor, days, learned):
+    run = chain[0]
+    metered = run.prices.with_values(factor * run.outcome.load_kw, "power_kw")
+    new = tauheat.price_realistic(SCENARIO, FIRST_DAY + timedelta(7), rolling=True, metered=metered)
+    assert new.summary()["metered_days"] == days
+    assert new.target_kw.mean() / run.target_kw.mean() == pytest.approx(learned, abs=0.07)
+    assert "only the daily energy" in new.warnings[0]
+
+
+def test_limits_that_the_file_leaves_open_are_a_controllers_own(tmp_path):
+    market = write_series(tmp_path / "market.csv", SCENARIO.market)
+
+    def run(limits):
+        (tmp_path / "fleet.csv").write_text(
+            f"volume_l,standby_kwh_per_day,count,t_min_c,t_max_c\n120,1.1,900,{limits}\n"
+        )
+        scenario = tauheat.load(tmp_path / "fleet.csv", market=market)
+        return tauheat.price_realistic(scenario, FIRST_DAY, rolling=True)
+
+    left_open, given = run(","), run("45,60")
+    assert left_open.table() == given.table()
+    assert "no t_min_c and t_max_c for 900 heaters" in left_open.warnings[0]
+    assert not given.warnings
 
 
 def test_a_day_alone_works_when_the_clocks_change_and_with_one_kind_of_heater(tmp_path):
@@ -98,17 +134,23 @@ def test_a_day_alone_works_when_the_clocks_change_and_with_one_kind_of_heater(tm
     assert summary["error_percent"] < summary["flat_error_percent"] / 2
 
 
-def test_a_chain_in_format_1_goes_on():
-    history = read_history(SAMPLE)
-    run = tauheat.price_realistic(SCENARIO, previous=SAMPLE)
-    assert [past.day for past in history.days] == [FIRST_DAY, FIRST_DAY + timedelta(days=1)]
-    assert run.prices.days(BERLIN) == [FIRST_DAY + timedelta(days=2)]
+def test_a_chain_in_format_1_goes_on_and_its_days_teach(tmp_path):
+    stored = json.loads((SAMPLE / "twin.json").read_text())["days"]
+    days = read_history(SAMPLE).days
+    metered = join([past.series(past.forecast_kw, "power_kw") for past in days])
+    run = tauheat.price_realistic(SCENARIO, previous=SAMPLE, metered=metered)
+    run.save(tmp_path)
+    *kept, new = read_history(tmp_path).days
+    assert (new.day, run.summary()["metered_days"]) == (days[-1].day + timedelta(1), len(days) - 1)
+    for past, entry in zip(kept, stored, strict=True):
+        assert past.price_ct_kwh.tolist() == entry["price_ct_kwh"]
+        assert past.forecast_kw.tolist() == entry["foretold_kw"]
 
 
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda text: text.replace('"format": 1', '"format": 2'), "newer Tauheat"),
+        (lambda text: text.replace('"format": 1', '"format": 3'), "newer Tauheat"),
         (lambda text: text[:-40], "damaged"),
         (lambda text: text.replace('"target_kw": [', '"target_kw": [1, '), "damaged"),
         (lambda text: "[]", "damaged"),
@@ -135,6 +177,7 @@ def test_chains_of_the_two_models_do_not_mix(chain, tmp_path):
         (["--day", FIRST_DAY, "--slot", 5], "slots of 15, 20, 30 or 60 minutes"),
         (["--day", FIRST_DAY, "--method", "tau"], "excludes --realistic"),
         (["--day", FIRST_DAY, "--metered", "any.csv"], "needs --rolling or --previous"),
+        (["--day", FIRST_DAY, "--peak-cap", 100], "too low for this fleet"),
         (["--day", "2025-03-08", "--previous", SAMPLE], "2025-03-05 was missed"),
     ],
 )
@@ -149,5 +192,5 @@ def test_quarter_hours_with_a_solar_noon_get_prices_that_cause_no_spikes():
     sun = np.maximum(0, np.cos((np.arange(192) % 96 - 52) * np.pi / 36))
     scenario = replace(SCENARIO, market=market.with_values(market.values - 120 * sun, market.unit))
     run = tauheat.backtest_realistic(scenario, FIRST_DAY, 2)
-    assert run.outcome.load_kw.max() < 2 * run.target_kw.max()
+    assert run.outcome.load_kw.max() < 1.3 * run.target_kw.max()
     assert run.summary()["error_percent"] < run.summary()["flat_error_percent"] / 2

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -10,12 +9,12 @@ from tauheat.model.draws import DEFAULT_DRAWS, DrawProfile
 from tauheat.model.fleet import generate_fleet
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import join
-from tauheat.twin.bounded_quadratic import least_in_box
-from tauheat.twin.correction import band_deviations, learn_correction
-from tauheat.twin.coupling import Coupling
+from tauheat.twin.band import band_deviations
+from tauheat.twin.floor import reserve_floor
 from tauheat.twin.history import PricedDay
-from tauheat.twin.timeline import blank_days, local_minutes
-from tauheat.twin.twin import sample_twin, summed
+from tauheat.twin.sampling import sample_twin
+from tauheat.twin.timeline import blank_days
+from tauheat.twin.twin import summed
 from tauheat_core.layers import mean_c
 
 WEEK = blank_days(FIRST_DAY, 7, 3600, BERLIN)
@@ -32,7 +31,7 @@ def test_weekends_have_their_own_profile_and_a_week_adds_up():
 def test_the_twin_draws_what_the_statistics_say_in_lumps_and_keeps_its_energy_balance():
     fleet = generate_fleet(40)
     fleet = replace(fleet, daily_draw_l=0.8 * fleet.volume_l)
-    twin = sample_twin(Scenario(fleet, BERLIN, draws=LATE_WEEKENDS), WEEK, 200, 10)
+    twin = sample_twin(Scenario(fleet, BERLIN, draws=LATE_WEEKENDS), WEEK, 200, 10).twin
     drawn_kwh = summed(twin.heaters, twin.drawn_kwh).sum()
     assert drawn_kwh == pytest.approx(7 * fleet.daily_draw_kwh.sum(), rel=0.01)
     assert np.median(twin.drawn_kwh.max(axis=1) / twin.drawn_kwh.mean(axis=1)) > 15
@@ -48,43 +47,56 @@ def test_the_twin_draws_what_the_statistics_say_in_lumps_and_keeps_its_energy_ba
     assert used_kwh == pytest.approx(drawn_kwh + np.sum(twin.heaters * kept_kwh), rel=0.03)
 
 
-def test_the_box_solver_finds_what_trying_every_face_finds():
-    random = np.random.default_rng(0)
-    for _ in range(30):
-        root, slope = random.normal(size=(5, 4)), 2 * random.normal(size=4)
-        curvature, low, high = root.T @ root, -random.integers(0, 2, 4) * 1.0, random.random(4)
-        points = []
-        for face in map(np.array, product((-1, 0, 1), repeat=4)):
-            x, free = np.where(face < 0, low, high) * (face != 0), face == 0
-            x[free] = np.linalg.solve(curvature[np.ix_(free, free)], -(slope + curvature @ x)[free])
-            points.append(np.clip(x, low, high))
-        best = min(points, key=lambda x: x @ curvature @ x / 2 + slope @ x)
-        assert least_in_box(curvature, slope, low, high) == pytest.approx(best, abs=1e-7)
+def _quarter_hours(**columns):
+    """A twin, and two days of prices that are highest at noon."""
+    fleet = generate_fleet(40)
+    columns = {name: np.full(40, value) for name, value in columns.items()}
+    fleet = replace(fleet, daily_draw_l=fleet.volume_l, **columns)
+    twin = sample_twin(Scenario(fleet, BERLIN), blank_days(FIRST_DAY, 2, 900, BERLIN), 600, 10).twin
+    return twin, 30 - np.cos(np.arange(192) * np.pi / 48)
 
 
-def test_load_moves_only_where_prices_climb_at_the_fleets_rate():
-    coupling = Coupling(1.0, 0.008, 0.001, 2.5)
-    matched, falling = (coupling.falls(slope * np.arange(12), 0.3) for slope in (0.008, -0.02))
-    assert matched[5, 5] > 1000 * falling[5, 5]
-    assert matched.sum(axis=0) == pytest.approx(0, abs=1e-6)  # energy is moved, not made
+def test_cutting_plans_short_changes_nothing_that_matters():
+    twin, price = _quarter_hours()
+    cut, whole = (
+        summed(twin.heaters, twin.advanced(price, None, s)[1].load_kw) for s in (True, False)
+    )
+    assert np.abs(cut - whole).sum() < 0.03 * whole.sum()
+
+
+def test_without_dither_one_cheap_slot_takes_far_more_load():
+    def gain_kw(dither):
+        twin, price = _quarter_hours(dither=dither)
+        return (twin.load_kw(price - 0.03 * (np.arange(192) == 104)) - twin.load_kw(price))[104]
+
+    assert gain_kw(0.0) > 2 * gain_kw(1.0) > 0
+
+
+def test_homes_off_the_price_heat_at_a_dear_noon():
+    def noon_share(share):
+        twin, price = _quarter_hours(off_price_share=share)
+        load_kw = twin.load_kw(price)[96:]
+        return load_kw[40:60].sum() / load_kw.sum()
+
+    assert noon_share(0.5) > noon_share(0.0) + 0.15
+
+
+@pytest.mark.parametrize(("spare_kwh", "first_kw"), [(0.0, 10.0), (4.0, 6.0), (50.0, 1.0)])
+def test_the_floor_waits_only_as_far_as_the_reserve_allows(spare_kwh, first_kw):
+    load_kw, target_kw, ones = np.array([10.0, 10.0]), np.array([0.0, 20.0]), np.ones(2)
+    limits = np.array([ones, 99 * ones]), np.array([-spare_kwh * ones, 99 * ones])
+    floor = reserve_floor(load_kw, target_kw, ones, *limits, 0.0)
+    assert floor.load_kw == pytest.approx([first_kw, 20])
 
 
 def _days_and_readings(miss):
     """Two weeks in which the twin said 100 kW throughout."""
     slots, flat = blank_days(FIRST_DAY, 14, 3600, BERLIN), np.full(24, 100.0)
     days = [
-        PricedDay(day, int(slots.start_s[24 * n]), 3600, *[flat] * 3, flat / 20, flat, flat, flat)
+        PricedDay(day, int(slots.start_s[24 * n]), 3600, *[flat] * 3, flat / 20, flat, flat)
         for n, day in enumerate(slots.days(BERLIN))
     ]
     return days, join([day.series(flat + miss(day.day)) for day in days])
-
-
-def test_the_correction_learns_a_miss_that_comes_only_at_weekends():
-    late = 25.0 * (np.abs(np.arange(24) - 10) <= 1)
-    days, metered = _days_and_readings(lambda day: late * (day.weekday() >= 5))
-    correction = learn_correction(days, metered, BERLIN)
-    load = correction.applied(np.ones(168), local_minutes(WEEK.start_s, BERLIN), 1.0).reshape(7, 24)
-    assert (load[1, 10], load[5, 10], load[5, 18]) == pytest.approx((1, 1.22, 1), abs=0.05)
 
 
 @pytest.mark.parametrize("noise_kw", [3.0, 15.0])

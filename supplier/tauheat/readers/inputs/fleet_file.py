@@ -1,11 +1,21 @@
 """Fleet files, checked against what a water heater can be."""
 
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tauheat.model.fleet import DEFAULT_DRAW_L_PER_L, DEFAULTS, MAX_ROWS, Fleet, make_fleet
+from tauheat.model.fleet import (
+    DEFAULT_DRAW_L_PER_L,
+    DEFAULTS,
+    INSTALLED_C,
+    MAX_ROWS,
+    SHARES,
+    Fleet,
+    make_fleet,
+)
 from tauheat.readers.inputs.fleet_checks import check_fleet
 from tauheat.readers.inputs.misspelling import refuse_misspelt
 from tauheat.readers.inputs.notes import log_notes
@@ -46,6 +56,10 @@ _OPTIONAL = (
     Column("daily_draw_l", ("daily draw", "draw"), _LITRES_A_DAY, 0, 200_000),
     Column("count", ("count", "heaters", "quantity", "anzahl"), {}, 1e-6, 1e8),
     Column("responsive_share", ("responsive", "responsive share"), {"percent": 0.01}, 0, 1),
+    Column("dither", ("dither", "dither share"), {"percent": 0.01}, 0, 1),
+    Column(
+        "off_price_share", ("off price", "off price share", "solar share"), {"percent": 0.01}, 0, 1
+    ),
 )
 _COLUMNS = (_ID, *_REQUIRED, *_OPTIONAL)
 _LAYOUT = Layout(
@@ -64,7 +78,7 @@ def read_fleet(path: Path) -> Fleet:
     defaults: dict[str, FloatArray | float] = {
         **DEFAULTS,
         "daily_draw_l": DEFAULT_DRAW_L_PER_L * values["volume_l"],
-        "responsive_share": 1.0,
+        **SHARES,
     }
     for column in _OPTIONAL:
         if (at := column.find(table)) is not None:
@@ -74,14 +88,19 @@ def read_fleet(path: Path) -> Fleet:
     fleet = make_fleet(volume_l, standby, _ids(table, volume_l), **values)
     check_fleet(fleet, table, places)
     log_notes(table)
-    return fleet
+    left_open = {
+        name: _empty(table, places[name]) if name in places else np.ones(len(fleet), dtype=bool)
+        for name in INSTALLED_C
+    }
+    return replace(fleet, left_open=left_open)
 
 
 def fleet_csv(fleet: Fleet) -> str:
     """The text of a fleet file that `read_fleet` reads as this fleet."""
     columns = fleet.columns()
-    if (fleet.responsive_share == 1).all():
-        del columns["responsive_share"]
+    for name, default in SHARES.items():
+        if (columns[name] == default).all():
+            del columns[name]
     cells = [
         values.astype(np.int64).tolist() if (values % 1 == 0).all() else values.tolist()
         for values in columns.values()
@@ -93,9 +112,13 @@ def _with_default(table: Table, at: int, column: Column, default: FloatArray | f
     values = read_numbers(table, at, column, blanks=True)
     if np.isnan(values).any():
         # "NaN" is the trace of a calculation that failed, not a wish for the default.
-        empty = np.array([cell in ("", "-") for cell in table.cells(at)])
+        empty = _empty(table, at)
         values = np.where(empty, default, read_numbers(table, at, column, blanks=empty))
     return values
+
+
+def _empty(table: Table, at: int) -> NDArray[np.bool_]:
+    return np.array([cell in ("", "-") for cell in table.cells(at)])
 
 
 def _ids(table: Table, volume_l: FloatArray) -> list[str] | None:

@@ -7,6 +7,7 @@ import numpy as np
 from tauheat.model.draws import DrawProfile
 from tauheat.model.scenario import Scenario
 from tauheat.support.arrays import FloatArray
+from tauheat.twin.sampling import moved_shares
 
 # The logarithms of two factors, and the share of heaters that answer prices. After these come the
 # changes to the profile at evenly spaced times of day: on all days, then at weekends alone.
@@ -34,17 +35,9 @@ def adjusted(scenario: Scenario, vector: FloatArray) -> Scenario:
         fleet,
         standby_kwh_per_day=fleet.standby_kwh_per_day * np.exp(vector[LOSS]),
         daily_draw_l=fleet.daily_draw_l * np.exp(vector[DRAW]),
-        responsive_share=_shares(fleet.responsive_share, fleet.count, vector[RESPONSIVE]),
+        responsive_share=moved_shares(fleet.responsive_share, fleet.count, vector[RESPONSIVE]),
     )
     return replace(scenario, fleet=fleet, draws=_profile(scenario.draws, vector[BASICS:]))
-
-
-def _shares(share: FloatArray, count: FloatArray, wanted: float) -> FloatArray:
-    """Every row moves towards none or all alike, until the fleet's mean is the one wanted."""
-    mean = np.average(share, weights=count)
-    if wanted < mean:
-        return np.asarray(share * wanted / mean)
-    return np.asarray(1 - (1 - share) * (1 - wanted) / (1 - mean)) if wanted > mean else share
 
 
 def _profile(draws: DrawProfile, changes: FloatArray) -> DrawProfile:

@@ -5,12 +5,13 @@ scans. It is nearly linear in all the rest, which Gauss-Newton steps fit.
 """
 
 import numpy as np
+from scipy.optimize import minimize
 
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.calibration import adjustment
 from tauheat.twin.calibration.adjustment import BASICS, DRAW, LOSS, RESPONSIVE
 from tauheat.twin.calibration.models import Model
-from tauheat.twin.calibration.readings import Readings
+from tauheat.twin.readings import MeterReadings
 
 _SCAN_FACTOR = 2.0
 _SCAN_POINTS = 4  # on each side, in the finer scans
@@ -22,7 +23,7 @@ _PRIOR_DEVIATION = 0.6
 class Fitter:
     """`weight` has an entry per reading, and is zero on days that are left out."""
 
-    def __init__(self, model: Model, readings: Readings) -> None:
+    def __init__(self, model: Model, readings: MeterReadings) -> None:
         self._model, self._readings = model, readings
         self._unit_kw = float(np.average(readings.load_kw, weights=readings.length_s))
         self._seen = readings.load_kw / self._unit_kw
@@ -85,14 +86,15 @@ class Fitter:
     def _step(
         self, miss: FloatArray, slopes: FloatArray, moved: FloatArray, weight: FloatArray
     ) -> FloatArray:
-        """The best step of the linear model, by reweighted least squares under a weak prior."""
-        step = np.zeros(len(moved))
-        for _ in range(10):
-            size = np.hypot(miss + slopes @ step, _NEAR)
-            trust = slopes.T * weight / size / np.average(size, weights=weight)
-            normal = trust @ slopes + np.eye(len(step)) / _PRIOR_DEVIATION**2
-            step = -np.linalg.solve(normal, trust @ miss + moved / _PRIOR_DEVIATION**2)
-        return step
+        """The best step of the linear model, with `_cost` as its loss and a weak prior."""
+        size = float(np.average(np.hypot(miss, _NEAR), weights=weight))
+
+        def cost(step: FloatArray) -> tuple[float, FloatArray]:
+            after, prior = miss + slopes @ step, (moved + step) * size / _PRIOR_DEVIATION**2
+            gradient = (weight * after / np.hypot(after, _NEAR)) @ slopes + prior
+            return self._cost(after, weight) + prior @ (moved + step) / 2, gradient
+
+        return minimize(cost, 0 * moved, jac=True, method="L-BFGS-B").x
 
     def _slope(self, vector: FloatArray, index: int) -> FloatArray:
         """Worked out once, where it is first needed: it only guides steps, which are checked."""

@@ -12,9 +12,8 @@ from tauheat.ideal.tanks import horizon_of, tanks_of
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series
 from tauheat.support.arrays import FloatArray
-from tauheat.twin.households import sample_rows
+from tauheat.twin.sampling import sample_rows, sample_twin
 from tauheat.twin.timeline import blank_days, filled
-from tauheat.twin.twin import sample_twin
 
 _IDEAL_ROWS = 1500
 _TWIN_HOMES = 600
@@ -62,7 +61,6 @@ def twin_model(scenario: Scenario, prices: Series, learned_days: int) -> Model:
     price = filled(slots, prices)
 
     def load_kw(tried: Scenario) -> FloatArray:
-        twin = sample_twin(tried, slots, _TWIN_HOMES, learned_days)
-        return twin.responsive_kw(price) + twin.part(0, 3).passive_kw()
+        return sample_twin(tried, slots, _TWIN_HOMES, learned_days).twin.load_kw(price)
 
     return Model(scenario, slots, load_kw, (0.15, 0.03), 12, 0.15)

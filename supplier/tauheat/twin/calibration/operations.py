@@ -12,8 +12,8 @@ from tauheat.support.errors import InputError
 from tauheat.twin.calibration.adjustment import DRAW, LOSS, MOST_FACTOR, adjusted
 from tauheat.twin.calibration.fit import Fitter
 from tauheat.twin.calibration.models import Model, ideal_model, twin_model
-from tauheat.twin.calibration.readings import Readings
 from tauheat.twin.calibration.result import Calibration
+from tauheat.twin.readings import MeterReadings
 
 MOST_DAYS = 28
 _LEAD_DAYS = 2  # played before the first day that counts, so that tanks forget how they started
@@ -23,7 +23,7 @@ _WORTHWHILE = 0.9  # of the error on days left out, for a change of the profile 
 _POOR_PERCENT = 20.0
 
 
-def calibrate(
+def fit_fleet(
     scenario: Scenario, prices: Series, metered: Series, learned_days: int | None = None
 ) -> Calibration:
     """Fit ideal heaters or, given how long controllers had learned before the prices, the twin."""
@@ -43,10 +43,10 @@ def calibrate(
 
 def _model_and_readings(
     scenario: Scenario, prices: Series, metered: Series, learned_days: int | None
-) -> tuple[Model, Readings]:
+) -> tuple[Model, MeterReadings]:
     """For the latest days that have both prices and readings."""
     timezone = scenario.timezone
-    days = _usable(Readings(metered, prices, timezone), prices, metered, scenario).days
+    days = _usable(MeterReadings(metered, prices, timezone), prices, metered, scenario).days
     days = [day for day in days if (days[-1] - day).days < MOST_DAYS]
     counted = _between(metered, instant_s(days[0], 0, timezone), metered.end_s[-1])
     span = (days[0] - timedelta(days=_LEAD_DAYS), days[-1] + timedelta(days=2))
@@ -56,12 +56,12 @@ def _model_and_readings(
     else:
         skipped = (played.days(timezone)[0] - prices.days(timezone)[0]).days
         model = twin_model(scenario, played, learned_days + skipped)
-    priced = Readings(counted, played, timezone).metered
-    return model, _usable(Readings(priced, model.slots, timezone), prices, metered, scenario)
+    priced = MeterReadings(counted, played, timezone).metered
+    return model, _usable(MeterReadings(priced, model.slots, timezone), prices, metered, scenario)
 
 
 def _cross_validate(
-    fitter: Fitter, readings: Readings, weight: FloatArray
+    fitter: Fitter, readings: MeterReadings, weight: FloatArray
 ) -> tuple[float, bool | None]:
     """The least error on days left out, and its profile: None if kept, else if weekends differ."""
     fold = readings.day_number % _FOLDS
@@ -89,7 +89,9 @@ def _between(series: Series, begin_s: int, end_s: int) -> Series:
     return series.slots(*np.searchsorted(series.start_s, [begin_s, end_s]).tolist())
 
 
-def _usable(readings: Readings, prices: Series, metered: Series, scenario: Scenario) -> Readings:
+def _usable(
+    readings: MeterReadings, prices: Series, metered: Series, scenario: Scenario
+) -> MeterReadings:
     def span(series: Series) -> str:
         ends_s = (series.start_s[0], series.end_s[-1])
         return " to ".join(iso_time(time_s, scenario.timezone) for time_s in ends_s)

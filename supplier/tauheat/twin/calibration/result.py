@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from tauheat.model.draws import DrawProfile
-from tauheat.model.scenario import Scenario
+from tauheat.model.scenario import AnyPath, Scenario
 from tauheat.readers.inputs import fleet_csv
 from tauheat.readers.tables import csv_text
 from tauheat.support.arrays import FloatArray
-from tauheat.support.atomic import write_files
+from tauheat.support.backups import replace_file
 from tauheat.twin.calibration.adjustment import BASICS, DRAW, LOSS, RESPONSIVE
 
 SUMMARY_FORMAT = 1
@@ -30,6 +30,7 @@ class Calibration:
     fitted_error: float
     held_out_error: float | None  # None with a single day
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # choices made in reading the files
 
     def draws_path(self, fleet_path: Path) -> Path | None:
         """Where the profile goes, if it was moved."""
@@ -52,13 +53,15 @@ class Calibration:
         }
         return {key: round(v, 6) if isinstance(v, float) else v for key, v in entries.items()}
 
-    def save(self, fleet_path: Path) -> None:
-        fleet = self.scenario.fleet
+    def save(self, path: AnyPath) -> list[Path]:
+        """Write the fleet file, and beside it a profile that was moved. Returns the copies that
+        keep what they replace."""
+        fleet, fleet_path = self.scenario.fleet, Path(path)
         rounded = {name: getattr(fleet, name).round(digits) for name, digits in _ROUNDED.items()}
-        files = {fleet_path.name: fleet_csv(replace(fleet, **rounded))}
-        if path := self.draws_path(fleet_path):
-            files[path.name] = draws_csv(self.scenario.draws)
-        write_files(fleet_path.parent, files)
+        files = {fleet_path: fleet_csv(replace(fleet, **rounded))}
+        if draws_path := self.draws_path(fleet_path):
+            files[draws_path] = draws_csv(self.scenario.draws)
+        return [copy for file, text in files.items() if (copy := replace_file(file, text))]
 
 
 def draws_csv(draws: DrawProfile) -> str:

@@ -12,7 +12,7 @@ from tauheat.support.arrays import FloatArray
 from tauheat.twin.timeline import integral
 
 
-class Readings:
+class MeterReadings:
     """One entry per slot in which readings begin. `metered` keeps those that the slots cover."""
 
     def __init__(self, metered: Series, slots: Series, timezone: ZoneInfo) -> None:
