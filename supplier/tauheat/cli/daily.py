@@ -69,8 +69,7 @@ def _accept_options(command: Command) -> Command:
     help="What a MWh of imbalance costs, for the season's page.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print summary.json, not a text.")
-@click.pass_context
-def daily(context: click.Context, folder: Path, day: str, as_json: bool, **options: Any) -> None:
+def daily(folder: Path, day: str, as_json: bool, **options: Any) -> None:
     """Fetch, price, check and publish one day.
 
     FOLDER comes from `tauheat init`, and its tauheat.toml has the settings; the options below go
@@ -81,7 +80,7 @@ def daily(context: click.Context, folder: Path, day: str, as_json: bool, **optio
     from tauheat.cli.job import run_job
 
     def is_typed(name: str) -> bool:
-        return context.get_parameter_source(name) == ParameterSource.COMMANDLINE
+        return click.get_current_context().get_parameter_source(name) == ParameterSource.COMMANDLINE
 
     result = run_job(folder, day, {name: options[name] for name in filter(is_typed, options)})
     summary = result.summary

@@ -99,7 +99,7 @@ class Job:
         from tauheat.daily.pricing import DayInputs
 
         earlier = followed_before(self._archive(), day, self.is_replay)
-        metered = self.readings and self.readings.heaters(earlier, before=day)
+        metered = self.readings.heaters(earlier, before=day) if self.readings else None
         inputs = DayInputs(day, replace(scenario, market=market), earlier, metered, settings)
         pending, digest = folder.pending(day), inputs.digest()
         if day not in folder.pending_days() or JobRecord.read(pending).inputs != digest:

@@ -82,4 +82,4 @@ def _account(past: ArchivedDay, metered: Series | None) -> tuple[float, float, f
         load_kw = np.where(np.isnan(metered_kw), load_kw, metered_kw)
     used_kwh = load_kw * prices.length_h + 1e-12
     middle = sqrt(summary["min_price_ct_kwh"] * summary["max_price_ct_kwh"])
-    return used_kwh.sum(), used_kwh @ prices.values, middle
+    return used_kwh.sum(), float(used_kwh @ prices.values), middle

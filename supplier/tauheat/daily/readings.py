@@ -82,11 +82,11 @@ class Readings:
 def read_readings(folder: JobFolder, settings: JobSettings, fleet: Fleet) -> Readings | None:
     metering, heaters = settings.metering, float(fleet.count.sum())
 
-    def summed(name: str, more: bool = False) -> Series | None:
-        paths = [folder.root / name, *filter(None, [more and metering.more_exports])]
+    def summed(name: str, more: Path | None = None) -> Series | None:
+        paths = [folder.root / name, *filter(None, [more])]
         return summed_exports(paths, folder.root / ".cache" / f"{name}.npz", metering.options)
 
-    metered = summed("metered", more=True)
+    metered = summed("metered", metering.more_exports)
     if not metered:
         return None
     metered = replace(metered, values=metered.values * heaters / (metering.homes or heaters))

@@ -45,7 +45,7 @@ def read_season(
     readings: Readings | None,
 ) -> Season:
     sent = [past for past in archive if past.record.state != DayState.UNPUBLISHED]
-    metered = readings and readings.heaters(sent)
+    metered = readings.heaters(sent) if readings else None
     markets = [_market(folder, past, settings) for past in archive]
     days = [_day(past, market, metered) for past, market in zip(archive, markets, strict=True)]
     if not any(day.counts and day.is_metered for day in days):
