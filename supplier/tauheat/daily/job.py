@@ -12,7 +12,7 @@ from tauheat.daily.folder import RECORD_FILE, DayState, JobFolder, JobRecord
 from tauheat.daily.holds import band_holds, enforce, run_holds
 from tauheat.daily.level import band_around
 from tauheat.daily.market_day import market_day
-from tauheat.daily.notices import note, warn
+from tauheat.daily.notices import note, warn, without_repeats
 from tauheat.daily.outlet import Outlet
 from tauheat.daily.readings import Readings, read_readings
 from tauheat.daily.season import SEASON_FILE, write_season
@@ -57,7 +57,7 @@ class Job:
         self.is_replay = self.end_s <= time.time()
 
     def run(self) -> DailyResult:
-        with self.folder.alone():
+        with self.folder.alone(), without_repeats():
             self.outlet.settle(self.folder)
             try:
                 status = self._publish(self._priced())

@@ -1,13 +1,33 @@
 """What the job says on its way. Unless logging is set up otherwise, it goes to standard error."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
-_LOGGER = logging.getLogger("tauheat")
+_said: ContextVar[set[str]] = ContextVar("said")
+
+
+@contextmanager
+def without_repeats() -> Iterator[None]:
+    """Pricing and the season's page read the same files, and would report the same faults."""
+    token = _said.set(set())
+    try:
+        yield
+    finally:
+        _said.reset(token)
 
 
 def note(text: str) -> None:
-    _LOGGER.warning("Note: %s", text)
+    _say(f"Note: {text}")
 
 
 def warn(text: str) -> None:
-    _LOGGER.warning("Warning: %s", text)
+    _say(f"Warning: {text}")
+
+
+def _say(line: str) -> None:
+    said = _said.get(set())
+    if line not in said:
+        said.add(line)
+        logging.getLogger("tauheat").warning("%s", line)

@@ -86,9 +86,6 @@ class PublishedPrices:
         }
 
 
-Record = PublishedPrices
-
-
 def extend(
     record: PublishedPrices,
     run: list[Slot],
