@@ -1,6 +1,7 @@
 """The settings file: defaults for the commands' options. docs/settings.md describes it."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from tauheat.readers.tables.decoding import load
 from tauheat.support.errors import InputError
 
 FORMAT = 1
+# Text copied from a web page has no-break spaces. Within quotation marks they stay.
+_PASTED_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|\u00a0""")
 # An option's default is set aside when the command line has one that excludes it.
 _RIVALS = {
     **dict.fromkeys(("market", "surplus", "peak_cap_kw"), ("target",)),
@@ -65,7 +68,7 @@ class SettingsFile:
 
 def _parsed(path: Path) -> dict[str, Any]:
     try:
-        settings = tomllib.loads(load(path).text)
+        settings = tomllib.loads(_PASTED_SPACE.sub(lambda found: found[1] or " ", load(path).text))
     except (ValueError, RecursionError) as error:
         hints = {
             "overwrite": '; a name is used twice. Beside market = ..., write ["market fetch"]',

@@ -8,7 +8,6 @@ import pytest
 from support.publishing import write_run
 from support.servers import HOST, Mosquitto, _Server, _TcpServer
 from tauheat.publishing.broker import Broker
-from tauheat.publishing.keys import create_key
 from tauheat.publishing.publisher import publish, withdraw
 from tauheat.support.errors import InputError, TauheatError
 
@@ -41,13 +40,6 @@ def packets(sock):
             while head[-1] & 0x80:
                 head += stream.read(1)
             yield head + stream.read(sum((b & 0x7F) << 7 * at for at, b in enumerate(head[1:])))
-
-
-@pytest.fixture(scope="module")
-def keys(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("keys")
-    create_key(folder)
-    return folder
 
 
 @pytest.fixture

@@ -28,13 +28,6 @@ from tauheat_core.message import read_message
 NEXT = DAY + timedelta(days=1)
 
 
-@pytest.fixture(scope="module")
-def keys(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("keys")
-    create_key(folder)
-    return folder
-
-
 @pytest.fixture
 def run(tmp_path):
     return write_run(tmp_path / "run")
