@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from tauheat import InputError
-from tauheat.toolkit import FloatArray, instant_s
+from tauheat.toolkit import FloatArray, instant_s, kernel
 from tauheat_core.tank import tap_heat_kwh
 from tauheat_hil.plant.tapping import EU_TAPPING
 
@@ -82,21 +83,28 @@ def measured(
 def tap_litres(household: Household, first_day: date, days: int, timezone: ZoneInfo) -> FloatArray:
     """Litres at 40 °C in each minute of these local days."""
     draws = []
-    for day in (first_day + timedelta(days=ahead) for ahead in range(days)):
-        midnight = datetime.combine(day, time(), timezone)
-        for start_min, minutes, litres in household(day):
-            start_s = (midnight + timedelta(minutes=start_min)).timestamp()
+    midnights_s = [instant_s(first_day + timedelta(days=n), 0, timezone) for n in range(days + 1)]
+    for ahead, (begin_s, end_s) in enumerate(pairwise(midnights_s)):
+        midnight = datetime.combine(first_day + timedelta(days=ahead), time(), timezone)
+        for start_min, minutes, litres in household(midnight.date()):
+            start_s = begin_s + 60 * start_min
+            if end_s - begin_s != 86400:  # the clocks change
+                start_s = (midnight + timedelta(minutes=start_min)).timestamp()
             draws.append((start_s, minutes * 60, litres))
-    end_s = instant_s(first_day + timedelta(days=days), 0, timezone)
-    return by_minute(draws, instant_s(first_day, 0, timezone), end_s)
+    return by_minute(draws, midnights_s[0], midnights_s[-1])
 
 
 def by_minute(draws: Iterable[tuple[float, float, float]], begin_s: int, end_s: int) -> FloatArray:
     """Spread draws, given as Unix time, seconds and litres, over the minutes of a span."""
     tap_l = np.zeros((end_s - begin_s) // 60)
-    for start_s, duration_s, litres in draws:
-        start, length = (start_s - begin_s) / 60, max(duration_s, 1.0) / 60
+    _spread(np.array(list(draws), float).reshape(-1, 3), begin_s, tap_l)
+    return tap_l
+
+
+@kernel()
+def _spread(draws: FloatArray, begin_s: int, tap_l: FloatArray) -> None:
+    for at in range(len(draws)):
+        start, length = (draws[at, 0] - begin_s) / 60, max(draws[at, 1], 1.0) / 60
         for minute in range(max(0, int(start)), min(len(tap_l), int(start + length) + 1)):
             overlap = min(start + length, minute + 1) - max(start, minute)
-            tap_l[minute] += litres * max(0.0, overlap) / length
-    return tap_l
+            tap_l[minute] += draws[at, 2] * max(0.0, overlap) / length

@@ -27,7 +27,7 @@ Records = NDArray[np.void]
 _QUARTER_HOUR_S = 900  # clocks change only at its multiples
 # Nothing here allocates, and counting references to the buffers would take much of the time.
 _control_kernel = kernel(decide, _nrt=False)
-_loop_kernel = kernel(decide, model, loop, _nrt=False)
+_loop_kernel = kernel(decide, model, loop, inline=model, _nrt=False)
 
 
 def device_id(seed: int, number: int) -> bytes:

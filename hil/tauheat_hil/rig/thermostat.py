@@ -24,7 +24,7 @@ def _switch(setpoints: Setpoints, at: int, low_c: float, high_c: float, on: bool
     return bool(reading_c < (off_c[at] if on else on_c[at]))
 
 
-@kernel(model, loop, _nrt=False)
+@kernel(model, loop, inline=model, _nrt=False)
 def play_thermostat(
     setpoints: Setpoints,
     temps_c: FloatArray,
