@@ -149,4 +149,6 @@ def play_controller(
 ) -> bool:
     """`minutes.run` under the one device in `homes`. Minute 0 is at `start_s`."""
     state = (homes[0], start_s, offsets_s, estimate_c)
-    return loop.run(_controller, state, temps_c, tank, heights, minutes, span, on)
+    return loop.run(
+        _controller, state, model.sensor_c, model.step, temps_c, tank, heights, minutes, span, on
+    )

@@ -1,4 +1,8 @@
-"""The minute loop: sensors, a decision, the tank. Plain functions, so that numba compiles them."""
+"""The minute loop: sensors, a decision, the tank.
+
+It is a plain function: numba compiles it for controllers and thermostats, and CPython runs it
+for a board.
+"""
 
 from collections.abc import Callable
 from math import nan
@@ -8,11 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tauheat.toolkit import FloatArray
-from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.scenario import STEP_S, Trace
 
-# (its state, the minute, the lower reading, the upper or NaN, the relay so far) -> the relay
+# (its state, the minute, the first reading, the second or NaN, heating so far) -> whether to heat
 Control = Callable[[Any, int, float, float, bool], bool]
 
 
@@ -35,6 +38,8 @@ def minutes_of(tap_l: FloatArray, trace: Trace) -> Minutes:
 def run(
     control: Control,
     state: Any,
+    sensor_c: Callable[[FloatArray, float], float],
+    step: Callable[[FloatArray, Tank, float, bool, float], tuple[float, float]],
     temps_c: FloatArray,
     tank: Tank,
     heights: FloatArray,
@@ -42,14 +47,17 @@ def run(
     span: tuple[int, int],
     on: bool,
 ) -> bool:
-    """Play this span of minutes, and return the last relay state. `heights` are in rising order."""
+    """Play this span of minutes, and return whether the last one heated.
+
+    `sensor_c` and `step` are those of `plant.tank`, compiled or not.
+    """
     for at in range(span[0], span[1]):
-        low_c = model.sensor_c(temps_c, heights[0])
-        high_c = model.sensor_c(temps_c, heights[-1]) if heights[-1] > heights[0] else nan
+        first_c = sensor_c(temps_c, heights[0])
+        second_c = sensor_c(temps_c, heights[-1]) if heights[-1] != heights[0] else nan
         if len(minutes.mean_c):
             minutes.mean_c[at], minutes.top_c[at] = temps_c.mean(), temps_c[-1]
-        minutes.relay[at] = on = control(state, at, low_c, high_c, on)
-        minutes.used_kwh[at], minutes.unmet_kwh[at] = model.step(
+        minutes.relay[at] = on = control(state, at, first_c, second_c, on)
+        minutes.used_kwh[at], minutes.unmet_kwh[at] = step(
             temps_c, tank, STEP_S, on, minutes.tap_l[at]
         )
     return on

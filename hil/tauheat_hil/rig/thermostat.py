@@ -35,5 +35,14 @@ def play_thermostat(
 ) -> bool:
     """`minutes.run` under this thermostat, through all the minutes."""
     return loop.run(
-        _switch, setpoints, temps_c, tank, heights, minutes, (0, len(minutes.tap_l)), on
+        _switch,
+        setpoints,
+        model.sensor_c,
+        model.step,
+        temps_c,
+        tank,
+        heights,
+        minutes,
+        (0, len(minutes.tap_l)),
+        on,
     )
