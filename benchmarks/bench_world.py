@@ -39,9 +39,14 @@ def run() -> Iterator[Figure]:
         _SOLVES,
     )
     day_cpu_s, day_s = _seconds(world_day, _DAYS)
-    yield Figure("home-days simulated in quarter-hours, on one core", _HOMES / day_cpu_s, "a second")
+    yield Figure("home-days in quarter-hours, on one core", _HOMES / day_cpu_s, "a second")
     yield Figure("a day of 1,000 homes, in CPU time", day_cpu_s / solve_cpu_s, "CBC plans")
-    yield Figure(f"the same by the clock, on {os.cpu_count()} cores", day_s / solve_s, "CBC plans", at_most=60)
+    yield Figure(
+        f"the same by the clock, on {os.cpu_count()} cores",
+        day_s / solve_s,
+        "CBC plans",
+        at_most=60,
+    )
 
 
 def _synthetic(first_day: date) -> Series:

@@ -75,6 +75,7 @@ def build_blocks(
     one_sensor = random.random(homes) < _ONE_SENSOR_SHARE
     spread = _STRANGE_DRAW_SPREAD if strange else 0.0
     daily_l = fleet.daily_draw_l * random.lognormal(-(spread**2) / 2, spread, homes)
+    dithers = random.random(homes) < fleet.dither
     occupants = population.sample(daily_l, seed)
 
     def controller(row: int) -> Home:
@@ -88,6 +89,7 @@ def build_blocks(
             fleet.t_min_c[row],
             fleet.t_max_c[row],
             room_c=fleet.t_env_c[row],
+            dither=bool(dithers[row]),
         )
 
     def block(rows: slice) -> Block:

@@ -33,7 +33,7 @@ def make_world(
     events: Path | None = None,
 ) -> World:
     """The arguments are the options of `tauheat hil fleet`."""
-    tanks = read_fleet(fleet) if fleet else synthetic_fleet(homes, seed, strange)
+    tanks = read_fleet(fleet).as_installed() if fleet else synthetic_fleet(homes, seed, strange)
     statistics = statistics_of(tanks, homes)
     population = Population(
         read_draw_days(events) if events else {}, load_draw_offs() if opendhw else None
