@@ -1,8 +1,7 @@
 """The settings that the page may read and change: tariff, meter, price source and "hot by"."""
 
-import json
-
 from tauheat_fw import overlay
+from tauheat_fw.settings.fields import Fields
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,19 +32,27 @@ def exchange(device: "Device", values: object) -> "dict[str, Any]":
         }
     if not isinstance(values, dict):
         raise ValueError("values: must be a set of keys and values")
-    document = json.loads(json.dumps(document))
+    document, changed = document.copy(), set()
     for name, value in values.items():
         section, _, key = name.partition(".")
         if key not in _EDITABLE.get(section, ()):
             raise ValueError(name + ": cannot be changed on the page")
-        if value is not None:
-            document[section] = document.get(section) or {}
-            document[section][key] = value
-        elif document.get(section):
-            document[section].pop(key, None)
-    if not document.get("home"):
-        document.pop("home", None)
-    overlay.call("tauheat_fw.settings.parser", "parse", document, True)
+        if section not in changed:
+            changed.add(section)
+            document[section] = (document.get(section) or {}).copy()
+        document[section][key] = value
+        if value is None:
+            del document[section][key]
+        elif section == "secrets":
+            Fields(values, "").text(name, 256)
+    # Section by section, as all their parsers together do not fit beside the page.
+    if "tank" in changed:
+        overlay.call("tauheat_fw.settings.parser", "Settings", document)
+    if "home" in changed:
+        overlay.call("tauheat_fw.home.settings", "check", document["home"], {})
+        document["home"] = document["home"] or None
+    if "net" in changed or "secrets" in changed:
+        overlay.call("tauheat_fw.net.settings", "check", document.get("net"), document["secrets"])
     if not device.store.save_settings(document, True):
         raise ValueError(device.store.problem or "too many changes today; try again in an hour")
     device.settings.document = document
