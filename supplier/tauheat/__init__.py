@@ -15,14 +15,17 @@ if TYPE_CHECKING:
     from tauheat.daily.steps import fetch, publish
     from tauheat.model.tariff import Tariff
     from tauheat.readers.meters import MeterSum, read_meters
+    from tauheat.runs.calibrating import calibrate
     from tauheat.runs.fleets import generate_fleet
     from tauheat.runs.loading import load
     from tauheat.runs.operations import backtest, evaluate, price
     from tauheat.runs.run import Run
     from tauheat.runs.twin_operations import backtest_realistic, price_realistic
     from tauheat.studies.sweeps import sweep
+    from tauheat.twin.calibration.result import Calibration
 
 __all__ = [
+    "Calibration",
     "HeldError",
     "InputError",
     "MeterSum",
@@ -32,6 +35,7 @@ __all__ = [
     "TauheatError",
     "backtest",
     "backtest_realistic",
+    "calibrate",
     "evaluate",
     "fetch",
     "generate_fleet",
@@ -46,11 +50,13 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Calibration": "twin.calibration.result",
     "MeterSum": "readers.meters",
     "Run": "runs.run",
     "Tariff": "model.tariff",
     "backtest": "runs.operations",
     "backtest_realistic": "runs.twin_operations",
+    "calibrate": "runs.calibrating",
     "evaluate": "runs.operations",
     "fetch": "daily.steps",
     "generate_fleet": "runs.fleets",

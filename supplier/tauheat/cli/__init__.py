@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -50,6 +51,8 @@ def main() -> None:
     # more on the way out, would take a fifth of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # The matrices are small, and idle BLAS threads would spin on the cores that the kernels need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         cli(prog_name="tauheat")
     except TauheatError as error:
