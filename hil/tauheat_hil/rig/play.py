@@ -10,12 +10,14 @@ from tauheat.toolkit import FloatArray, kernel
 from tauheat_hil.flashing.zones import posix_rule
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
+from tauheat_hil.rig import minutes as loop
 from tauheat_hil.rig.faults import Fault
 from tauheat_hil.rig.feed import PriceFeed
 from tauheat_hil.rig.installation import Installation
 from tauheat_hil.rig.scenario import STEP_S, HomeScenario, Trace
 from tauheat_hil.virtual_board.stepped import Board, Reply, rig_settings
 
+_sensor_c, _step = kernel(model)(model.sensor_c), kernel(model)(model.step)
 _UNPOWERED = Reply(False, None, "")
 
 
@@ -59,23 +61,29 @@ def play(
     trace, temps_c, feed = played.trace, scenario.start_temps_c(), PriceFeed(scenario.tariff, board)
     heights, day_ends = np.array(scenario.heights, dtype=float), set(scenario.day_starts - 1)
     installation = Installation(faults, tank, scenario.tariff.timezone, STEP_S)
-    for at, time_s in enumerate(scenario.times_s.tolist()):
+
+    def control(times_s: list[int], at: int, first_c: float, second_c: float, _: bool) -> bool:
+        time_s = times_s[at]
         active = installation.advance(time_s)
-        trace.mean_c[at], trace.top_c[at] = _measure(temps_c, heights, played.sensors_c[at])
-        sensors_c = played.sensors_c[at].tolist()
+        sensors_c: list[Any] = [first_c, second_c][: len(heights)]
         if faults:
-            played.sensors_c[at] = sensors_c = installation.read(sensors_c)
+            sensors_c = installation.read(sensors_c)
+        played.sensors_c[at] = sensors_c
         if scenario.other_kw is not None and at and not active & {"power-cut", "offline"}:
             grid_kw = scenario.other_kw[at - 1] + trace.used_kwh[at - 1] * 3600 / STEP_S
             board.call("set_grid_w", round(1000 * float(grid_kw)))
         reply = _ask(board, feed, time_s, sensors_c, active)
-        heating = installation.heats(reply.relay, temps_c)
-        trace.used_kwh[at], trace.unmet_kwh[at] = _step(temps_c, tank, heating, scenario.tap_l[at])
         trace.relay[at], trace.estimate_c[at] = reply.relay, reply.estimate_c
         played.modes.append(reply.mode)
         played.faults.append(reply.faults)
         if at in day_ends:
             on_day()
+        return installation.heats(reply.relay, temps_c)
+
+    # The trace holds the relay, which a fault may keep from heating.
+    minutes = loop.minutes_of(scenario.tap_l, trace)._replace(relay=np.zeros(steps, bool))
+    plant = (_sensor_c, _step, temps_c, tank, heights, minutes)
+    loop.run(control, scenario.times_s.tolist(), *plant, (0, steps), False)
     return played
 
 
@@ -89,17 +97,3 @@ def _ask(
     if board.knows_time:
         feed.update(time_s)
     return board.step(time_s, sensors_c)
-
-
-@kernel(model)
-def _measure(
-    temps_c: FloatArray, heights: FloatArray, sensors_c: FloatArray
-) -> tuple[float, float]:
-    for at in range(len(heights)):
-        sensors_c[at] = model.sensor_c(temps_c, heights[at])
-    return temps_c.mean(), temps_c[-1]
-
-
-@kernel(model)
-def _step(temps_c: FloatArray, tank: Tank, on: bool, tap_l: float) -> tuple[float, float]:
-    return model.step(temps_c, tank, STEP_S, on, tap_l)
