@@ -5,7 +5,7 @@ It takes minutes and needs the real data, so `make bench` leaves it out:
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -38,13 +38,13 @@ def _firmware(scenario: HomeScenario, metered: bool = True) -> Trace:
         return play(scenario, board).trace
 
 
-_SWITCHES = {
+_SWITCHES: dict[str, Callable[[HomeScenario], Trace]] = {
     "surplus switch": surplus_switch,
     "switch with top-up": partial(surplus_switch, top_up=True),
     "surplus switch, disinfecting": partial(surplus_switch, disinfect=True),
     "switch with top-up, disinfecting": partial(surplus_switch, top_up=True, disinfect=True),
 }
-_CONTROLLERS = {
+_CONTROLLERS: dict[str, Callable[[HomeScenario], Trace]] = {
     "firmware": _firmware,
     **_SWITCHES,
     "firmware without a meter": partial(_firmware, metered=False),

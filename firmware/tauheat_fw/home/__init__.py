@@ -13,5 +13,6 @@ if TYPE_CHECKING:
 def start(device: "Device") -> None:
     """Have `device.home` run the features that the settings name. It may be called again."""
     device.home = device.home or HomeControl(device)
-    device.home.load(device.settings.home or {})
+    device.settings.home = device.settings.home or {}
+    device.home.load(device.settings.home)
     device.set_prices(device.prices)

@@ -67,6 +67,10 @@ class HotBy:
         """Show the next wish in the status, and whether it can be met."""
         wishes = sorted(self.wishes(now_s, 7), key=lambda wish: (wish[0], -wish[1]))
         self._device.notes["hot_by"] = None
+        section = self._device.settings.document.get("home", {})
+        if (section.get("hot_by_once") or {}).get("time_s", now_s) < now_s:
+            del section["hot_by_once"]  # or each start would load this code for it
+            self._device.keeper.settings_pending = True
         if not wishes:
             return
         (time_s, litres, once), tank = wishes[0], home.belief

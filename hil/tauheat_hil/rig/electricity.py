@@ -68,4 +68,4 @@ def _wander(
     values = random.standard_normal(int(places[-1]) + 2)
     for at in range(1, len(values)):
         values[at] = correlation * values[at - 1] + np.sqrt(1 - correlation**2) * values[at]
-    return np.interp(places, np.arange(len(values)), values)
+    return np.asarray(np.interp(places, np.arange(len(values)), values))

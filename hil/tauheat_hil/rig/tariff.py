@@ -36,7 +36,8 @@ class RetailTariff:
         quarters, places = np.unique(times_s // 900, return_inverse=True)
         clocks = (datetime.fromtimestamp(900 * at, self.timezone) for at in quarters.tolist())
         local_s = (int(clock.replace(tzinfo=UTC).timestamp()) for clock in clocks)
-        return prices + np.array([fee_ct_kwh(self.timed_fees, at) for at in local_s])[places]
+        fees: FloatArray = np.array([fee_ct_kwh(self.timed_fees, at) for at in local_s])[places]
+        return prices + fees
 
     def _served_ct_kwh(self, times_s: IntArray) -> FloatArray:
         slots = self._slots(times_s)

@@ -24,7 +24,7 @@ from tauheat_hil.rig.foresight import perfect_foresight
 from tauheat_hil.rig.home import HomeOptions
 from tauheat_hil.rig.play import Played, play
 from tauheat_hil.rig.rivals import cheapest_hours, surplus_switch, thermostat
-from tauheat_hil.rig.scenario import HomeScenario
+from tauheat_hil.rig.scenario import HomeScenario, Trace
 from tauheat_hil.rig.scoring import LEARNING_DAYS, Score, score
 from tauheat_hil.rig.tariff import RetailTariff
 
@@ -35,7 +35,7 @@ RIVALS = {
     "cheapest_hours": cheapest_hours,
     "perfect_foresight": perfect_foresight,
 }
-SOLAR_RIVALS = {
+SOLAR_RIVALS: dict[str, Callable[[HomeScenario], Trace]] = {
     "surplus_switch": surplus_switch,
     "surplus_top_up": partial(surplus_switch, top_up=True),
 }

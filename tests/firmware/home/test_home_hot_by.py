@@ -65,6 +65,8 @@ def test_a_one_off_wish_needs_no_settings_and_outlasts_a_power_cut(tmp_path):
     home.live(3.93)
     assert home.ready_l() >= 270
     assert next_wish(home) is None
+    home.start(json.loads((tmp_path / "settings.json").read_text()))
+    assert home.device.home is None
 
 
 @pytest.mark.parametrize(

@@ -115,6 +115,18 @@ def test_a_meter_and_a_price_list_come_over_mqtt(broker, tmp_path):
         assert board.run_for(20)["price_ct_kwh"] == 31
 
 
+def test_a_price_list_needs_no_other_setting_and_may_be_withdrawn(broker, tmp_path):
+    listed = {"start": START_S, "slot_minutes": 15, "prices_ct_kwh": [123.456] * 200}
+    broker.send("prices", json.dumps(listed), retain=True)
+    with NetBoard(
+        tmp_path, {"price_list": {"url": broker.url + "/prices"}}, time_s=START_S
+    ) as board:
+        board.until(lambda status: status["active_mode"] == "prices")
+        wait_until(
+            lambda: broker.send("prices", "") or board.run_for(60)["active_mode"] == "thermostat"
+        )
+
+
 def test_home_assistant_sets_and_shows_wishes(broker, tmp_path):
     base, latest = "tauheat/246f28000001/", broker.watch()
     with NetBoard(tmp_path, {"home_assistant": {"url": broker.url}}, time_s=START_S) as board:
