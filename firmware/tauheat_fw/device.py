@@ -62,7 +62,7 @@ class Device:
         self.keeper = Keeper(self)
         self.keeper.restore(self.controller)
         self.diagnosis = Diagnosis(self)
-        if self.safety.no_rise:
+        if self.controller.record.budget_spent:
             self.safety.budget.use_up()
         self.home: "Any" = None  # solar surplus, tariffs and wishes; it wraps the controller
         if getattr(settings, "home", None):

@@ -59,7 +59,9 @@ class TestLastWord:
     def test_readings_that_ignore_the_heat_leave_only_short_tests(
         self, tmp_path, heights, volume_l, reading_c, noise_k
     ):
-        bench = Bench(tmp_path, volume_l=volume_l, heights=heights)
+        bench = Bench(
+            tmp_path, volume_l=volume_l, standby_kwh_per_day=volume_l**0.5 / 10, heights=heights
+        )
         noise = np.random.default_rng(0).normal(0, noise_k, (1440, len(heights)))
         relay = [bench.step((reading_c + row).tolist()) for row in noise]
         assert relay[0]

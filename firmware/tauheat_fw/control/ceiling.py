@@ -16,7 +16,8 @@ DIAL, SENSORS = "own_thermostat", "no_sensor"  # the faults that name the two ca
 _LOWEST_C = 38.0
 _SAME_K = 1.5
 _HYSTERESIS_K = 9.0  # a thermostat that has opened may stay so until the water is this much cooler
-_RETRY_S = 4 * DAY_S
+_RETRY_S = 3 * DAY_S
+_SAME_TIME_S = 1200
 
 
 class Ceiling:
@@ -28,6 +29,7 @@ class Ceiling:
         self._retry_s = _RETRY_S
         self._noted = False  # since heat last arrived
         self._suspected = False  # a first plateau, higher than the tank has been before
+        self._at_s = 0  # the uptime at which it was last met
         self._hottest_c = 0.0
         self.is_reached = False  # more heating brings nothing now
         self.is_unsure = False  # heating has to go on, to tell a plateau from a cut supply
@@ -46,13 +48,15 @@ class Ceiling:
         blind = was_on and not known_c
         again = self._cause == DIAL and abs(diagnosis.plateau_c - self.level_c) < _SAME_K
         if blind:
-            self._note(SENSORS, self._hottest_c)
-        elif (no_rise or again) and self._note(DIAL, diagnosis.plateau_c):
+            self._note(SENSORS, self._hottest_c, 0)
+        elif (no_rise or again) and self._note(DIAL, diagnosis.plateau_c, diagnosis.quiet_s):
             self._suspected = self.level_c > diagnosis.reached_c - _SAME_K
         self._hottest_c = max(known_c or [0.0])
         passed_c = low_c if self._cause == DIAL else self._hottest_c
         if was_on and passed_c > self.level_c + _SAME_K:
             self.level_c, self._confirmed, self._suspected = NO_CEILING_C, False, False
+        if no_rise and low_c < self.level_c - _HYSTERESIS_K:
+            self._suspected = False
         dial = self._cause == DIAL and (self._confirmed or self._suspected)
         is_open = dial and low_c > self.level_c - _HYSTERESIS_K
         self.is_reached = (blind and self._confirmed) or (is_open and (no_rise or self._noted))
@@ -65,13 +69,17 @@ class Ceiling:
         self.fault = self._cause if (self._confirmed or dial) and not expected else ""
         return is_open and no_rise
 
-    def _note(self, cause: str, level_c: float) -> bool:
+    def _note(self, cause: str, level_c: float, ago_s: int) -> bool:
         if self._noted or level_c < _LOWEST_C:
             return False
         self._noted = True
         same = cause == self._cause and abs(level_c - self.level_c) < _SAME_K
         if self._confirmed and not same and 0.0 < self.level_c - level_c < _HYSTERESIS_K:
             return False
+        at_s = self._device.clock.uptime_s - ago_s
+        apart_s, self._at_s = (at_s - self._at_s + _SAME_TIME_S) % DAY_S, at_s
+        if cause == DIAL and not self._confirmed and apart_s < 2 * _SAME_TIME_S:
+            same = False  # at the same time of day, it may be the supply that stops
         self._confirmed, self._cause, self._retry_s = same, cause, _RETRY_S
         self.level_c = min(level_c, self.level_c) if same else level_c
         self._suspected = False

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
 
 _LEAST_PATIENCE_S = 45 * 60
 _SENSOR_LAG_S = 25 * 60
-_PLATEAU_S = 20 * 60
+_PLATEAU_S, _PLATEAU_K = 20 * 60, 5.0  # so much time, and so much heat, without a rise
 _SLOW_SHARE = 0.93  # of the rise that the element's heat must bring at least
-_SLOW_RISES = 10
+_LATE_S = 330  # of heating, by which a sensor in a pocket is never behind
+_HOT_C = 42.0
+_SIGNS = 12
 
 
 class Diagnosis:
@@ -29,13 +31,14 @@ class Diagnosis:
         self.pair = SensorPair(device.settings.t_env_c)
         self.lowest = device.safety.sensors[0]  # of those in use
         self.warmed = False  # this step showed that heat arrives
-        self.quiet_s = 3 * _PLATEAU_S  # since the last that did
+        self._plateau_s = max(_PLATEAU_S, int(_PLATEAU_K / device.safety.k_per_s))
+        self.quiet_s = 3 * self._plateau_s  # since the last that did
         self.waited_s = 0.0  # of heating since then
         self.plateau_c = 0.0  # where the lowest sensor stopped rising under heat
         self.reached_c = 0.0  # the most that heating has brought it to
         self.reads_slow = False
-        self._slow_rises = 0
-        self._heat_k = self._from_c = 0.0
+        self._signs = self._off_s = 0
+        self._heat_k = self._from_c = self._stop_c = 0.0
 
     def watch(self, elapsed_s: int, was_on: bool) -> None:
         """Turn `device.sensors_c` into the readings to use, and tell the controller its limits."""
@@ -48,21 +51,22 @@ class Diagnosis:
             self.pair.arrange(sensors_c)
         place = len(sensors) - 1 if sensors_c[0] is None else 0
         self.lowest = lowest = sensors[place ^ self.pair.swapped]
-        self.warmed = home.filled or sensors[0].risen or sensors[-1].risen
+        sure = safety.budget.on_tank or safety.budget.rises > 2  # it is not the room that warms
+        self.warmed = home.filled or (sure and (sensors[0].risen or sensors[-1].risen))
         self.quiet_s += elapsed_s
         # Time off gives a little back, as making up for standby loss brings no rise.
         standby_share = safety.budget.standby_share
         self.waited_s = max(0.0, self.waited_s + elapsed_s * (was_on or -2 * standby_share))
-        self._check_balance(heat_k * (1.0 - standby_share))
+        self._check_balance(heat_k * (1.0 - standby_share), elapsed_s)
         low_c = sensors_c[place]
         if self.warmed:
             self.reached_c = max(self.reached_c, low_c or 0.0)
             self.quiet_s, self.waited_s, self.plateau_c = 0, 0.0, 0.0
             safety.no_rise = False
         elif low_c is not None:
-            if lowest.falling and lowest.moved:  # a draw can take all that the element gives
+            if lowest.risen or (lowest.falling and lowest.moved):  # a draw can take all the heat
                 self.waited_s = min(self.waited_s, _PLATEAU_S)
-            if self.waited_s > _PLATEAU_S and self.quiet_s < 3 * _PLATEAU_S and not self.plateau_c:
+            if self.waited_s > self._plateau_s > self.quiet_s / 3 and not self.plateau_c:
                 self.plateau_c = low_c if (lowest.smooth_c or 0.0) > lowest.top_c - 1.0 else 0.0
             # The water below a sensor has to catch up with it first.
             behind_k = (settings.heights[place] + 0.1) * (low_c - settings.t_inlet_c)
@@ -71,6 +75,7 @@ class Diagnosis:
                 safety.no_rise = True
         home.keep_full = bool(place)  # the upper sensor alone sees a draw too late
         flawed = safety.no_rise or (was_on and low_c is None) or home.has_cuts
+        flawed = flawed or home.budget_spent
         if self.recovery is None and (
             flawed or settings.supply_cut or min(home.cutoff_c, settings.cutoff_c) < NO_CEILING_C
         ):
@@ -83,15 +88,31 @@ class Diagnosis:
         self.waited_s = 0.0
         self._device.safety.no_rise = False
 
-    def _check_balance(self, heat_k: float) -> None:
-        """Hot water at the top cannot warm more slowly than the whole tank would."""
-        top = self._device.safety.sensors[-1 + self.pair.swapped]
+    def _check_balance(self, heat_k: float, elapsed_s: int) -> None:
+        """Look for sensors on the tank's wall, which show too little, and late.
+
+        Hot water at the top cannot warm more slowly than the whole tank would, nor go on warming
+        long after the element has stopped.
+        """
+        safety = self._device.safety
+        top = safety.sensors[-1 + self.pair.swapped]
         self._heat_k += heat_k
-        if not heat_k or top.falling:
+        self._off_s = 0 if heat_k else self._off_s + elapsed_s
+        if top.falling:
+            self._from_c = self._stop_c = 0.0
+        elif heat_k:
+            self._stop_c = (top.smooth_c or 0.0) if self._from_c > _HOT_C else 0.0
+            if top.risen:
+                if self._from_c > max(_HOT_C, self.reached_c - 8.0):
+                    self._count(top.top_c - self._from_c < _SLOW_SHARE * self._heat_k, 1)
+                self._from_c, self._heat_k = top.top_c, 0.0
+        else:
             self._from_c = 0.0
-        elif top.risen:
-            if self._from_c > max(45.0, self.reached_c - 8.0):
-                slow = top.top_c - self._from_c < _SLOW_SHARE * self._heat_k
-                self._slow_rises = max(0, min(_SLOW_RISES, self._slow_rises + (1 if slow else -2)))
-                self.reads_slow = self._slow_rises >= (1 if self.reads_slow else _SLOW_RISES)
-            self._from_c, self._heat_k = top.top_c, 0.0
+            if self._stop_c and self._off_s > _PLATEAU_S:
+                late_k = (top.smooth_c or 0.0) - self._stop_c
+                self._count(late_k > _LATE_S * safety.k_per_s, 5)
+                self._stop_c = 0.0
+
+    def _count(self, is_sign: bool, weight: int) -> None:
+        self._signs = max(0, min(2 * _SIGNS, self._signs + (weight if is_sign else -1)))
+        self.reads_slow = self._signs >= (1 if self.reads_slow else _SIGNS)

@@ -41,6 +41,7 @@ FIELDS = (
     ("habits.mean_kwh", "48f", 0.0, 1e4, 1),
     ("habits.burst_kwh", "24f", 0.0, 1e4, 1),
     ("cycle.failures", "B", 0, 3, 2),
+    ("budget_spent", "B", 0, 1, 2),
     ("cutoff_c", "f", 30.0, NO_CEILING_C, 2),
     ("supply_cut", "96b", 0, 1, 2),
 )

@@ -42,6 +42,9 @@ class Recovery:
             from_room_k = (diagnosis.lowest.smooth_c or 0.0) - device.settings.t_env_c
             in_room = abs(from_room_k) < _ROOM_BAND_K and not self._on_tank
             self.cause = "sensor" if in_room else "element" if lasting else "supply"
+        spent = not safety.budget.on_tank and (safety.no_rise or home.budget_spent)
+        if spent != home.budget_spent:
+            home.budget_spent, home.unsaved = spent, True
         stopped = safety.no_rise or self.supply.is_cut
         if stopped:  # the cycle waits for heat; it has not failed
             home.cycle.running = False

@@ -1,12 +1,11 @@
 """Whether one sensor is rising under heat, falling, or standing still."""
 
 RISE_K = 2.0
-AIR_K_PER_S = 1.2 / 3600  # as fast as a room may warm through the day
 _SMOOTHING_S = 60
 _TREND_S = 240
 _FALLING_K = 0.6  # over _TREND_S: faster than standby loss, slower than a draw or a slipped sensor
 _MOVE_K = 0.2
-_LAG_S = 900  # a sensor goes on rising after the element stops
+_LAG_S = 1200  # a sensor goes on rising after the element stops
 _DRIFT_SHARE = 0.2  # of the element's rate: conduction alone can warm a sensor slowly
 
 
@@ -38,7 +37,7 @@ class RiseDetector:
         self._trend_k = min(1.0, self._trend_k)
         self.falling = self._trend_k < -_FALLING_K
         if self._counting_s:
-            drift_k = elapsed_s * max(AIR_K_PER_S, _DRIFT_SHARE * self._k_per_s * was_on)
+            drift_k = _DRIFT_SHARE * self._k_per_s * elapsed_s * was_on
             self._gain_k = max(0.0, self._gain_k + change_k - drift_k)
         if self._gain_k >= RISE_K:
             self.risen = True

@@ -30,7 +30,7 @@ class Safety:
         self._wait_s = max(0, self._wait_s - elapsed_s)
         for at, sensor in enumerate(self.sensors):
             sensor.update(sensors_c[at], elapsed_s, was_on)
-        self.budget.update(self.sensors, elapsed_s, was_on)
+        self.budget.update(self.sensors, elapsed_s, was_on, self.no_rise)
 
     def permit(
         self, wanted: bool, was_on: bool, hottest_c: "float | None", max_c: float, disinfect: bool

@@ -22,6 +22,8 @@ _CHEAP_FILL_H = 9.0  # how long before a cut the fill may be
 _MARGIN_H = 1.25  # a cut may have begun earlier than it was noticed
 _TEST_EVERY_S = 3 * 3600
 _URGENT_TEST_EVERY_S = 5400
+_LONGEST_TEST_S = 2400
+_NIGHT_TEST_QUARTER = 2  # at 00:30 an off-peak circuit has power: the time for a long test
 _TEST_SPARE_K = 5.0  # of the heat budget, which is kept for the hours with supply
 
 
@@ -51,24 +53,26 @@ class SupplyHours:
         self._tried |= was_on
         if lasting and home.has_cuts and not self._is_set:
             self._store(bytes(QUARTERS))
-        if now_s is None or lasting:
+        if now_s is None:
             self.is_cut = self.fills = False
             self._quarter = self._unmarked = -1
             return
         quarter = (now_s + device.zone.offset_s(now_s)) // _QUARTER_S
         if quarter != self._quarter:
-            self._quarter, self._tried = quarter, self._tried << 1 & 7
+            self._quarter, self._tried = quarter, self._tried << 1 & 255
             self.is_cut = self._at(0)
             if self._unmarked >= 0 and (self._tried & 4 or self.is_cut):
                 self._mark(self._unmarked, quarter - 1 + self.is_cut, 1)
                 self._unmarked = max(self._unmarked, quarter - 1)
+            if quarter % QUARTERS == _NIGHT_TEST_QUARTER:
+                device.safety.budget.retry()
             self.fills = home.has_cuts and not self.is_cut and self._is_time_to_fill()
         if diagnosis.warmed:
             self._take_back(diagnosis)
-        if self.is_cut:
+        if self.is_cut and not lasting:
             diagnosis.restart()
             device.safety.budget.retry()
-        if not device.safety.no_rise:
+        if lasting or not device.safety.no_rise:
             if self._unmarked >= 0:
                 home.unsaved = True
             self._unmarked = -1
@@ -76,12 +80,14 @@ class SupplyHours:
             tried_s = diagnosis.waited_s + (0 if device.safety.budget.on_tank else 3600)
             self._unmarked = quarter - int(min(diagnosis.quiet_s, tried_s)) // _QUARTER_S
             self._before = bytes(home.supply_cut)
+            ago = min([at for at in range(2, 8) if self._tried >> at & 1] or [QUARTERS])
+            self._mark(self._unmarked, quarter - ago + 1, 1)
 
     def choose(self, wanted: bool) -> bool:
         """Whether to close the relay. In a known cut that is only for a test."""
-        if not (self.is_cut and self.holds_off):
-            return wanted
         home, budget = self._device.controller.record, self._device.safety.budget
+        if not self.is_cut or (budget.on_tank and not self.holds_off):
+            return wanted
         low_c = sensing.lowest_c(home.sensors)
         if not decide.has_room(home, min(home.t_max_c, home.ceiling_c)):
             return False
@@ -94,6 +100,7 @@ class SupplyHours:
         if due and inside and (budget.on_tank or budget.spare_k > _TEST_SPARE_K):
             catch_up_kwh = belief.heat_to_reach_kwh(home.belief, low_c) if budget.on_tank else 0.0
             self._left_k = 0.8 + 1.2 * catch_up_kwh / home.belief.capacity_kwh_per_k
+            self._left_k = min(self._left_k, _LONGEST_TEST_S * self._device.safety.k_per_s)
             self._since_test_s, self._from_c, self._rises = 0, low_c, 0
         self._from_c = min(self._from_c, low_c)
         gained_k = max(0.0, low_c - self._from_c - 0.1)

@@ -1,6 +1,7 @@
 """Synthetic homes with flawed installations, and their cold showers beside a thermostat's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
@@ -14,7 +15,7 @@ from tauheat_hil.rig.faults import Fault
 from tauheat_hil.rig.play import Played, play, settings_for
 from tauheat_hil.rig.scenario import HomeScenario, Trace
 from tauheat_hil.rig.tariff import RetailTariff
-from tauheat_hil.virtual_board.stepped import Reply, VirtualBoard
+from tauheat_hil.virtual_board.stepped import Board, Reply, VirtualBoard
 
 DAYS = 10
 ALLOWED_EXTRA = 1  # cold showers in that time, over the thermostat's
@@ -101,10 +102,12 @@ def flawed_home(seed: int, tariff: RetailTariff, first_day: date) -> FlawedHome:
     return FlawedHome(seed, scenario, occupants, [some[rng.integers(len(some))] for some in picked])
 
 
-def count_showers(home: FlawedHome) -> ShowerCount:
+def count_showers(
+    home: FlawedHome, new_board: Callable[..., AbstractContextManager[Board]] = VirtualBoard
+) -> ShowerCount:
     """Play a home through the firmware, and under a thermostat that no sensor's flaw touches."""
     scenario = home.scenario
-    with VirtualBoard(settings_for(scenario), f"home{home.seed}".encode()) as board:
+    with new_board(settings_for(scenario), f"home{home.seed}".encode()) as board:
         played = play(scenario, board, home.faults)
     plain = play(
         replace(scenario, heights=(_THERMOSTAT_HEIGHT,)),
@@ -168,6 +171,9 @@ class _ThermostatBoard:
     def step(self, time_s: float, sensors_c: Sequence[float | None], *_: object) -> Reply:
         self._on = (sensors_c[0] or 0.0) < self._off_c - (0.0 if self._on else _THERMOSTAT_BAND_K)
         return Reply(self._on, None, "thermostat")
+
+    def call(self, method: str, *arguments: object) -> None:
+        """It takes no orders."""
 
     def cut_power(self) -> None:
         self._on = False

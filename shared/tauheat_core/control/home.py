@@ -82,6 +82,7 @@ class Home:
         self.ceiling_c = NO_CEILING_C  # heat no further than this, whatever the maximum
         self.keep_full = False  # heat whenever there is room, whatever the price
         self.heat_arrives = True  # False while a closed relay gives no heat
+        self.budget_spent = False  # safety's, for heat that no sensor has shown
         self.filled = False  # the last step found a running element at its limit
 
         self.stale = True  # something has changed since the last decision

@@ -1,0 +1,53 @@
+"""Cold showers in many synthetic homes with flawed installations, beside a plain thermostat's.
+
+It takes minutes and needs real prices, so `make bench` leaves it out:
+`python -m benchmarks.flawed_homes --help`.
+"""
+
+from datetime import date, timedelta
+
+import click
+import numpy as np
+
+from benchmarks.compiled_board import CompiledBoard
+from benchmarks.data import data_file
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.readers.markets import read_market
+from tauheat_hil.rig.flawed_homes import ALLOWED_EXTRA, count_showers, flawed_home
+from tauheat_hil.rig.scoring import score
+from tauheat_hil.rig.tariff import RetailTariff
+from tauheat_hil.virtual_board.stepped import VirtualBoard
+
+
+@click.command()
+@click.option("--homes", default=500, show_default=True)
+@click.option("--first", default=1000, show_default=True, help="The first home's seed.")
+@click.option("--micropython", is_flag=True, help="Run on the virtual board, which is slower.")
+def main(homes: int, first: int, micropython: bool) -> None:
+    """Play each home for ten days of 2024 on German prices, and print those that fail."""
+    timezone = find_timezone(DEFAULT_TIMEZONE)
+    tariff = RetailTariff(read_market(data_file("market/de-lu-2024.csv"), timezone), timezone)
+    rows = []
+    for seed in range(first, first + homes):
+        first_day = date(2024, 1, 1) + timedelta(days=37 * seed % 350)
+        home = flawed_home(seed, tariff, first_day)
+        count = count_showers(home, VirtualBoard if micropython else CompiledBoard)
+        bills = [
+            score(home.scenario, one, 0).bill for one in (count.played.trace, count.thermostat)
+        ]
+        rows.append(
+            [count.counts, count.fails, count.showers, count.cold, count.thermostat_cold, *bills]
+        )
+        if count.fails:
+            cold = f"{count.cold} of {count.showers} cold, thermostat {count.thermostat_cold}"
+            print(f"{home}; from {first_day}: {cold}", flush=True)
+    table = np.array(rows, float)
+    served, failed, showers, own, plain, bill, plain_bill = table[table[:, 0] > 0].sum(axis=0)
+    print(f"A thermostat gives hot water in {served:.0f} of {homes} homes.")
+    print(f"In {failed:.0f} of these, over {ALLOWED_EXTRA} more shower is cold than under it.")
+    print(f"Cold showers of {showers:.0f}: {own:.0f}, and {plain:.0f} under the thermostat.")
+    print(f"Bills are {1 - bill / plain_bill:.1%} below the thermostat's.")
+
+
+if __name__ == "__main__":
+    main()
