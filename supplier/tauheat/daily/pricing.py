@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
+
+import numpy as np
 
 from tauheat.daily.archive import ArchivedDay, joined_column
 from tauheat.daily.level import priced_at_level
@@ -15,13 +16,15 @@ from tauheat.daily.settings import JobSettings
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series
 from tauheat.model.tariff import Tariff
-from tauheat.readers.markets import market_csv
 from tauheat.runs.ideal_state import load_chain
 from tauheat.runs.operations import price
 from tauheat.runs.run import Run
 from tauheat.runs.twin_operations import price_realistic
 from tauheat.support.errors import InputError
 from tauheat.twin import history
+
+# Before a folder's first run the heaters had no prices, which is not the same as unknown ones.
+_NO_PRICES = Series(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), "price_ct_kwh")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,22 +59,16 @@ class DayInputs:
         return priced_at_level(in_band, settings.tariff, level, self.earlier, self.metered)
 
     def _for_real_fleets(self, tariff: Tariff) -> Run:
-        previous, path = self._latest_twin(), None
-        if previous and previous.name != str(self.day - timedelta(days=1)):
-            previous = None
-        with TemporaryDirectory() as scratch:
-            if self.metered:
-                path = Path(scratch, "metered.csv")
-                path.write_text(market_csv(self.metered, self.settings.timezone))
-            return price_realistic(
-                self.scenario,
-                self.day,
-                tariff=tariff,
-                rolling=True,
-                previous=previous,
-                metered=path,
-                **self.settings.model,
-            )
+        return price_realistic(
+            self.scenario,
+            self.day,
+            tariff=tariff,
+            rolling=True,
+            previous=self._latest_twin(),
+            metered=self.metered,
+            earlier_prices=joined_column(self.earlier, "price_ct_kwh") or _NO_PRICES,
+            **self.settings.model,
+        )
 
     def _latest_twin(self) -> Path | None:
         for past in reversed(self.earlier):
