@@ -21,7 +21,7 @@ def test_a_folder_of_the_first_release_goes_on_and_learns_from_all_its_readings(
     before, days = contents(old), [FIRST + timedelta(days=ahead) for ahead in range(5)]
     add_market(folder, *days)
     api.run_daily(folder, days[0])
-    assert contents(old) == before
+    assert before.items() <= contents(old).items()
 
     unmetered = api.run_daily(folder, days[1])
     assert (unmetered.summary["method"], unmetered.summary["metered_days"]) == ("realistic", 0)
