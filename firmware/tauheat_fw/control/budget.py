@@ -93,7 +93,8 @@ class HeatBudget:
             self._unseen_k = max(0.0, self._unseen_k - shown_k)
         apart = high_c - low_c > _APART_K and not falling
         self.on_tank = steady_c > settings.t_env_c + WARM_K or apart
-        if self._still_s > _LONGEST_STILL_S:  # a reading that is stuck
+        behind_k = 10.0 + 1.5 * (settings.heights[-1] + 0.1) * (high_c - settings.t_inlet_c)
+        if self._still_s > min(_LONGEST_STILL_S, max(10.0, behind_k) / self._k_per_s):  # stuck
             self.failures = max(self.failures, FAILED_TESTS)
             self.on_tank = False
         elif self.on_tank:

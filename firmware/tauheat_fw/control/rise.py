@@ -7,6 +7,7 @@ _FALLING_K = 0.6  # over _TREND_S: faster than standby loss, slower than a draw 
 _MOVE_K = 0.2
 _LAG_S = 1200  # a sensor goes on rising after the element stops
 _DRIFT_SHARE = 0.2  # of the element's rate: conduction alone can warm a sensor slowly
+_FORGET_K_PER_S = 0.2 / 3600  # so that a room's daily swing does not add up to a rise
 
 
 class RiseDetector:
@@ -36,9 +37,8 @@ class RiseDetector:
         self._trend_k = max(-1.0, self._trend_k * _TREND_S / (elapsed_s + _TREND_S) + change_k)
         self._trend_k = min(1.0, self._trend_k)
         self.falling = self._trend_k < -_FALLING_K
-        if self._counting_s:
-            drift_k = _DRIFT_SHARE * self._k_per_s * elapsed_s * was_on
-            self._gain_k = max(0.0, self._gain_k + change_k - drift_k)
+        drift_k = elapsed_s * (_DRIFT_SHARE * self._k_per_s if was_on else _FORGET_K_PER_S)
+        self._gain_k = max(0.0, self._gain_k + change_k * bool(self._counting_s) - drift_k)
         if self._gain_k >= RISE_K:
             self.risen = True
             self._gain_k = 0.0

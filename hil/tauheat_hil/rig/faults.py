@@ -85,14 +85,3 @@ def _value(text: str, kind: str, value: float) -> float:
     if not low <= value <= high:
         raise InputError(f"--fault {text!r}: the value must be from {low} to {high}")
     return value
-
-
-def falsified(sensors_c: list[float | None], active: set[str], room_c: float) -> list[float | None]:
-    """What the sensors, lowest first, read under these faults."""
-    if "sensors-lost" in active:
-        return [None] * len(sensors_c)
-    lowest_c = {"sensor-lost": None, "sensor-85": 85.0, "sensor-0": 0.0, "sensor-out": room_c}
-    for kind, value_c in lowest_c.items():
-        if kind in active:
-            return [value_c, *sensors_c[1:]]
-    return sensors_c
