@@ -194,3 +194,20 @@ def test_steps_and_cells_lie_where_their_values_say():
     assert pen.steps(np.array([0, 0, 0.75])) == "M0 2000H1000V500H2000"
     faintest, *_, darkest = drawing.cells(np.array([[1.0, 0.0], [0.1, 0.1]]))
     assert (faintest, darkest) == ("M0 0h2000v1000h-2000", "M0 1000h1000v1000h-1000")
+
+
+@pytest.mark.parametrize(("cap", "grade"), [(1.5, "good"), (1.1, "fair"), (0.9, "poor")])
+def test_a_real_fleet_under_a_cap_is_judged_by_the_cap(cap, grade):
+    run = run_of(PRICES, market=wavy_market())
+    load_kw, market = run.outcome.load_kw, run.market.values
+    columns = {"expected_low_kw": 0.7 * load_kw, "expected_high_kw": 1.3 * load_kw}
+    run = replace(
+        run,
+        scenario=replace(run.scenario, peak_cap_kw=cap * load_kw.max()),
+        target_kw=load_kw,
+        columns=columns | {"thermostat_kw": np.ones(24)},
+    )
+    assert verdict(run).grade == grade
+    assert f"on thermostats {market.mean():.1f}" in verdict(run).text
+    assert run.summary()["thermostat_market_cost"] == pytest.approx(market.sum() / 1000)
+    assert b"Error against the target" not in report_html(run)

@@ -94,6 +94,8 @@ def daily(folder: Path, day: str, as_json: bool, **options: Any) -> None:
         "error_percent": "{:.1f}% off the target",
         "metered_days": "metered days: {}",
     }
+    if summary.get("peak_cap_kw"):
+        facts["error_percent"] = f"cap {summary['peak_cap_kw']:,g} kW"
     known = [
         text.format(summary[key]) for key, text in facts.items() if summary.get(key) is not None
     ]

@@ -38,9 +38,13 @@ def finish(run: "Run", out: Path, as_json: bool) -> None:
         f"{run.prices.values.min():g} to {run.prices.values.max():g} ct/kWh, "
         f"{summary['energy_kwh']:,.1f} kWh, peak {summary['peak_kw']:,.1f} kW"
     )
-    if run.target_kw is not None:
+    from tauheat.report import figures, verdict
+
+    if figures.cap_kw(run):
+        click.echo(verdict.verdict(run).text)
+    elif run.target_kw is not None:
         click.echo("Error against the target:")
-    for key, label in _ERRORS.items():
-        if summary[key] is not None:
-            click.echo(f"  {label:<24}{summary[key]:6.1f}%")
+        for key, label in _ERRORS.items():
+            if summary[key] is not None:
+                click.echo(f"  {label:<24}{summary[key]:6.1f}%")
     click.echo(f"Wrote prices.csv, summary.json and report.html to {out}")

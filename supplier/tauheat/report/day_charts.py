@@ -26,14 +26,14 @@ def day_charts(period: Period) -> list[Chart]:
     loads_kw = {("flat", "Under a flat price"): run.flat.load_kw, ours: run.outcome.load_kw}
     if (thermostat_kw := figures.thermostat_kw(run)) is not None:
         loads_kw = {("thermostats", "On thermostats"): thermostat_kw, ours: run.outcome.load_kw}
-    if run.target_kw is not None:
+    if period.target_kw is not None:
         compared = {("floor", "Floor"): run.floor.load_kw} if run.floor else {}
         compared[ours] = run.outcome.load_kw
         errors = {
-            key: period.daily_error_percent(kw, run.target_kw) for key, kw in compared.items()
+            key: period.daily_error_percent(kw, period.target_kw) for key, kw in compared.items()
         }
         charts.append(lines("Each day’s error", "%", errors))
-        loads_kw["target", "Target"] = run.target_kw
+        loads_kw["target", "Target"] = period.target_kw
     prefix, divisor = prefix_for(max(kw.max() for kw in loads_kw.values()))
     peaks = {key: np.maximum.reduceat(kw, firsts) / divisor for key, kw in loads_kw.items()}
     charts.append(lines("Each day’s peak load", f"{prefix}W", peaks))

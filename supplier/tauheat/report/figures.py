@@ -63,6 +63,11 @@ def has_band(run: Results) -> bool:
     return all(name in run.columns for name in BAND_COLUMNS)
 
 
+def cap_kw(run: Results) -> float | None:
+    """The cap of a real fleet that aims at the least market cost. Its target is its forecast."""
+    return run.scenario.peak_cap_kw if has_band(run) and not run.scenario.surplus else None
+
+
 def thermostat_kw(run: Results) -> FloatArray | None:
     """The same fleet's load without prices, which runs for real fleets give."""
     return run.columns.get("thermostat_kw")
@@ -111,6 +116,7 @@ def summary_entries(run: Results) -> dict[str, Any]:
     timezone = run.scenario.timezone
     stretches, thermostats_kw = out_of_reach(run), thermostat_kw(run)
     return {
+        "peak_cap_kw": run.scenario.peak_cap_kw,
         "flat_peak_kw": float(run.flat.load_kw.max()),
         "extra_loss_kwh": extra_loss_kwh(run, run.outcome),
         "heaters_paying_more": heaters_paying_more(run),

@@ -20,15 +20,15 @@ _KINDS = {"price": "Prices", "backtest": "Backtest", "evaluate": "Evaluation"}
 
 def report_html(run: Results) -> bytes:
     period = Period(run)
-    several_days = len(period.days) > 1
+    several_days, is_capped = len(period.days) > 1, bool(figures.cap_kw(run))
     return rendered(
         "page.html",
         title=f"{_KINDS.get(run.command, 'Report')} for {days_text(period.days)}",
         facts=_facts(period),
         verdict=verdict(run),
-        bars=tables.error_bars(run),
+        bars=[] if is_capped else tables.error_bars(run),
         warnings=[text for text in run.warnings if text not in run.scenario.notes],
-        reach=tables.reach(run, several_days) if run.floor else None,
+        reach=tables.reach(run, several_days) if run.floor and not is_capped else None,
         day_charts=day_charts(period),
         detail=_detail(period),
         slot_charts=slot_charts(period),
@@ -67,5 +67,5 @@ def _detail(period: Period) -> str:
         return ""
     run = period.run
     worst = local_day(run.prices.start_s[period.worst_slot], run.scenario.timezone)
-    why = "highest peak" if run.target_kw is None else "largest error"
+    why = "highest peak" if period.target_kw is None else "largest error"
     return f"Around {day_text(worst)}, the day with the {why}"

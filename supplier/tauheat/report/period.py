@@ -8,6 +8,7 @@ import numpy as np
 
 from tauheat.model.days import instant_s
 from tauheat.report.axes import Axis, time_axis
+from tauheat.report.figures import cap_kw
 from tauheat.report.results import Results
 from tauheat.support.arrays import FloatArray, IntArray
 
@@ -22,6 +23,11 @@ class Period:
     @cached_property
     def days(self) -> list[date]:
         return self.run.prices.days(self.run.scenario.timezone)
+
+    @property
+    def target_kw(self) -> FloatArray | None:
+        """One that is worth showing beside the load."""
+        return None if cap_kw(self.run) else self.run.target_kw
 
     @property
     def is_long(self) -> bool:
@@ -50,7 +56,7 @@ class Period:
     @cached_property
     def worst_slot(self) -> int:
         """The start of the day with the largest error, or with no target the highest peak."""
-        load_kw, target_kw = self.run.outcome.load_kw, self.run.target_kw
+        load_kw, target_kw = self.run.outcome.load_kw, self.target_kw
         if target_kw is None:
             return int(self.day_firsts[np.maximum.reduceat(load_kw, self.day_firsts).argmax()])
         return int(self.day_firsts[self.daily_error_percent(load_kw, target_kw).argmax()])

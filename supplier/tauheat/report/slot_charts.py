@@ -19,7 +19,9 @@ def slot_charts(period: Period) -> list[Chart]:
 
 def _load(period: Period) -> Chart:
     run, x = period.run, period.shown_axis
-    given = {"flat": run.flat.load_kw, "ours": run.outcome.load_kw, "target": run.target_kw}
+    given = {"flat": run.flat.load_kw, "ours": run.outcome.load_kw, "target": period.target_kw}
+    if cap_kw := figures.cap_kw(run):
+        given["cap"] = np.full(len(run.prices), cap_kw)
     given |= {name: run.columns.get(name) for name in figures.BAND_COLUMNS}
     baseline = "flat", "Under a flat price"
     if (thermostat_kw := figures.thermostat_kw(run)) is not None:
@@ -42,6 +44,8 @@ def _load(period: Period) -> Chart:
     marks.append(Mark("ours", "Expected load", pen.steps(load["ours"])))
     if "target" in load:
         marks.append(Mark("target", "Target", pen.steps(load["target"])))
+    if "cap" in load:
+        marks.append(Mark("target", "Cap", pen.steps(load["cap"])))
     title = "Target and expected load" if "target" in load else "Expected load"
     return Chart(title, f"{prefix}W", x, y, marks, size="tall")
 
@@ -89,8 +93,9 @@ def _heat_map(period: Period) -> Chart:
     each = "one heater" if len(heaters) == rows == heaters.sum() else "a group of like τ"
     note = (
         f"The share of the time that elements are on, in {counted(rows, 'row')}, each {each}. "
-        "τ says how long a tank keeps its heat, so those at the top heat ahead first."
+        "τ says how long a tank keeps its heat"
     )
+    note += "." if figures.has_band(period.run) else ", so those at the top heat ahead first."
     y, size = Axis(0, rows, ticks), "map" + " low" * (rows <= _MAP_LABELS)
     return Chart("Who heats when", "τ in hours", period.shown_axis, y, marks[::-1], note, size=size)
 
@@ -105,4 +110,6 @@ def _tanks(period: Period) -> Chart:
     if len(t_c) > 1:
         spread = pen.band(t_c.min(axis=0), t_c.max(axis=0))
         marks.insert(0, Mark("band", "Coldest to hottest row of the map", spread))
-    return Chart("Tank temperatures", "°C at the end of each slot", x, y, marks)
+    note = "These are means over each tank. The top, which feeds the tap, is hotter."
+    unit = "°C at the end of each slot"
+    return Chart("Tank temperatures", unit, x, y, marks, note * figures.has_band(period.run))

@@ -7,11 +7,14 @@ import numpy as np
 from tauheat.report import figures
 from tauheat.report.results import Results
 from tauheat.report.wording import amount, fixed, span_text
+from tauheat.support.arrays import FloatArray
 
 CLOSE_PERCENT = 10.0
 _LEAST_GAIN = 0.95  # of the error under a flat price
 _ENOUGH_KINDS = 20
 _ENOUGH_TICKS = 5000  # in the highest price: two decimals are too few for 35 ct
+_ENOUGH_DITHERED_TICKS = 1000  # real controllers part themselves, so two decimals do
+_CAP_TOLERANCE = 1.05
 _ENERGY_MISMATCH = 0.1
 _NOTABLE_PEAK = 1.5  # times that of the target, or of a flat price if that is higher
 _BUY = "Buy for `expected_kw` in prices.csv, not for the target: it is the load that prices bring."
@@ -28,6 +31,8 @@ def verdict(run: Results) -> Verdict:
     error, flat = run.error_of(run.outcome.load_kw), run.error_of(run.flat.load_kw)
     if error is None or flat is None:
         return _without_target(run)
+    if cap_kw := figures.cap_kw(run):
+        return _under_a_cap(run, cap_kw)
     floor = (run.error_of(run.floor.load_kw) if run.floor else None) or 0.0
     text = f"The expected load misses the target by {fixed(error, 1)}% of the target’s energy."
     if run.floor:
@@ -62,6 +67,38 @@ def _without_target(run: Results) -> Verdict:
     return Verdict("none", "There is no target to judge these prices by", text, advice)
 
 
+def _under_a_cap(run: Results, cap_kw: float) -> Verdict:
+    load_kw, high_kw = run.outcome.load_kw, run.columns["expected_high_kw"]
+    text = (
+        f"The forecast peaks at {amount(load_kw.max(), 'W')}, and its likely range at "
+        f"{amount(high_kw.max(), 'W')}. The cap is {amount(cap_kw, 'W')}."
+    )
+    others_kw = {
+        "on thermostats": figures.thermostat_kw(run),
+        "under the exchange’s price": run.exchange and run.exchange.load_kw,
+    }
+    if run.market:
+        currency = figures.market_currency(run)
+        text += f" At market prices the load costs {_cost_text(run, load_kw)} {currency}/MWh"
+        for case, other_kw in others_kw.items():
+            if other_kw is not None:
+                text += f"; {case} {_cost_text(run, other_kw)}, with a peak of "
+                text += amount(other_kw.max(), "W")
+        text += "."
+    advice = ["Buy for `expected_kw` in prices.csv.", *_about_real_homes(run)]
+    if high_kw.max() <= _CAP_TOLERANCE * cap_kw:
+        return Verdict("good", "The forecast stays under the cap", text, advice)
+    advice.insert(0, "Homes must reheat after draws, whatever the price: raise `--peak-cap`.")
+    if load_kw.max() <= cap_kw:
+        return Verdict("fair", "The load may pass the cap", text, advice)
+    return Verdict("poor", "The forecast passes the cap", text, advice)
+
+
+def _cost_text(run: Results, load_kw: FloatArray) -> str:
+    cost = figures.market_cost(run, load_kw) or 0.0
+    return fixed(1000 * cost / (figures.energy_kwh(run, load_kw) or 1), 1)
+
+
 def _largest_miss(run: Results) -> str:
     stretches = figures.misses(run, run.outcome.load_kw)
     if not stretches:
@@ -89,7 +126,7 @@ def _about_real_homes(run: Results) -> list[str]:
         return []
     missed = run.details.get("past_forecast_error_percent")
     record = (
-        "No meter readings have checked this forecast yet: give `--metered` in a chain of days."
+        "No readings have checked a forecast yet: they go in the job’s `metered/`, or `--metered`."
         if missed is None
         else f"Earlier forecasts missed the meter readings by {fixed(missed, 1)}%."
     )
@@ -117,7 +154,8 @@ def _about_the_prices(run: Results) -> list[str]:
         advice.append("Try `--method best`, which usually comes much closer than the heuristic.")
     elif prices.max() - prices.min() >= 0.98 * (tariff.high - tariff.low):
         advice.append("The prices fill their band: a wider one (`--max-price`) may help.")
-    if tariff and tariff.high_ticks < _ENOUGH_TICKS:
+    enough_ticks = _ENOUGH_DITHERED_TICKS if figures.has_band(run) else _ENOUGH_TICKS
+    if tariff and tariff.high_ticks < enough_ticks:
         advice.append("The prices are too coarse to tell tanks apart: raise `--decimals`.")
     if _ends_short(run):
         advice.append("A day alone ends with cold tanks. `--rolling` lets them heat for the next.")
