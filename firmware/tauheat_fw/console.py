@@ -7,6 +7,8 @@ import asyncio
 import json
 import sys
 
+from tauheat_fw import overlay
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
 STATUS = "#status"
 LOG = "#log"
 ANSWER = "#tauheat 1 "  # with the format's version; then the question, a space, and JSON
-_LONGEST_QUESTION = 8
+_LONGEST_QUESTION = 48
 
 
 async def run(device: "Device") -> None:
@@ -27,6 +29,9 @@ async def run(device: "Device") -> None:
         key = await reader.read(1)
         if not key:
             return
+        if key == b"#":  # whatever came before it is noise
+            line = key
+            continue
         if key not in b"\r\n":
             line = (line + key)[-_LONGEST_QUESTION:]
             continue
@@ -34,6 +39,11 @@ async def run(device: "Device") -> None:
             _answer(STATUS, device.status())
         elif line == LOG.encode():
             _answer(LOG, device.log.lines())
+        elif line == b"#setup" or line.startswith(b"#check "):
+            question = line[:6].decode()
+            _answer(
+                question, overlay.call("tauheat_fw.commissioning.cable", "answer", device, line)
+            )
         line = b""
 
 

@@ -1,0 +1,227 @@
+"""The steps of the guided check. Each only asks for heat: the safety layer decides."""
+
+from tauheat_core.disinfection import LIMIT_C
+from tauheat_fw.commissioning import findings
+from tauheat_fw.commissioning.comparison import Comparison
+from tauheat_fw.commissioning.heating import Heating, rate_k_per_s
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from tauheat_fw.device import Device
+
+_SWITCHINGS = 6
+_QUESTION_S = 15 * 60
+_TAP_S = 2 * 3600
+_LONGEST_S = 18 * 3600  # 300 l from cold on 1.5 kW take 13 hours
+_WARM_C = 45.0  # enough for a comparison at the tap, and for a shower meanwhile
+_LUKEWARM_C = 37.0  # no heater's own thermostat opens below this
+_HOT_C = 60.0
+_COOLED_K = 4.0
+_LOOK_S = 300
+_SETTLED_K = 0.15  # between two looks
+_SETTLE_S = (600, 1800, 3600)  # at least; before a rise counts as a stuck relay; at most
+# After these there is nothing more to find, or it would not be safe to heat on.
+_ENDINGS = ("silent", "blocked", "none", "too_hot", "sensor_1", "sensor_2", "loose", "disturbed")
+_PARTS = {"click": "relay", "settle": "tap"}  # other steps decide the part of their own name
+
+
+class Check:
+    """Has a method for each step, which returns whether to heat."""
+
+    def __init__(self, device: "Device") -> None:
+        if None in device.sensors_c:
+            raise ValueError("every sensor must give a reading first")
+        self._device = device
+        self._results: "dict[str, str]" = {}
+        self._state: "dict[str, Any]" = {"format": 1, "results": self._results}
+        self._state.update(cutoff_c=None, gains=None, changed=False)
+        self._readings_c: "list[Any]" = list(device.sensors_c)
+        self._switchings = self._total_s = 0
+        self._lag_s = 0.0
+        self._comparison = Comparison(device.settings.t_env_c)
+        self._enter("click")
+        device.notes["check"] = self._state
+        device.clear_faults()  # so that one from before the repair does not end it
+        device.log.add("check started")
+
+    def step(self, elapsed_s: int, raw_c: "Sequence[float | None]") -> bool:
+        """Takes the readings as the sensors give them, in the settings' order."""
+        for at, value_c in enumerate(raw_c):
+            # A shorted line reads 0 °C, and a sensor that lost power 85 °C.
+            if value_c is not None and value_c not in (0.0, 85.0):
+                self._readings_c[at] = value_c - self._device.settings.corrections[at][1]
+        if not self._total_s:  # until now it had only corrected readings
+            self._enter(self._state["step"])
+        self._elapsed_s = elapsed_s
+        self._total_s += elapsed_s
+        self._state["step_s"] += elapsed_s
+        if self._total_s > _LONGEST_S:
+            self.cancel()
+            return False
+        name = self._state["step"]
+        steps = {"click": self._click, "order": self._order, "rise": self._rise}
+        steps.update(settle=self._settle, tap=self._tap, cutoff=self._cutoff)
+        return bool(steps[name](self._state["step_s"])) and self._state["step"] == name
+
+    def answer(self, value: "Any") -> None:
+        asks = self._state["asks"]
+        if asks == "yes_no" and isinstance(value, bool):
+            self._decide("ok" if value else "silent")
+        elif asks == "temperature" and type(value) in (int, float) and 15 <= value <= 95:
+            # The tank has cooled a little since the sensors settled.
+            tap_c = value + max(self._from_c) - max(self._readings_c)
+            code, self._state["gains"] = self._comparison.judge(self._from_c, tap_c, *self._mixing)
+            if code == "again":
+                self._enter("rise")
+            else:
+                self._decide(code)
+        elif asks:
+            wanted = "yes or no" if asks == "yes_no" else "a temperature from 15 to 95 °C"
+            raise ValueError("the answer must be " + wanted)
+        else:
+            raise ValueError("the check has no question just now")
+
+    def skip(self, _: object = None) -> None:
+        self._decide("skipped")
+
+    def cancel(self, _: object = None) -> None:
+        self._finish("cancelled")
+
+    def _click(self, step_s: int) -> bool:
+        relay = self._device.relay
+        if relay == (self._switchings % 2 == 0) and self._switchings < _SWITCHINGS:
+            self._switchings += 1
+        if self._switchings == _SWITCHINGS:
+            self._state["asks"] = "yes_no"
+        if step_s > _QUESTION_S:
+            self._decide("skipped" if self._state["asks"] else "blocked")
+        return self._switchings in (0, 2, 4)
+
+    def _order(self, step_s: int) -> bool:
+        """Cold water comes in at the bottom, so the lower sensor cools first."""
+        falls_k = self._falls_k()
+        if max(falls_k) >= _COOLED_K:
+            clear = len(falls_k) == 1 or min(falls_k) < max(falls_k) / 2
+            self._decide(("ok", "swapped")[falls_k.index(max(falls_k))] if clear else "unknown")
+        elif step_s > 2 * _QUESTION_S:
+            self._decide("unknown")
+        return False
+
+    def _rise(self, _: int) -> bool:
+        heating, readings_c = self._heating, self._readings_c
+        heating.update(self._elapsed_s, readings_c, self._heating_counts())
+        risen_c = [value_c for value_c, rises in zip(readings_c, heating.rises) if rises]
+        warm = all(heating.rises) and max(readings_c) >= _WARM_C
+        if self._comparison.targets_c:
+            pairs = zip(heating.ahead_c(readings_c, self._lag_s), self._comparison.targets_c)
+            warm = all(ahead_c >= target_c for ahead_c, target_c in pairs)
+        hot = max(risen_c + [0]) >= max(_HOT_C, max(self._from_c) + _COOLED_K)
+        stalled = heating.stalled
+        if not (warm or hot or stalled or self._at_limit()):
+            return True
+        self._mixing = all(heating.rises), stalled
+        if "rise" in self._results:  # and this was for a further comparison
+            self._enter("settle")
+        elif not risen_c:
+            self._decide("too_hot" if self._at_limit() else "none")
+        elif min(readings_c) < min(risen_c) - 2 * _COOLED_K and not all(heating.rises):
+            self._decide("sensor_%d" % (heating.rises.index(0) + 1))
+        else:
+            if heating.first is not None and self._results.get("order") in (None, "unknown"):
+                self._results["order"] = ("ok", "swapped")[heating.first]
+            self._decide("ok")
+        return False
+
+    def _settle(self, step_s: int) -> bool:
+        """Sensors on the wall go on rising after the element has stopped."""
+        if max(self._falls_k()) > _COOLED_K / 2:  # someone drew water
+            self._enter("rise")
+        elif step_s >= self._looked_s + _LOOK_S:
+            rise_k, rate = -min(self._falls_k()), rate_k_per_s(self._device.settings)
+            self._overshoot_k += max(0.0, rise_k)
+            self._lag_s = max(self._lag_s, self._overshoot_k / rate)
+            self._looked_s, self._from_c = step_s, list(self._readings_c)
+            if step_s >= _SETTLE_S[1] and rise_k > 0.5 * rate * _LOOK_S:
+                self._results["relay"] = "stuck"
+                self._finish("done")
+            elif step_s >= _SETTLE_S[0 if rise_k < _SETTLED_K else 2]:
+                self._enter("tap")
+        return False
+
+    def _tap(self, step_s: int) -> bool:
+        if max(self._falls_k()) < _COOLED_K:
+            self._looked_s = step_s
+        cooled = max(self._from_c) - max(self._readings_c) > _COOLED_K
+        if cooled or step_s > self._looked_s + _QUESTION_S:
+            self._decide("disturbed")  # and the home must not wait for heat
+        elif step_s > _TAP_S:
+            self._decide("skipped")
+        return False
+
+    def _cutoff(self, _: int) -> bool:
+        heating, settings = self._heating, self._device.settings
+        heating.update(self._elapsed_s, self._readings_c, self._heating_counts())
+        water_c = self._water_c(heating.ahead_c(self._readings_c, self._lag_s))
+        if self._at_limit() or water_c >= max(settings.t_max_c, LIMIT_C):
+            self._decide("ok")
+        elif heating.stalled:
+            if self._water_c(heating.peaks_c) < _LUKEWARM_C:
+                self._decide("unknown")
+            else:
+                self._state["cutoff_c"] = round(self._water_c(heating.peaks_c))
+                self._decide("low")
+        return True
+
+    def _decide(self, code: str) -> None:
+        """Note the result of this step, and go on to the next that has something to find."""
+        results, name = self._results, self._state["step"]
+        results[_PARTS.get(name, name)] = code
+        if code in _ENDINGS:
+            self._finish("done")
+        elif "rise" not in results:
+            # In a tank that is hot throughout, the heater's own thermostat may be open.
+            full = "order" not in results and min(self._readings_c) >= _WARM_C
+            self._enter("order" if full else "rise")
+        elif name == "rise" and code == "ok":
+            self._enter("settle")
+        elif "order" not in results and len(self._readings_c) > 1 and results["rise"] == "ok":
+            from_c = self._from_c  # the water for the thermometer counts too
+            self._enter("order")
+            self._from_c = from_c
+        elif "cutoff" not in results:
+            self._enter("cutoff")
+        else:
+            self._finish("done")
+
+    def _enter(self, name: str) -> None:
+        self._state.update(step=name, step_s=0, asks="temperature" if name == "tap" else None)
+        self._from_c = list(self._readings_c)
+        self._heating = Heating(self._device.settings, self._readings_c)
+        self._looked_s, self._overshoot_k = 0, 0.0
+
+    def _finish(self, name: str) -> None:
+        self._enter(name)
+        self._device.check = None
+        findings.store(self._device, self._state)
+
+    def _falls_k(self) -> "list[float]":
+        return [from_c - now_c for from_c, now_c in zip(self._from_c, self._readings_c)]
+
+    def _water_c(self, readings_c: "list[float]") -> float:
+        settings = self._device.settings
+        gains = self._state["gains"] or [gain for gain, _ in settings.corrections]
+        room_c = settings.t_env_c
+        return room_c + max((value_c - room_c) / gain for value_c, gain in zip(readings_c, gains))
+
+    def _heating_counts(self) -> bool:
+        """A pause by the safety layer counts if it is for want of a rise, and not between the
+        short tests that it allows in cold water."""
+        safety = self._device.safety
+        concluded = safety.no_rise or max(self._readings_c) >= _LUKEWARM_C
+        return self._device.relay or (safety.blocked == "no_rise" and concluded)
+
+    def _at_limit(self) -> bool:
+        return self._device.safety.blocked == "maximum" and self._state["step_s"] > 60
