@@ -103,7 +103,7 @@ def test_a_second_flash_keeps_settings_and_state_and_mends_the_firmware(board, t
     answers = "New Wi-Fi\nnew key 123\nforgotten\nforgotten\n"
     options = ("--port", board.port, "--change", "password", "--change", "wifi")
     done = tauheat("flash", *options, input=answers, start_new_session=True)
-    assert "the settings and 1 of" in done.stdout
+    assert "the settings and 3 of" in done.stdout, "that one, and the authorities' two"
     assert not (board.flash / "lib/tauheat_fw/old.py").exists()
     assert (status(board)["mode"], status(board)["t_min_c"]) == ("thermostat", 47)
     assert live.stored_settings(board)["net"]["wifi_ssid"] == "New Wi-Fi"
@@ -111,24 +111,15 @@ def test_a_second_flash_keeps_settings_and_state_and_mends_the_firmware(board, t
     assert change(board, "clear-faults", password="forgotten").is_success
 
 
-@pytest.mark.parametrize(
-    ("text", "unplugged", "code", "cause"),
-    [
-        ("tank.power_kw = 4", set(), 2, "bad.toml: tank.power_kw: 4 kW draws 17.4 A"),
-        ("tank.power_kw = 3", {0, 1}, 1, "no sensor answers on pin 25"),
-    ],
-)
-def test_nothing_is_written_until_all_is_checked(
-    board, tauheat, tmp_path, text, unplugged, code, cause
-):
+def test_nothing_is_written_until_the_sensors_are_found(board, tauheat, tmp_path):
     def firmware():
         return {k: v for k, v in live.flash_contents(board).items() if not k.startswith("state/")}
 
     before = firmware()
-    board.heater.unplugged = unplugged
-    (tmp_path / "bad.toml").write_text(text)
+    board.heater.unplugged = {0, 1}
+    (tmp_path / "bad.toml").write_text("tank.power_kw = 3")
     options = ("--port", board.port, "--settings", tmp_path / "bad.toml")
-    assert cause in tauheat("flash", *options, code=code).stderr
+    assert "no sensor answers on pin 25" in tauheat("flash", *options, code=1).stderr
     assert firmware() == before
     until(lambda: b"started after a reset" in board.said)
 
@@ -163,11 +154,12 @@ def test_a_flash_cut_short_leaves_the_relay_off_and_can_be_repeated(tmp_path, mo
 
 
 def test_an_installers_own_authority_outlasts_a_second_flash(board, tmp_path):
+    offline = "wifi_ssid = ''\n"  # so that the self-test asks for no prices
     ca_file = Authority(tmp_path).pem.name
     prices = "prices = {source = 'awattar', url = 'https://127.0.0.1:1/'}"
     sizes = []
     for text in (f"ca_file = '{ca_file}'\n{prices}", "", "ca_file = false"):
-        (tmp_path / "tls.toml").write_text("[net]\n" + text)
+        (tmp_path / "tls.toml").write_text("[net]\n" + offline + text)
         flash(board, tmp_path / "tls.toml")
         sizes.append((board.flash / "authorities.bin").stat().st_size)
     assert sizes[0] == sizes[1] < 1000 < sizes[2]

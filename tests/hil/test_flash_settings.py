@@ -1,16 +1,19 @@
 """An installer's settings: reading, merging and checking them, and binding sensors."""
 
 import pytest
+from click.testing import CliRunner
 
 from support.live import EXAMPLE, PASSWORD
 from tauheat.support.errors import InputError, TauheatError
 from tauheat_fw.settings.config import SettingsError
 from tauheat_fw.web import password
-from tauheat_hil.flashing.checks import check
+from tauheat_hil.flashing.changes import merge, read_changes
+from tauheat_hil.flashing.checks import check, check_alone
+from tauheat_hil.flashing.interview import interview
 from tauheat_hil.flashing.profiles import PROFILES
 from tauheat_hil.flashing.sensors import bind
-from tauheat_hil.flashing.wishes import merge, read_wishes
 
+ESP32 = "Generic ESP32 module with ESP32"
 VERSION_1 = """
 format = 1
 timezone = "Europe/London"
@@ -27,24 +30,24 @@ def applied(tmp_path):
     """The example's settings, changed by some TOML."""
 
     def apply(*texts):
-        document = merge({"web": {}}, read_wishes(EXAMPLE))
+        document = merge({"web": {}}, read_changes(EXAMPLE))
         for text in texts:
             (tmp_path / "more.toml").write_text(text, encoding="utf-8")
-            document = merge(document, read_wishes(tmp_path / "more.toml"))
+            document = merge(document, read_changes(tmp_path / "more.toml"))
         return document
 
     return apply
 
 
 def test_the_example_is_good_and_keeps_only_a_hash_of_the_password(applied):
-    settings, warnings = check(applied(), True)
+    settings, warnings = check(applied(), ESP32)
     assert (settings.relay_pin, settings.sensor_power_pin, warnings) == (21, 27, [])
     assert password.matches(PASSWORD, settings.secrets[password.SECRET])
     assert PASSWORD not in str(settings.document)
 
 
 def test_a_version_1_file_is_read(applied):
-    settings, _ = check(applied(VERSION_1), True)
+    settings, _ = check(applied(VERSION_1), ESP32)
     assert settings.timezone == "GMT0BST,M3.5.0/1,M10.5.0"
     assert (settings.relay_pin, settings.sensor_power_pin, settings.heights) == (16, None, [0.4])
     assert settings.net.vat_percent == 19
@@ -53,14 +56,14 @@ def test_a_version_1_file_is_read(applied):
 @pytest.mark.parametrize("name", [name for name, profile in PROFILES.items() if profile.board])
 def test_every_profile_passes_its_own_checks(applied, name):
     document = applied(f"board.profile = '{name.upper()}'\ntank.power_kw = 1.5")
-    assert check(document, True)[1] == []
+    assert check(document, ESP32)[1] == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_as_people_save_them(tmp_path, encoding):
     path = tmp_path / "heater.toml"
     path.write_bytes('Name = "Küche"\r\n[Tank]\r\nPower_kW =\xa02,5 # kW\r\n'.encode(encoding))
-    assert read_wishes(path) == {"name": "Küche", "tank": {"power_kw": 2.5}}
+    assert read_changes(path) == {"name": "Küche", "tank": {"power_kw": 2.5}}
 
 
 @pytest.mark.parametrize(
@@ -90,7 +93,7 @@ def test_files_as_people_save_them(tmp_path, encoding):
 )
 def test_bad_settings_name_their_cause(applied, text, cause):
     with pytest.raises((SettingsError, InputError), match=cause):
-        check(applied(text), True)
+        check(applied(text), ESP32)
 
 
 @pytest.mark.parametrize(
@@ -102,15 +105,83 @@ def test_bad_settings_name_their_cause(applied, text, cause):
     ],
 )
 def test_risky_settings_get_a_warning(applied, text, warning):
-    (given,) = check(applied(text), True)[1]
+    (given,) = check(applied(text), ESP32)[1]
     assert warning in given
 
 
 def test_a_new_source_starts_afresh_and_false_removes_it(applied):
     other = "net.prices.source = 'energy-charts'"
     assert applied(VERSION_1, other)["net"]["prices"] == {"source": "energy-charts"}
-    settings, _ = check(applied(VERSION_1, "net.prices = false"), True)
+    settings, _ = check(applied(VERSION_1, "net.prices = false"), ESP32)
     assert (settings.net.source, settings.net.wifi_ssid) == ("", "Home")
+
+
+@pytest.mark.parametrize(
+    ("machine", "pin", "said"),
+    [
+        ("ESP32C3 module with ESP32-C3", 6, ""),
+        ("ESP32C3 module with ESP32C3", 25, "the ESP32-C3 has no pin 25"),
+        ("ESP32C3 module with ESP32C3", 18, "USB port"),
+        ("ESP32C3 module with ESP32C3", 9, "strapping"),
+        ("Generic ESP32S3 module with ESP32S3", 35, ""),
+        ("Generic ESP32S3 module with ESP32S3", 27, "flash memory"),
+        ("Generic ESP32S3 module with Octal-SPIRAM with ESP32S3", 35, "PSRAM"),
+        ("Generic ESP32 module with SPIRAM with ESP32", 16, "PSRAM"),
+        ("Generic ESP32 module with ESP32-UNICORE", 16, ""),
+        ("Generic ESP32 module with ESP32-D2WD", 7, "flash memory"),
+        ("ESP32C6 module with ESP32C6", 6, "not known"),
+    ],
+)
+def test_pins_are_checked_for_the_chip_and_its_image(applied, machine, pin, said):
+    board = (
+        f"board = {{profile = 'generic', relay_pin = {pin}, sensor_pin = 4, relay_rating_a = 16}}"
+    )
+    try:
+        found = " ".join(check(applied(board), machine)[1])
+    except SettingsError as error:
+        found = str(error)
+    assert said in found
+    assert bool(found) == bool(said)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"tank": {"t_max_c": 70}},
+        {"tank": {"mixing_valve": False}},
+        {"tank": {"t_min_c": 70, "power_kw": 6}, "board": {"profile": "lilygo-t-relay"}},
+        {"board": {"sensor_pin": 4}},
+        {"net": {"prices": {"poll_minutes": 5}}},
+    ],
+)
+def test_what_depends_on_the_board_is_not_taken_for_a_typo(changes):
+    check_alone(changes)
+    with pytest.raises(SettingsError, match=r"tank\.volum: unknown key"):
+        check_alone(merge(changes, {"tank": {"volum": 80}}))
+
+
+def answered(document, topics, *answers):
+    with CliRunner().isolation(input="\n".join(answers) + "\n"):
+        for changes in interview(document, topics, ESP32):
+            document = merge(document, changes)
+    return document
+
+
+def test_supply_tariff_and_meter_can_be_asked_for_and_taken_away(applied):
+    topics = ("supply", "tariff", "meter")
+    supply, tariff = ("at night", "n", "22:00-06:00", "y"), ("28,5", "5", "07:00-21:00", "", "", "")
+    document = answered(applied(), topics, *supply, *tariff, "shelly", "http://meter.lan", "8", "")
+    assert document["tank"]["supply_hours"] == "22:00-06:00"
+    assert document["net"]["meter"] == {"type": "shelly", "url": "http://meter.lan"}
+    fees = [{"ct_kwh": 5, "hours": "07:00-21:00"}]
+    assert document["home"] == {"fixed_ct_kwh": 28.5, "fees": fees, "feed_in_ct_kwh": 8}
+    document = answered(document, topics, "none", "n", "none", "n", "", "none")
+    settings, _ = check(document, ESP32)
+    assert (settings.supply_cut, settings.net.grid_meter, bool(settings.home)) == (
+        None,
+        None,
+        False,
+    )
 
 
 def roms(readings, earlier=(), sensors=({}, {}), wait_s=0):

@@ -1,13 +1,13 @@
 import click
 
-from tauheat_hil.cli.port import port_option
+from tauheat_hil.cli.port import controller_options, required
 
 
 @click.command()
-@port_option
-def logs(port: str) -> None:
+@controller_options
+def logs(port: str | None, host: str | None) -> None:
     """Print a controller's recent events, without stopping it."""
-    from tauheat_hil.flashing.query import read_log
+    from tauheat_hil.flashing.query import fetch_log, read_log
 
-    for line in read_log(port):
+    for line in fetch_log(host) if host else read_log(required(port)):
         click.echo(line)

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import io
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -13,8 +14,10 @@ from mpremote.transport_serial import SerialTransport
 from serial.tools.list_ports import comports
 
 from tauheat import TauheatError
+from tauheat_hil.flashing.chips import install_advice
 
 PATIENCE_S = 10
+RETURN_S = 30  # a chip's own USB port vanishes at a reset, and has this long to come back
 _ATTEMPTS = 2  # opening the port resets some boards, which then miss the first Ctrl-C
 _CHUNK_BYTES = 1024
 # The firmware's watchdog outlives a soft reset. This gives it a period that no flash reaches, and
@@ -24,13 +27,6 @@ import machine, os, sys
 if sys.platform == "esp32" or hasattr(machine, "VIRTUAL_PAGE_PORT"):
     machine.WDT(timeout=15 * 60_000).feed()
 """
-INSTALL_MICROPYTHON = """\
-To install it, which erases the board, get the .bin file from
-https://micropython.org/download/ESP32_GENERIC/ (the Unicore variant for a single-core chip).
-Hold the board's BOOT button while you power it, with mains disconnected, and run:
-  pip install esptool
-  esptool --port {port} erase-flash
-  esptool --port {port} write-flash 0x1000 ESP32_GENERIC-*.bin"""
 
 
 class BoardError(TauheatError):
@@ -51,22 +47,31 @@ class Link:
                 f"{port}: cannot open the port. Is the board plugged in, no other program using "
                 f"it, and are you allowed to (group dialout)? USB serial ports here: {found}"
             ) from error
+        numbers = {one.device: one.serial_number for one in comports()}
+        number = numbers.get(port) or numbers.get(os.path.realpath(port))
+        # Some makes of adapter share one serial number, which then names no board.
+        self._serial_number = number if list(numbers.values()).count(number) == 1 else None
 
     def stop(self, fresh: bool = True) -> None:
         """Interrupt the firmware, which switches the relay off. `fresh` also frees its memory."""
         for _ in range(_ATTEMPTS):
-            # mpremote prints whatever it got instead of a prompt.
-            with suppress(TransportError), redirect_stdout(io.StringIO()):
-                self._transport.enter_raw_repl(soft_reset=fresh, timeout_overall=PATIENCE_S)
+            try:
+                with redirect_stdout(io.StringIO()):  # mpremote prints what it got for a prompt
+                    self._transport.enter_raw_repl(soft_reset=fresh, timeout_overall=PATIENCE_S)
                 break
+            except TransportError:
+                pass
+            except OSError:
+                self._reopen()
+                fresh = False  # the reset has taken place, and another would lose the port again
         else:
-            advice = INSTALL_MICROPYTHON.format(port=self.port)
-            raise TauheatError(f"{self.port}: no MicroPython answers. {advice}")
+            raise TauheatError(f"{self.port}: no MicroPython answers. {install_advice(self.port)}")
         self.run(_HOLD_WATCHDOG)
 
     def restart(self) -> None:
         """Reset the board, which starts the firmware."""
-        self.start("import machine; machine.reset()")
+        with suppress(OSError):  # the port may be gone before the board has acknowledged
+            self.start("import machine; machine.reset()")
         self._transport.in_raw_repl = False
 
     @property
@@ -103,18 +108,25 @@ class Link:
 
     def send(self, line: str, end: str = "\r") -> None:
         """Type a line for the program that is running."""
-        self._transport.serial.write((line + end).encode())
+        try:
+            self._transport.serial.write((line + end).encode())
+        except OSError:
+            self._reopen()
+            self._transport.serial.write((line + end).encode())
 
     def read_line(self, wait_s: float) -> str | None:
         """The running program's next line, or None if it does not come in time."""
-        serial, deadline_s = self._transport.serial, time.monotonic() + wait_s
+        deadline_s = time.monotonic() + wait_s
         while b"\n" not in self._unread:
             if time.monotonic() >= deadline_s:
                 return None
-            if waiting := serial.in_waiting:
-                self._unread += serial.read(waiting)
-            else:
-                time.sleep(0.001)
+            try:
+                if waiting := self._transport.serial.in_waiting:
+                    self._unread += self._transport.serial.read(waiting)
+                else:
+                    time.sleep(0.001)
+            except OSError:
+                self._reopen()
         line, _, self._unread = self._unread.partition(b"\n")
         return line.decode(errors="replace").rstrip()
 
@@ -122,6 +134,20 @@ class Link:
         with suppress(OSError):
             self._transport.close()
         self._transport.serial.close()
+
+    def _reopen(self) -> None:
+        """Wait for a port that has vanished. It may come back under another name."""
+        self.close()
+        deadline_s = time.monotonic() + RETURN_S
+        while time.monotonic() < deadline_s:
+            time.sleep(0.2)
+            number = self._serial_number
+            renamed = [one.device for one in comports() if number and one.serial_number == number]
+            with suppress(TransportError):
+                self._transport = SerialTransport([*renamed, self.port][0], timeout=PATIENCE_S)
+                return
+        self._transport.in_raw_repl = False
+        raise OSError("its port vanished")
 
 
 @contextmanager

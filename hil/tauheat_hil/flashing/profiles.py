@@ -7,11 +7,6 @@ from tauheat_fw.settings.config import SettingsError
 
 GENERIC = "generic"
 CONTINUOUS_SHARE = 0.8  # of its rating, for a relay that carries its load for hours
-_STRAPPING_PINS = (0, 2, 5, 12, 15)
-_SERIAL_PINS = (1, 3)
-_MEMORY_PINS = range(6, 12)
-_INPUT_ONLY_PINS = range(34, 40)
-_PINS = (*range(24), 25, 26, 27, *range(32, 40))
 
 
 @dataclass(frozen=True)
@@ -19,26 +14,30 @@ class Profile:
     title: str
     source: str
     board: dict[str, Any]  # defaults for the settings' `board` section
+    has_psram: bool = False
 
 
 PROFILES = {
     "sonoff-thr316": Profile(
-        "Sonoff TH Origin 16 A",
+        "Sonoff TH Origin 16 A, with DS18B20 probes (not the WTS01)",
         "templates.blakadder.com/sonoff_THR316.html",
         {"relay_pin": 21, "sensor_pin": 25, "sensor_power_pin": 27, "button_pin": 0}
         | {"led_pin": 16, "led_active_high": False, "relay_rating_a": 16},
     ),
     "lilygo-t-relay": Profile(
-        "LilyGo T-Relay (ESP32), relay 1",
+        "LilyGo T-Relay, relay 1; it has PSRAM, and so is the one to prefer",
         "github.com/Xinyuan-LilyGO/LilyGo-T-Relay",
         {"relay_pin": 21, "sensor_pin": 4, "led_pin": 25, "relay_rating_a": 10},
+        has_psram=True,
     ),
     "relay-30a": Profile(
         "ESP32 Relay 30A X1",
         "RoboBuilders' manual of the RB2556",
         {"relay_pin": 16, "sensor_pin": 4, "button_pin": 0, "led_pin": 5, "relay_rating_a": 30},
     ),
-    GENERIC: Profile("any other ESP32: you give the pins and the rating", "", {}),
+    GENERIC: Profile(
+        "any other ESP32, ESP32-C3 or ESP32-S3: you give the pins and the rating", "", {}
+    ),
 }
 _NO_SENSOR = (
     "its sensor add-on uses 1-Wire on two pins, which MicroPython cannot drive, and a sensor "
@@ -75,21 +74,4 @@ def check_current(power_kw: float, mains_v: float, rating_a: float | None) -> li
         )
     if current_a > CONTINUOUS_SHARE * rating_a:
         return [f"{load}, close to the relay's {rating_a:g} A; a contactor would run cooler"]
-    return []
-
-
-def check_pins(board: dict[str, Any]) -> list[str]:
-    """Refuse pins that the original ESP32 cannot use so, and warn of risky ones."""
-    for key, pin in board.items():
-        if not key.endswith("_pin") or pin is None:
-            continue
-        if pin not in _PINS:
-            raise SettingsError(f"board.{key}: the ESP32 has no pin {pin}")
-        if pin in _MEMORY_PINS or pin in _SERIAL_PINS:
-            use = "serial line" if pin in _SERIAL_PINS else "flash memory"
-            raise SettingsError(f"board.{key}: pin {pin} belongs to the {use}")
-        if pin in _INPUT_ONLY_PINS and key != "button_pin":
-            raise SettingsError(f"board.{key}: pin {pin} is an input only")
-    if board["relay_pin"] in _STRAPPING_PINS:
-        return [f"pin {board['relay_pin']} is a strapping pin: the relay may pulse at power-on"]
     return []

@@ -5,10 +5,11 @@ import time
 from typing import Any
 
 from tauheat import TauheatError
+from tauheat_hil.flashing import remote
 from tauheat_hil.flashing.link import PATIENCE_S, BoardError, Link, connect
 
 # The protocol of tauheat_fw/console.py.
-STATUS, LOG = "#status", "#log"
+STATUS, LOG, SETUP, CHECK = "#status", "#log", "#setup", "#check"
 _ANSWER, _FORMAT = "#tauheat", "1"
 _ASK_EVERY_S = 1.0
 _REPL_PROMPT = ">>>"
@@ -22,18 +23,36 @@ def read_log(port: str) -> list[str]:
     return list(_read(port, LOG, "log_lines"))
 
 
-def ask(link: Link, question: str, wait_s: float) -> Any:
-    """The running firmware's answer, or None. It asks again, as a board may still be starting."""
+def fetch_status(host: str) -> dict[str, Any]:
+    status = remote.request(host, "status")
+    if not (isinstance(status, dict) and {"format", "faults", "sensors_c"} <= status.keys()):
+        raise remote.not_a_controller(host)
+    if str(status["format"]) != _FORMAT:
+        raise TauheatError(f"{host}: the firmware is newer than this Tauheat; update it")
+    return status
+
+
+def fetch_log(host: str) -> list[str]:
+    lines = remote.request(host, "log")
+    if not isinstance(lines, list):
+        raise remote.not_a_controller(host)
+    return [str(line) for line in lines]
+
+
+def ask(link: Link, question: str, wait_s: float, repeat: bool = True) -> Any:
+    """The running firmware's answer, or None. `repeat` allows for a board that is starting."""
     deadline_s = time.monotonic() + wait_s
     while time.monotonic() < deadline_s:
         link.send(question)
-        while (line := link.read_line(_ASK_EVERY_S)) is not None:
+        while (line := link.read_line(_ASK_EVERY_S if repeat else wait_s)) is not None:
             if line.startswith(_REPL_PROMPT + " " + question):
                 return None
-            if (answer := _answer(link, line, question)) is not None:
+            if (answer := _answer(link, line, question.split()[0])) is not None:
                 return answer
             if time.monotonic() >= deadline_s:
                 break
+        if not repeat:
+            break
     return None
 
 

@@ -1,13 +1,13 @@
-"""The guided set-up. Each topic offers what the board has now, and returns wishes."""
+"""The set-up's questions. Each topic offers what the board has now, and returns changes."""
 
 from collections.abc import Callable
-from typing import Any
 
 import click
 
 from tauheat_fw.settings.config import SCALDING_C
+from tauheat_hil.flashing import home_questions, prompts
+from tauheat_hil.flashing.changes import Document
 from tauheat_hil.flashing.profiles import GENERIC, PROFILES, find_profile
-from tauheat_hil.flashing.wishes import Document
 
 _SOURCES = ("none", "supplier", "awattar", "energy-charts")
 _HEIGHTS = {1: {"the sensor": 0.4}, 2: {"the lower sensor": 0.2, "the upper sensor": 0.75}}
@@ -17,7 +17,7 @@ def _tank(now: Document) -> Document:
     old = now.get("tank", {})
     name = click.prompt("Name", now.get("name", "Water heater"))
     timezone = click.prompt("Time zone", now.get("timezone", "Europe/Berlin"))
-    tank: Document = {"volume_l": _number("Volume in litres", old.get("volume_l"))}
+    tank: Document = {"volume_l": prompts.number("Volume in litres", old.get("volume_l"))}
     usual_kwh = round(0.3 + 0.0062 * tank["volume_l"], 1)  # near current data sheets
     for key, question, default in (
         ("power_kw", "Element in kW", 2),
@@ -25,7 +25,7 @@ def _tank(now: Document) -> Document:
         ("t_min_c", "Water at the tap at least, in °C", 45),
         ("t_max_c", "Tank at most, in °C", 60),
     ):
-        tank[key] = _number(question, old.get(key, default))
+        tank[key] = prompts.number(question, old.get(key, default))
     if tank["t_max_c"] > SCALDING_C:
         fitted = old.get("mixing_valve", False)
         tank["mixing_valve"] = click.confirm("Is a mixing valve fitted?", fitted)
@@ -46,8 +46,8 @@ def _board(now: Document) -> Document:
         board["relay_active_high"] = click.confirm("Does a high level switch it on?", high)
     board["sensor_pin"] = click.prompt("Sensor pin", old.get("sensor_pin"), type=int)
     question = "Rating in A of the relay, or of the contactor that it drives"
-    board["relay_rating_a"] = _number(question, old.get("relay_rating_a"))
-    board["mains_v"] = _number("Mains in V", old.get("mains_v", 230))
+    board["relay_rating_a"] = prompts.number(question, old.get("relay_rating_a"))
+    board["mains_v"] = prompts.number("Mains in V", old.get("mains_v", 230))
     return {"board": board}
 
 
@@ -56,7 +56,7 @@ def _sensors(now: Document) -> Document:
     count = click.prompt("Sensors, 1 or 2", len(old) or 2, type=click.IntRange(1, 2))
     usual = _HEIGHTS[count]
     heights = [
-        _number(f"Height of {which}, from 0 (bottom) to 1 (top)", default)
+        prompts.number(f"Height of {which}, from 0 (bottom) to 1 (top)", default)
         for which, default in zip(usual, old if len(old) == count else usual.values(), strict=True)
     ]
     return {"sensors": [{"height": height} for height in heights]}
@@ -64,7 +64,7 @@ def _sensors(now: Document) -> Document:
 
 def _wifi(now: Document) -> Document:
     ssid = click.prompt("Wi-Fi name", _net(now).get("wifi_ssid", ""), show_default=bool(_net(now)))
-    secret = _secret("Wi-Fi password") if ssid else ""
+    secret = prompts.secret("Wi-Fi password") if ssid else ""
     return {"net": {"wifi_ssid": ssid}, "secrets": {"wifi_password": secret}}
 
 
@@ -81,11 +81,12 @@ def _prices(now: Document) -> Document:
         prices["url"] = click.prompt("The supplier's address for prices", old.get("url"))
         prices["public_key"] = click.prompt("The supplier's public.pem")
         if prices["url"].lower().startswith("mqtt"):
-            prices["username"], secrets["prices_password"] = _login(old)
+            prices["username"], secrets["prices_password"] = prompts.login(old)
+        prices["poll_minutes" if secrets else "username"] = False  # left from the other kind
     else:
         prices["zone"] = click.prompt("Bidding zone", old.get("zone", "DE-LU"))
-        prices["vat_percent"] = _number("VAT in %", old.get("vat_percent", 19))
-        prices["fee_ct_kwh"] = _number("Fees on top, in ct/kWh", old.get("fee_ct_kwh", 20))
+        prices["vat_percent"] = prompts.number("VAT in %", old.get("vat_percent", 19))
+        prices["fee_ct_kwh"] = prompts.number("Fees on top, in ct/kWh", old.get("fee_ct_kwh", 20))
     return {"net": {"prices": prices}, "secrets": secrets}
 
 
@@ -94,9 +95,19 @@ def _home_assistant(now: Document) -> Document:
     if not click.confirm("Connect to Home Assistant?", bool(old)):
         return {"net": {"home_assistant": False}}
     url = click.prompt("Its MQTT broker, such as mqtt://192.168.1.5", old.get("url"))
-    username, secret = _login(old)
+    username, secret = prompts.login(old)
     section = {"url": url, "username": username}
     return {"net": {"home_assistant": section}, "secrets": {"home_assistant_password": secret}}
+
+
+def _updates(now: Document) -> Document:
+    click.echo("Whoever holds the update key can run any code on this board, without a visit.")
+    old = _net(now).get("updates") or {}
+    url = prompts.optional_text("The address of the supplier's releases", old.get("url"))
+    if not url:
+        return {"net": {"updates": False}}
+    key = click.prompt("The public.pem of the supplier's update key")
+    return {"net": {"updates": {"url": url, "public_key": key}}}
 
 
 def _password(now: Document) -> Document:
@@ -106,34 +117,20 @@ def _password(now: Document) -> Document:
 
 TOPICS: dict[str, Callable[[Document], Document]] = {
     "tank": _tank,
+    "supply": home_questions.supply,
     "board": _board,
     "sensors": _sensors,
     "wifi": _wifi,
     "prices": _prices,
+    "tariff": home_questions.tariff,
+    "meter": home_questions.meter,
     "home-assistant": _home_assistant,
+    "updates": _updates,
     "password": _password,
 }
+# What a new board is asked. Most homes need none of the rest.
+FIRST_TOPICS = ("tank", "board", "sensors", "wifi", "prices", "home-assistant", "password")
 
 
 def _net(now: Document) -> Document:
     return now.get("net") or {}
-
-
-def _login(old: Document) -> tuple[str, str]:
-    username = click.prompt("User name at the broker", old.get("username", ""))
-    return username, _secret("Password at the broker") if username else ""
-
-
-def _secret(question: str) -> str:
-    return str(click.prompt(question, "", hide_input=True, show_default=False))
-
-
-def _number(question: str, default: float | None) -> float:
-    def read(answer: Any) -> float:
-        try:
-            return float(str(answer).replace(",", "."))
-        except ValueError:
-            raise click.BadParameter("give a number") from None
-
-    shown = None if default is None else f"{default:g}"
-    return float(click.prompt(question, shown, value_proc=read))

@@ -1,63 +1,84 @@
-"""`tauheat flash` from start to end: look, ask, check, and only then write."""
+"""`tauheat flash` from start to end: ask and check, then stop the board, and only then write."""
 
 import sys
 from collections.abc import Callable, Collection
+from functools import reduce
 from pathlib import Path
 
 from tauheat import InputError
 from tauheat.toolkit import device_authorities
 from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.parser import FORMAT, parse
-from tauheat_hil.flashing import sensors, survey
-from tauheat_hil.flashing.checks import check
-from tauheat_hil.flashing.describe import describe
-from tauheat_hil.flashing.guide import interview
+from tauheat_fw.settings.parser import FORMAT, Settings, parse
+from tauheat_hil.flashing import probe, sensors
+from tauheat_hil.flashing.changes import Document, merge, read_changes
+from tauheat_hil.flashing.checks import check, check_alone
+from tauheat_hil.flashing.interview import interview
 from tauheat_hil.flashing.link import Link, connect
-from tauheat_hil.flashing.questions import TOPICS
+from tauheat_hil.flashing.query import SETUP, ask
+from tauheat_hil.flashing.questions import FIRST_TOPICS
 from tauheat_hil.flashing.selftest import self_test
+from tauheat_hil.flashing.status_text import describe
 from tauheat_hil.flashing.transfer import keep_foreign_files, transfer
-from tauheat_hil.flashing.wishes import Document, merge, read_wishes
 from tauheat_hil.image import files as image
 
 WARM_BY_HAND_S = 120
+_SETUP_ANSWER_S = 3
 _AUTHORITIES, _AUTHORITIES_ORIGIN = "authorities.bin", "authorities.txt"
 
 Say = Callable[[str], None]
 
 
 def flash_board(port: str, settings_file: Path | None, change: Collection[str], say: Say) -> None:
-    """Flash a board. One without settings, and with no file given, gets every question."""
-    wishes = read_wishes(settings_file) if settings_file else {}
-    ca_file = wishes["net"].pop("ca_file", None) if isinstance(wishes.get("net"), dict) else None
-    files = image.build()
+    """Flash a board. One without settings, and with no file given, gets the first questions."""
+    source = str(settings_file or port)
+    given = read_changes(settings_file) if settings_file else {}
+    ca_file = given["net"].pop("ca_file", None) if isinstance(given.get("net"), dict) else None
+    try:
+        check_alone(given)
+    except SettingsError as error:
+        raise InputError(f"{source}: {error}") from error
+    changes, files = [given], image.build()
     with connect(port) as link:
+        # Firmware that runs tells its settings, and goes on heating until all is checked.
+        if running := ask(link, SETUP, _SETUP_ANSWER_S):
+            changes += interview(merge(running["settings"], given), change, running["machine"])
+            _checked(reduce(merge, changes, running["settings"]), running["machine"], source)
         link.stop()
-        chip = survey.identify(link, files)
+        chip = probe.identify(link, files)
         say(f"Found {chip.description}.")
         stored = _stored(link, say)
-        document = merge(stored or {"format": FORMAT, "net": {"wifi_ssid": ""}}, wishes)
+        start = stored or {"format": FORMAT, "net": {"wifi_ssid": ""}}
         if settings_file and not stored:
-            document.setdefault("web", {})
-        topics = change if stored or settings_file else TOPICS
-        if topics:
-            document = interview(document, topics, chip.is_original_esp32)
+            start["web"] = {}
+        topics = {*change, *(() if stored or settings_file else FIRST_TOPICS)}
+        if topics and not (running and stored):
+            changes += interview(reduce(merge, changes, start), topics, chip.machine)
             link.stop()  # the answers may have taken longer than the watchdog waits
-        try:
-            settings, warnings = check(document, chip.is_original_esp32)
-        except SettingsError as error:
-            raise InputError(f"{settings_file or port}: {error}") from error
+        document = reduce(merge, changes, start)
+        settings, warnings = _checked(document, chip.machine, source)
         for warning in warnings:
             say(f"Warning: {warning}.")
-        if ca_file is not None or (settings.net and settings.net.needs_authorities):
+        net = settings.net  # whose price source the page or a release may change to one with TLS
+        if ca_file is not None or (net and (net.needs_authorities or net.updates or settings.web)):
             files |= _authorities(link, ca_file)
-        _bind_sensors(link, document, {} if "sensors" in topics else stored, say)
+        _bind_sensors(link, document, stored, "sensors" in topics, say)
         _install(link, chip, files, document, bool(stored), say)
-        status = self_test(link, settings)
-    say("\n".join(["The self-test passed.", "", *describe(status)]))
+        status, gaps = self_test(link, settings)
+    verdict = "The self-test is not complete." if gaps else "The self-test passed."
+    say("\n".join([verdict, *(f"Warning: {gap}" for gap in gaps), "", *describe(status)]))
+    if not stored:
+        say("\nOnce the heater is wired and full, run: tauheat flash --check --host ADDRESS")
+
+
+def _checked(document: Document, machine: str, source: str) -> tuple[Settings, list[str]]:
+    try:
+        return check(document, machine)
+    except SettingsError as error:
+        raise InputError(f"{source}: {error}") from error
 
 
 def _stored(link: Link, say: Say) -> Document:
-    document = survey.stored_settings(link) or {}
+    document = probe.stored_settings(link) or {}
     try:
         if document:
             parse(document)
@@ -76,26 +97,32 @@ def _authorities(link: Link, ca_file: Path | bool | None) -> dict[str, bytes]:
     return {_AUTHORITIES: device_authorities(own), _AUTHORITIES_ORIGIN: origin}
 
 
-def _bind_sensors(link: Link, document: Document, stored: Document, say: Say) -> None:
+def _bind_sensors(link: Link, document: Document, stored: Document, afresh: bool, say: Say) -> None:
     def lowest_first(listed: list[Document]) -> list[Document]:
         return sorted(listed, key=lambda sensor: float(sensor["height"]))
 
-    earlier = [sensor["rom"].lower() for sensor in lowest_first(stored.get("sensors", []))]
-    wanted = lowest_first(document["sensors"])
-    if wanted == lowest_first(stored.get("sensors", [])):  # so that a replaced one is taken up
+    old, wanted = lowest_first(stored.get("sensors", [])), lowest_first(document["sensors"])
+    earlier = [] if afresh else [sensor["rom"].lower() for sensor in old]
+    if wanted == old:  # so that a replaced one is taken up
         wanted = [{"height": sensor["height"]} for sensor in wanted]
     if len(wanted) > 1 and not earlier and not any("rom" in sensor for sensor in wanted):
         say("The warmer sensor becomes the upper one. If they are alike, warm it in your hand.")
     read = sensors.thermometer(link, document["board"])
     wait_s = WARM_BY_HAND_S if sys.stdin.isatty() else 0
-    document["sensors"] = sensors.bind(wanted, earlier, read, wait_s)
+    # A sensor that stays keeps its correction, which the guided check may have set.
+    known = {sensor["rom"].lower(): sensor for sensor in old}
+    bound = sensors.bind(wanted, earlier, read, wait_s)
+    document["sensors"] = [known.get(sensor["rom"], {}) | sensor for sensor in bound]
     for sensor in document["sensors"]:
         say(f"Sensor {sensor['rom']} is at height {sensor['height']:g}.")
+    corrected = any(sensor.get("gain", 1) != 1 for sensor in old)
+    if corrected and any(sensor["rom"] not in known for sensor in bound):
+        say("Warning: the new sensor has no correction yet. Run the guided check again.")
 
 
 def _install(
     link: Link,
-    chip: survey.Chip,
+    chip: probe.Chip,
     files: dict[str, bytes],
     document: Document,
     had_settings: bool,
@@ -106,7 +133,10 @@ def _install(
         document["web"]["port"] = chip.virtual_page_port
     if chip.virtual_page_port and document.get("net") is not None:
         document["net"].setdefault("ntp_servers", [])  # it looks up no names
+    record = probe.update_record(link)
     for name in keep_foreign_files(link, had_settings):
         say(f"Kept the board's own file as {name}.")
-    written = transfer(link, files, document)
+    written = transfer(link, files, document, record)
     say(f"Wrote the settings and {written} of {len(files)} files.")
+    if record and record["slot"]:
+        say("This replaces the release that the board had fetched over the air.")

@@ -8,8 +8,11 @@ from typing import Any
 from rich.console import Console
 from rich.progress import track
 
+from tauheat_fw.update import slots
+from tauheat_fw.update.slots import SETTINGS
 from tauheat_hil.flashing.link import Link
-from tauheat_hil.flashing.survey import SETTINGS, digests
+from tauheat_hil.flashing.probe import digests
+from tauheat_hil.flashing.release import firmware_version
 
 _ENTRIES = ("boot.py", "main.py")
 _OWN_FOLDERS = ("lib/tauheat_core", "lib/tauheat_fw", "lib/microdot")
@@ -17,18 +20,44 @@ _KEPT_SUFFIX = ".before-tauheat"
 # These two stand in while the libraries are a mix of old and new, so they import none.
 _PARKED_MAIN = b'print("tauheat: flashing was cut short. Heating is off; flash again.")\n'
 _PARKED_BOOT = "# tauheat\nfrom machine import Pin\nPin({pin}, Pin.OUT, value={off})\n"
+_REMOVE = """
+def remove(path, files_too):
+    try:
+        is_folder = os.stat(path)[0] & 0x4000
+    except OSError:
+        return
+    if is_folder:
+        for name in os.listdir(path):
+            remove(path + "/" + name, files_too)
+        if not os.listdir(path):
+            os.rmdir(path)
+    elif files_too:
+        os.remove(path)
+"""
 
 
-def transfer(link: Link, files: dict[str, bytes], settings: dict[str, Any]) -> int:
-    """Write the settings, and the files that differ. Returns how many those were."""
+def transfer(
+    link: Link, files: dict[str, bytes], settings: dict[str, Any], record: dict[str, Any] | None
+) -> int:
+    """Write the settings, and the files that differ. Returns how many those were.
+
+    `record` is the board's record of updates over the air. The firmware goes into lib/, which
+    then runs, whichever slot did before.
+    """
     changed, stale = differences(link, files)
-    if not (changed or stale):
-        _write_settings(link, settings)
-        return 0
-    _park(link, settings["board"])
+    if changed or stale:
+        _park(link, settings["board"])
+    if record or (settings.get("net") or {}).get("updates"):
+        # Sequence 0: the supplier's current release of this version is newer, whenever it was made.
+        link.write(slots.RECORD, json.dumps(slots.new_record([*firmware_version(), 0])).encode())
     _write_settings(link, settings)
-    for name in stale:
-        link.run(f"os.remove({name!r})")
+    link.run(_REMOVE)
+    for name in [*stale, *(("alt", *slots.TEMPORARY) if record else ())]:
+        link.run(f"remove({name!r}, True)")
+    if not (changed or stale):
+        return 0
+    # An empty folder is a package, and would hide a module of its name.
+    link.run(f"for path in {_OWN_FOLDERS!r}: remove(path, False)")
     _make_folders(link, changed)
     console = Console(stderr=True)
     names = [*(name for name in changed if name not in _ENTRIES), *_ENTRIES]

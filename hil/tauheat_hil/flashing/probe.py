@@ -1,17 +1,17 @@
 """What is on a board, found out without writing to it."""
 
 import json
-import re
 from dataclasses import dataclass
 from typing import Any
 
 from tauheat import TauheatError
 from tauheat_fw.settings.parser import FORMAT
-from tauheat_hil.flashing.link import INSTALL_MICROPYTHON, Link
+from tauheat_fw.update import slots
+from tauheat_hil.flashing.chips import install_advice
+from tauheat_hil.flashing.link import Link
+from tauheat_hil.flashing.release import firmware_version, image_mpy_version
 
 OLDEST_MICROPYTHON = (1, 23)  # the first with the `tls` module
-SETTINGS = "settings.json"
-_LATER_CHIP = re.compile(r"ESP32-?[A-Z]\d+$")
 _FACTS = """(
     sys.implementation.version[:2], getattr(sys.implementation, "_mpy", 0) & 0xFF, sys.platform,
     getattr(sys.implementation, "_machine", ""), getattr(machine, "VIRTUAL_PAGE_PORT", None))"""
@@ -37,7 +37,8 @@ def digests(path):
 @dataclass(frozen=True)
 class Chip:
     description: str
-    is_original_esp32: bool  # later chips number their pins differently
+    machine: str  # MicroPython's names for the image and the chip
+    heap_bytes: int  # all that the heap could grow to
     virtual_page_port: int | None
 
 
@@ -48,24 +49,26 @@ def identify(link: Link, image: dict[str, bytes]) -> Chip:
     if platform != "esp32" and page_port is None:
         raise TauheatError(f"{link.port}: this is {machine or platform}, and an ESP32 is needed")
     if version < OLDEST_MICROPYTHON:
-        advice = INSTALL_MICROPYTHON.format(port=link.port)
+        advice = install_advice(link.port)
         raise TauheatError(f"{link.port}: {found} is too old; 1.23 or later is needed. {advice}")
-    # Plain bytecode depends on the major version alone, which is the file's second byte.
-    built_mpy = next(content[1] for name, content in image.items() if name.endswith(".mpy"))
+    built_mpy = image_mpy_version(image)
     if loads_mpy != built_mpy:
         raise TauheatError(
             f"{link.port}: {found} loads .mpy version {loads_mpy}, and mpy-cross writes version "
             f"{built_mpy}. Run: pip install 'mpy-cross=={version[0]}.{version[1]}.*'"
         )
-    if page_port is not None:
-        return Chip(f"the virtual board, {found}", True, page_port)
-    return Chip(f"{machine}, {found}", not _LATER_CHIP.search(machine), None)
+    link.run("import gc; gc.collect()")
+    heap_bytes = link.value(
+        'getattr(machine, "VIRTUAL_HEAP_BYTES", gc.mem_free() + gc.mem_alloc())'
+    )
+    name = machine if page_port is None else "the virtual board"
+    return Chip(f"{name}, {found}", machine, heap_bytes, page_port)
 
 
 def stored_settings(link: Link) -> dict[str, Any] | None:
     """The board's settings, or None if it has none that can be read."""
     try:
-        document = json.loads(link.read(SETTINGS) or b"null")
+        document = json.loads(link.read(slots.SETTINGS) or b"null")
     except (ValueError, RecursionError):
         return None
     if not isinstance(document, dict) or not isinstance(document.get("format"), int):
@@ -76,6 +79,23 @@ def stored_settings(link: Link) -> dict[str, Any] | None:
             f"format {FORMAT}; update Tauheat"
         )
     return document
+
+
+def update_record(link: Link) -> dict[str, Any] | None:
+    """The board's record of updates over the air, if it has one. Newer firmware is refused."""
+    if (text := link.read(slots.RECORD)) is None:
+        return None
+    try:
+        record = dict(json.loads(text))
+        newer = record["format"] > slots.FORMAT or record["rank"][:3] > firmware_version()
+    except (ValueError, TypeError, KeyError):
+        return slots.new_record([0, 0, 0, 0])
+    if newer:
+        raise TauheatError(
+            f"{link.port}: its firmware is newer than this Tauheat's, which might not read what "
+            "it has learned; update Tauheat"
+        )
+    return slots.new_record([0, 0, 0, 0]) | record
 
 
 def digests(link: Link, paths: list[str]) -> dict[str, str]:

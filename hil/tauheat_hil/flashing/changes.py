@@ -8,6 +8,7 @@ import logging
 import re
 import tomllib
 from copy import deepcopy
+from datetime import time
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +24,21 @@ from tauheat_hil.flashing.zones import posix_rule
 Document = dict[str, Any]
 
 MAX_FILE_CHARACTERS = 50_000
-_SECRETS = ("wifi_password", "prices_password", "home_assistant_password")
-_OPTIONAL = ("net", "web", "prices", "home_assistant", "button_pin", "led_pin", "sensor_power_pin")
-_KINDS = ("profile", "source")  # a table whose kind changes starts afresh
+_SECRETS = [
+    f"{use}_password" for use in ("wifi", "prices", "home_assistant", "meter", "price_list")
+]
+_OPTIONAL = (
+    *("net", "web", "home", "prices", "home_assistant", "meter", "price_list", "updates"),
+    *("button_pin", "led_pin", "sensor_power_pin", "cutoff_c", "supply_hours"),
+    *("feed_in_ct_kwh", "peak_limit_kw", "fixed_ct_kwh", "fees", "hot_by", "hot_by_once"),
+    *("username", "poll_minutes", "path"),
+)
+_KINDS = ("profile", "source", "type")  # a table whose kind changes starts afresh
 _PASTED_SPACES = re.compile(r"^[ \xa0]*([\w.]+)[ \xa0]*=[ \xa0]*", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(r"^(\s*\w+\s*=\s*-?\d+),(\d{1,2}\s*(?:#.*)?)$", re.MULTILINE)
 
 
-def read_wishes(path: Path) -> Document:
+def read_changes(path: Path) -> Document:
     loaded = load(path)
     for note in loaded.notes:
         logging.getLogger("tauheat").warning("Note: %s", note)
@@ -45,36 +53,37 @@ def read_wishes(path: Path) -> Document:
         raise InputError(f"{path}: {error}") from error
 
 
-def resolve(wishes: Document, folder: Path) -> Document:
-    """The same wishes in the device's terms. Files are found from `folder`."""
-    wishes = deepcopy(wishes)
-    if "timezone" in wishes:
-        wishes["timezone"] = _rule(Fields(wishes, "").text("timezone", 64))
-    if "profile" in (board := _table(wishes, "board")):
+def resolve(changes: Document, folder: Path) -> Document:
+    """The same changes in the device's terms. Files are found from `folder`."""
+    changes = deepcopy(changes)
+    if "timezone" in changes:
+        changes["timezone"] = _rule(Fields(changes, "").text("timezone", 64))
+    if "profile" in (board := _table(changes, "board")):
         board["profile"] = find_profile(board["profile"])
-    if "public_key" in (prices := _table(_table(wishes, "net"), "prices")):
-        key_file = Fields(prices, "net.prices").text("public_key", 4096)
-        prices["public_key"] = device_key(folder / key_file)
-    if _table(wishes, "net").get("ca_file"):
-        wishes["net"]["ca_file"] = folder / Fields(wishes["net"], "net").text("ca_file", 4096)
-    if "secrets" in wishes:
-        wishes["secrets"] = _secrets(Fields(wishes["secrets"], "secrets"))
-    return wishes
+    for name in ("prices", "updates"):
+        if "public_key" in (section := _table(_table(changes, "net"), name)):
+            key_file = Fields(section, f"net.{name}").text("public_key", 4096)
+            section["public_key"] = device_key(folder / key_file)
+    if _table(changes, "net").get("ca_file"):
+        changes["net"]["ca_file"] = folder / Fields(changes["net"], "net").text("ca_file", 4096)
+    if "secrets" in changes:
+        changes["secrets"] = _secrets(Fields(changes["secrets"], "secrets"))
+    return changes
 
 
-def merge(stored: Document, wishes: Document) -> Document:
-    """Wishes replace what they name, and keep the rest. `false` takes an optional part away."""
-    afresh = any(kind in wishes and wishes[kind] != stored.get(kind) for kind in _KINDS)
+def merge(stored: Document, changes: Document) -> Document:
+    """Changes replace what they name, and keep the rest. `false` takes an optional part away."""
+    afresh = any(kind in changes and changes[kind] != stored.get(kind) for kind in _KINDS)
     merged = {} if afresh else deepcopy(stored)
-    if afresh and wishes.get("profile") in PROFILES:
-        merged = dict(PROFILES[wishes["profile"]].board)
-    for key, wish in wishes.items():
-        if wish is False and key in _OPTIONAL:
-            merged[key] = None
-        elif isinstance(wish, dict):
-            merged[key] = merge(_table(merged, key), wish)
+    if afresh and str(changes.get("profile")) in PROFILES:
+        merged = dict(PROFILES[changes["profile"]].board)
+    for key, change in changes.items():
+        if change is False and key in _OPTIONAL:
+            merged.pop(key, None)
+        elif isinstance(change, dict):
+            merged[key] = merge(_table(merged, key), change)
         else:
-            merged[key] = wish
+            merged[key] = change
     return merged
 
 
@@ -86,6 +95,8 @@ def _table(document: Document, key: str) -> Document:
 def _lowered(value: Any) -> Any:
     if isinstance(value, dict):
         return {key.lower().replace("-", "_"): _lowered(inner) for key, inner in value.items()}
+    if isinstance(value, time):  # TOML's own form, such as 06:30:00
+        return f"{value:%H:%M}"
     return [_lowered(inner) for inner in value] if isinstance(value, list) else value
 
 

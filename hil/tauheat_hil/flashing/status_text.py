@@ -3,13 +3,15 @@
 from datetime import UTC, datetime
 from typing import Any
 
-_NETWORK = {
-    "wifi": "Wi-Fi",
-    "hostname": "Host name",
+JOBS = {
     "time": "Time server",
     "prices": "Price source",
+    "price_list": "Price list",
+    "meter": "Grid meter",
     "home_assistant": "Home Assistant",
+    "updates": "Updates",
 }
+_NETWORK = {"wifi": "Wi-Fi", "hostname": "Host name"} | JOBS
 
 
 def describe(status: dict[str, Any]) -> list[str]:
@@ -44,6 +46,10 @@ def _running(status: dict[str, Any]) -> list[tuple[str, str]]:
     ]
     net = status.get("net", {})
     rows += [(label, net[key]) for key, label in _NETWORK.items() if net.get(key)]
+    if "firmware" in status:
+        rows.append(("Firmware", status["firmware"]))
+    if "check" in status:
+        rows.append(("Guided check", status["check"]["step"]))
     return [*rows, ("Page", _page_url(status) or "-")]
 
 
