@@ -11,7 +11,7 @@ from tauheat.cli import cli
 from tauheat.cli.options import model_arguments, parse_day
 from tauheat.cli.settings import SettingsFile
 from tauheat.daily.folder import SETTINGS_FILE
-from tauheat.daily.job import DailyResult, Job
+from tauheat.daily.job import DailyJob, DailyResult
 from tauheat.daily.settings import JobSettings, Limits, Metering
 from tauheat.model.days import find_timezone
 from tauheat.model.scenario import AnyPath
@@ -58,7 +58,7 @@ def run_daily(folder: AnyPath, day: date | None = None, **options: Any) -> Daily
 
 def run_job(root: Path, day: str, options: dict[str, Any]) -> DailyResult:
     settings = read_settings(root, options)
-    return Job(root, settings, parse_day(day, settings.timezone.key)).run()
+    return DailyJob(root, settings, parse_day(day, settings.timezone.key)).run()
 
 
 def read_settings(root: Path, overrides: dict[str, Any]) -> JobSettings:

@@ -14,7 +14,7 @@ from tauheat.daily.level import band_around
 from tauheat.daily.market_day import market_day
 from tauheat.daily.notices import note, warn, without_repeats
 from tauheat.daily.outlet import Outlet
-from tauheat.daily.readings import Readings, read_readings
+from tauheat.daily.readings import JobReadings, read_readings
 from tauheat.daily.season import SEASON_FILE, write_season
 from tauheat.daily.settings import JobSettings
 from tauheat.model.days import day_span_s
@@ -49,7 +49,7 @@ class DailyResult:
     season: Path
 
 
-class Job:
+class DailyJob:
     def __init__(self, root: Path, settings: JobSettings, day: date) -> None:
         self.folder, self.settings, self.day = JobFolder(root), settings, day
         self.outlet = Outlet(settings)
@@ -77,7 +77,7 @@ class Job:
         return load(**files)
 
     @cached_property
-    def readings(self) -> Readings | None:
+    def readings(self) -> JobReadings | None:
         return read_readings(self.folder, self.settings, self.scenario.fleet)
 
     def _archive(self) -> list[ArchivedDay]:

@@ -27,7 +27,7 @@ _JUDGED_HOURS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class JobReadings:
     """What the meters measured, scaled to the whole fleet."""
 
     metered: Series
@@ -80,7 +80,7 @@ class Readings:
         return _selected(load, ~wrong[number])
 
 
-def read_readings(folder: JobFolder, settings: JobSettings, fleet: Fleet) -> Readings | None:
+def read_readings(folder: JobFolder, settings: JobSettings, fleet: Fleet) -> JobReadings | None:
     metering, heaters = settings.metering, float(fleet.count.sum())
 
     def summed(name: str, more: Path | None = None) -> Series | None:
@@ -95,7 +95,7 @@ def read_readings(folder: JobFolder, settings: JobSettings, fleet: Fleet) -> Rea
     if metering.whole_homes and (group := summed("comparison")):
         scale = heaters / metering.comparison_homes if metering.comparison_homes else None
         comparison = Comparison(group, scale, metering.comparison_heaters)
-    return Readings(metered, comparison, metering, fleet, settings.timezone)
+    return JobReadings(metered, comparison, metering, fleet, settings.timezone)
 
 
 def _selected(series: Series, keep: np.typing.NDArray[np.bool_]) -> Series | None:

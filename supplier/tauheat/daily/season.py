@@ -9,7 +9,7 @@ import numpy as np
 from tauheat.daily.archive import ArchivedDay
 from tauheat.daily.folder import DayState, JobFolder
 from tauheat.daily.market_day import whole_day
-from tauheat.daily.readings import Readings
+from tauheat.daily.readings import JobReadings
 from tauheat.daily.settings import JobSettings
 from tauheat.model.series import Series
 from tauheat.publishing.runs import read_summary
@@ -29,7 +29,7 @@ def write_season(
     folder: JobFolder,
     settings: JobSettings,
     archive: Sequence[ArchivedDay],
-    readings: Readings | None,
+    readings: JobReadings | None,
     held: str | None,
 ) -> None:
     page = season_html(replace(read_season(folder, settings, archive, readings), held=held))
@@ -42,7 +42,7 @@ def read_season(
     folder: JobFolder,
     settings: JobSettings,
     archive: Sequence[ArchivedDay],
-    readings: Readings | None,
+    readings: JobReadings | None,
 ) -> Season:
     sent = [past for past in archive if past.record.state != DayState.UNPUBLISHED]
     metered = readings.heaters(sent) if readings else None

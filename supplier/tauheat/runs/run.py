@@ -32,7 +32,13 @@ _MOST_MARKET_WARNINGS = 3
 class Run(Results):
     """Prices, what the fleet does under them, and what it would do otherwise.
 
-    Public: `summary()`, `table()`, `save()` and `warnings`.
+    The pricing functions and `evaluate` return one. Its public parts are `summary`, `table`,
+    `save` and the attribute below.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        Choices made in reading the files, and anything that looks wrong.
     """
 
     def __post_init__(self) -> None:
@@ -40,7 +46,15 @@ class Run(Results):
         object.__setattr__(self, "warnings", tuple(warnings))
 
     def table(self) -> dict[str, list[Any]]:
-        """The columns of prices.csv."""
+        """The columns of prices.csv, ready for ``pandas.DataFrame``.
+
+        Returns
+        -------
+        dict of list
+            An entry for each slot in ``start`` (ISO 8601), ``price_ct_kwh``, ``target_kw`` and
+            ``expected_kw``. Runs for real fleets add ``expected_low_kw``, ``expected_high_kw`` and
+            ``thermostat_kw``.
+        """
         slots, timezone = self.prices, self.scenario.timezone
         return {
             "start": [iso_time(start_s, timezone) for start_s in slots.start_s],
@@ -51,7 +65,18 @@ class Run(Results):
         }
 
     def summary(self) -> dict[str, Any]:
-        """The content of summary.json."""
+        """The content of summary.json.
+
+        Returns
+        -------
+        dict
+            Among others ``error_percent`` (Eq. 18 in [1]_), ``energy_kwh`` and ``peak_kw``;
+            docs/report.md has more.
+
+        References
+        ----------
+        .. [1] Lübkert, Venzke and Turau (2018), doi:10.1186/s42162-018-0020-8
+        """
         fleet, timezone, slots = self.scenario.fleet, self.scenario.timezone, self.prices
         load_kw, tariff = self.outcome.load_kw, self.tariff
         entries = {

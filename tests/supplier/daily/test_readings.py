@@ -10,13 +10,13 @@ import tauheat as api
 from support.jobs import TOMORROW, add_market, configure, write_load
 from support.reports import BERLIN, DAY, wavy_market
 from tauheat.cli.job import read_settings
-from tauheat.daily.job import Job
+from tauheat.daily.job import DailyJob
 from tauheat.daily.whole_home import Comparison, heater_load_kw
 from tauheat.readers import meters
 
 
 def heaters_kw(folder, before=None):
-    readings = Job(folder, read_settings(folder, {}), DAY).readings
+    readings = DailyJob(folder, read_settings(folder, {}), DAY).readings
     load = readings and readings.heaters([], before)
     return load.values.tolist() if load else []
 
