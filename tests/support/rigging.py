@@ -77,14 +77,14 @@ def flashed(folder, settings=None):
     return root
 
 
-def on_board(root, script, code=0, **options):
+def on_board(root, script, code=0, heap_kb=2048, **options):
     """Run a script with `board` installed. Returns what it passed to `tell`, and its output."""
     start = (
         f"import json, sys, virtual\nboard = virtual.install({str(root)!r}, **{options!r})\n"
         "def tell(value): print('told', json.dumps(value))\n"
     )
     done = subprocess.run(
-        [find_micropython(), "-c", start + dedent(script)],
+        [find_micropython(), "-X", f"heapsize={heap_kb}K", "-c", start + dedent(script)],
         env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}"},
         capture_output=True,
         text=True,
