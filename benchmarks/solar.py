@@ -17,7 +17,8 @@ from benchmarks.homes import print_row
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
 from tauheat.support.errors import TauheatError
-from tauheat_hil.rig import electricity
+from tauheat_hil.plant.households import generated, tap_litres
+from tauheat_hil.rig import compiled, electricity
 from tauheat_hil.rig.foresight import perfect_foresight
 from tauheat_hil.rig.panel import TWO_SENSORS, panel
 from tauheat_hil.rig.play import play, settings_for
@@ -27,13 +28,19 @@ from tauheat_hil.rig.scoring import Score, score
 from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 MONTHS = {"January": 1, "April": 4, "July": 7, "October": 10}
+OCCUPANTS = (1, 1, 2, 2, 3, 3, 4, 4)
 PANELS_KW = (4, 8, 5, 3, 10, 6, 7, 5)
 FEED_IN_CT_KWH = 8.0
 FIXED_CT_KWH = 32.0
 
 
-def _firmware(scenario: HomeScenario, metered: bool = True) -> Trace:
-    scenario = scenario if metered else replace(scenario, other_kw=None)
+def _without_meter(scenario: HomeScenario) -> Trace:
+    """The firmware's decisions, compiled, which is enough without the home's features."""
+    homes = compiled.records_of([compiled.new_home(scenario)])
+    return compiled.play_compiled(scenario, homes, scenario.start_temps_c())
+
+
+def _firmware(scenario: HomeScenario) -> Trace:
     with VirtualBoard(settings_for(scenario), str(scenario.tank).encode()) as board:
         return play(scenario, board).trace
 
@@ -47,7 +54,7 @@ _SWITCHES: dict[str, Callable[[HomeScenario], Trace]] = {
 _CONTROLLERS: dict[str, Callable[[HomeScenario], Trace]] = {
     "firmware": _firmware,
     **_SWITCHES,
-    "firmware without a meter": partial(_firmware, metered=False),
+    "firmware without a meter": _without_meter,
     "perfect foresight": perfect_foresight,
 }
 
@@ -56,23 +63,35 @@ _CONTROLLERS: dict[str, Callable[[HomeScenario], Trace]] = {
 @click.option("--year", default=2025, show_default=True, help="Of the German prices.")
 @click.option("--days", default=19, show_default=True, help="The first five are not scored.")
 @click.option("--seed", default=9, show_default=True, help="Other draws and other weather.")
-def main(year: int, days: int, seed: int) -> None:
+@click.option("--synthetic", is_flag=True, help="People with steady habits, not measured days.")
+def main(year: int, days: int, seed: int, synthetic: bool) -> None:
     """Print a Markdown table. Bills are in EUR, summed over the homes."""
     scores: dict[str, list[Score]] = defaultdict(list)
+    on_fixed = []
     try:
-        for scenario in _homes(year, days, seed):
+        for scenario in _homes(year, days, seed, synthetic):
+            on_fixed.append(not scenario.tariff.vat_percent)
             for name, controller in _CONTROLLERS.items():
                 scores[name].append(score(scenario, controller(scenario)))
     except TauheatError as error:
         raise click.ClickException(str(error)) from None
     bills = {name: np.array([one.bill for one in some]) for name, some in scores.items()}
-    header = ["", *MONTHS, "total", "unmet %", "solar %", "most starts a day"]
+    header = [
+        "",
+        *MONTHS,
+        "total",
+        "of it on fixed tariffs",
+        "unmet %",
+        "solar %",
+        "most starts a day",
+    ]
     print_row(*header)
     print_row(*["---"] * len(header))
     for name, some in scores.items():
         print_row(
             name,
             *(f"{bill:.1f}" for bill in (*bills[name].reshape(4, -1).sum(1), bills[name].sum())),
+            f"{bills[name][on_fixed].sum():.1f}",
             f"{np.mean([one.unmet_percent for one in some]):.2f}",
             f"{np.mean([one.solar_percent for one in some]):.0f}",
             f"{max(one.starts_per_day for one in some):.1f}",
@@ -85,7 +104,7 @@ def main(year: int, days: int, seed: int) -> None:
         )
 
 
-def _homes(year: int, days: int, seed: int) -> Iterator[HomeScenario]:
+def _homes(year: int, days: int, seed: int, synthetic: bool) -> Iterator[HomeScenario]:
     """Each home is on the exchange's prices in two seasons, and on a fixed tariff in the others."""
     market = read_market(data_file(f"market/de-lu-{year}.csv"), find_timezone(DEFAULT_TIMEZONE))
     free = replace(market, values=np.zeros(len(market.values)))
@@ -93,8 +112,14 @@ def _homes(year: int, days: int, seed: int) -> Iterator[HomeScenario]:
     for season, month in enumerate(MONTHS.values()):
         homes = panel(market, draws, TWO_SENSORS, days, 4 * seed + season, month)
         for at, (_, scenario) in enumerate(homes):
+            if synthetic:
+                people = generated(OCCUPANTS[at], 8 * seed + at)
+                tap_l = tap_litres(people, scenario.first_day, days, scenario.tariff.timezone)
+                scenario = replace(scenario, tap_l=tap_l)
             if (at + season) % 2:
-                fixed = replace(scenario.tariff, market=free, fee_ct_kwh=FIXED_CT_KWH)
+                fixed = replace(
+                    scenario.tariff, market=free, vat_percent=0, fee_ct_kwh=FIXED_CT_KWH
+                )
                 scenario = replace(scenario, tariff=fixed)
             yield electricity.metered(scenario, PANELS_KW[at], FEED_IN_CT_KWH, 8 * seed + at)
 
