@@ -24,6 +24,7 @@ _LOSS_FACTOR = 0.7  # a tank may lose less than its data sheet says
 _APART_K = 4.0  # two sensors in one room read closer than this
 _KEPT_K = 3.0  # not spent while a reading falls, as a test then shows nothing
 _LEAST_LOAN_K, _MOST_LOAN_K = 0.7, 4.0
+_AIR_K_PER_S = 0.8 / 3600  # as fast as a room may warm through the day
 _NOTICE_S = 90  # how long it takes to see that a sensor is slipping
 _RESPONSE_S = 1200
 _LONGEST_TEST_S = 2 * 3600
@@ -125,14 +126,13 @@ class HeatBudget:
         if not self._spent_k:
             self._from_c = low_c
             return not self._pause_s and self.spare_k > least_k
-        self._from_c = min(self._from_c, low_c)
+        self._from_c = min(self._from_c + _AIR_K_PER_S * elapsed_s, low_c)
         size_k, spare_k = TEST_K, self.spare_k
         if not self.failures:  # colder water below the sensor has to catch up with it first
             behind_k = max(0.0, self._from_c - self._settings.t_inlet_c)
             size_k = 1.5 + 1.3 * self._settings.heights[0] * behind_k
             size_k, spare_k = min(size_k, _LONGEST_TEST_S * self._k_per_s), spare_k - least_k
-        credit_k = 3.0 * max(
-            0.0, low_c - self._from_c - 0.15
-        )  # a test that shows something goes on
+        # A test that shows something goes on.
+        credit_k = 3.0 * max(0.0, low_c - self._from_c - 0.05)
         loan_k = 0.0 if self.rises else min(credit_k, self._loan_k)
         return self._spent_k < size_k + credit_k and spare_k + loan_k > 0.0
