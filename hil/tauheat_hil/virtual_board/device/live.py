@@ -3,10 +3,10 @@
 Jobs come through a pipe of their own, which leaves standard input to the running program.
 """
 
-import gc
+import heap_cap  # isort: skip
+
 import json
 import select
-import struct
 import sys
 from binascii import unhexlify
 
@@ -20,9 +20,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# The whole firmware takes this much more heap on a 64-bit build than on a 32-bit one with single
-# floats, like the ESP32's. It is well below two, as bytecode, text and arrays do not grow.
-GROWTH = 1.47 if struct.calcsize("P") == 8 else 1
 _HEED_MS = 50
 
 
@@ -83,15 +80,6 @@ def _heed_interrupts(board: virtual.Board, jobs: "Any") -> None:
     setattr(board, "sleep_ms", heed_and_sleep)  # noqa: B010
 
 
-def _asyncio_bytes() -> int:
-    """The fake hardware imports asyncio, but on a board it is the firmware that pays for it."""
-    gc.collect()
-    before = gc.mem_alloc()
-    __import__("asyncio")
-    gc.collect()
-    return gc.mem_alloc() - before
-
-
 def _run_file(name: str, scope: "dict[str, Any]") -> None:
     try:
         with open(name) as file:
@@ -126,7 +114,6 @@ def _run(job: str, code: bytes, scope: "dict[str, Any]") -> None:
 def main() -> None:
     jobs = open(int(sys.argv[1]), "rb")  # noqa: SIM115 - it is read until the process ends
     options = json.loads(jobs.readline().decode())  # too long for MicroPython's command line
-    spent = _asyncio_bytes()
     board = virtual.install(
         options["root"],
         options["speed"],
@@ -139,9 +126,8 @@ def main() -> None:
     _wire_up(board, options["world"], options["page_port"])
     unread = select.poll()
     unread.register(sys.stdin, select.POLLIN)
-    gc.collect()
-    free = int(options["heap_bytes"] * GROWTH) - spent
-    scope = {"__name__": "__main__", "_ballast": bytearray(gc.mem_free() - free)}
+    heap_cap.cap(options["heap_bytes"])
+    scope = {"__name__": "__main__"}
     for header in jobs:
         job, size = header.decode().split()
         if job == "interrupt":  # it came too late

@@ -1,0 +1,87 @@
+"""What a device talks to, on loopback, and the settings of each feature."""
+
+import json
+import shutil
+import threading
+from collections.abc import Callable, Collection
+from contextlib import ExitStack
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from tauheat_core.pricelist import MAX_SLOTS
+from tauheat_fw.web import password
+from tauheat_hil.virtual_board.stepped import rig_settings
+
+servers, publishing = (import_module(f"tests.support.{name}") for name in ("servers", "publishing"))
+PASSWORD = "endurance"
+_TOPIC = "tauheat/prices"
+
+
+class Peers:
+    """A time server, a supplier, a broker and a meter. They last as long as `stack`."""
+
+    def __init__(self, stack: ExitStack, folder: Path, now_s: Callable[[], int]) -> None:
+        self.replying = threading.Event()  # cleared, the supplier's server stalls
+        self.replying.set()
+        self.stalled = threading.Event()
+        self._message, self._sequence = b"", 0
+        self._ntp = stack.enter_context(servers.ntp_server(now_s))
+        self._web = stack.enter_context(servers.WebServer(self._reply))
+        self._broker = stack.enter_context(servers.Mosquitto(_program, folder))
+        stack.callback(self.replying.set)
+
+    def publish(self, now_s: int) -> int:
+        """The largest message there is: a full list, and an endorsed key. Returns its end."""
+        self._sequence += 1
+        start_s = now_s // 900 * 900 - 900 * (self._sequence % 2)
+        prices = [round(28.001 + at * self._sequence * 37 % 700 / 100, 3) for at in range(MAX_SLOTS)]
+        signer = publishing.signing_key(1)
+        self._message = publishing.message(
+            self._sequence, prices, signer, start_s=start_s, slot_s=900
+        )
+        self._broker.send(_TOPIC, self._message, retain=True)
+        return start_s + 900 * MAX_SLOTS
+
+    def settings(self, features: Collection[str], page_port: int) -> dict[str, Any]:
+        """A document with the features, by the names of `tauheat_hil.image.costs`."""
+        supplier = {"source": "supplier", "public_key": publishing.key_text()}
+        update_key = publishing.key_text(publishing.master("updates"))
+        site = f"http://{self._web.address}"
+        meter = {"type": "homewizard", "url": site}
+        fees = [{"ct_kwh": 5, "months": "Nov-Mar", "days": "Mon-Fri", "hours": "07:00-21:00"}]
+        parts: dict[str, dict[str, dict[str, Any]]] = {
+            "Wi-Fi and time": {"net": {"wifi_ssid": "Home", "ntp_servers": [self._ntp.address] * 2}},
+            "page": {"web": {"port": page_port}},
+            "prices by HTTP": {"net": {"prices": supplier | {"url": self._web.url}}},
+            "prices by MQTT": {"net": {"prices": supplier | {"url": self._broker.url}}},
+            "Home Assistant": {"net": {"home_assistant": {"url": self._broker.url}}},
+            "updates": {"net": {"updates": {"url": site + "/release/", "public_key": update_key}}},
+            "solar surplus": {"net": {"meter": meter}, "home": {"feed_in_ct_kwh": 8}},
+            "peak limit": {"net": {"meter": meter}, "home": {"peak_limit_kw": 4}},
+            "tariff": {"home": {"fixed_ct_kwh": 30, "fees": fees}},
+            "hot by": {"home": {"hot_by": [{"days": "Mon-Fri", "time": "06:30", "showers": 2}]}},
+        }
+        document = rig_settings()
+        document["secrets"] = {"wifi_password": "x" * 20, password.SECRET: password.hashed(PASSWORD)}
+        for feature in features:
+            for section, keys in parts.get(feature, {}).items():
+                document[section] = document.get(section, {}) | keys
+        return document
+
+    def _reply(self, request: bytes) -> bytes:
+        if request.startswith(b"GET /api/"):
+            return bytes(servers.http_reply(json.dumps({"active_power_w": -500}).encode()))
+        if request.startswith(b"GET /release/"):
+            return bytes(servers.http_reply(status=404))
+        if not self.replying.is_set():
+            self.stalled.set()
+            self.replying.wait()
+        return bytes(servers.http_reply(self._message))
+
+
+def _program(name: str) -> str:
+    found = shutil.which(name) or shutil.which(name, path="/usr/sbin")
+    if not found:
+        raise SystemExit(f"{name} is needed; `make system-tools` installs it")
+    return found

@@ -1,0 +1,180 @@
+"""One device's days: new prices, a visit to the page with changes, and restarts of both kinds."""
+
+import json
+import os
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+import httpx
+
+from benchmarks.endurance.peers import PASSWORD, Peers, servers
+from tauheat_hil import image
+from tauheat_hil.virtual_board.interpreter import find_micropython
+from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
+
+_START_S = 1_759_700_000
+_DAY_S = 86400
+_POWER_ON, _RESET = 1, 2
+_PATIENCE_S = 60
+_RESTART_EVERY_DAYS = 10
+_READINGS = ("api/status", "api/plan", "api/prices", "api/history", "api/log")
+_BROWSER = {"User-Agent": "x" * 150, "Accept": "x" * 150, "Accept-Language": "x" * 100}
+_SYMPTOMS = ("MemoryError", "memory", "crashed", "_task", "Traceback", "_settings")
+
+
+class DoesNotFit(Exception):
+    """The device showed a want of memory, or failed at a job."""
+
+
+class Endurance:
+    """`held_bytes` is the heap in use at rest, hour by hour."""
+
+    def __init__(self, features: Collection[str], heap_bytes: int) -> None:
+        self.held_bytes: list[int] = []
+        self._features, self._heap_bytes = features, heap_bytes
+        self._now_s, self._symptom = _START_S, ""
+        self._told = threading.Condition()
+        self._prices_received = 0
+
+    def run(self, days: int) -> None:
+        """Live through three starts and `days` days, or raise DoesNotFit."""
+        with ExitStack() as stack:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            self._flash, port = folder / "flash", servers.free_port()
+            self._peers = Peers(stack, folder, self._time_for_ntp)
+            image.install(self._flash)
+            document = self._peers.settings(self._features, port)
+            (self._flash / "settings.json").write_text(json.dumps(document))
+            url = f"http://{servers.HOST}:{port}/"
+            self._page = httpx.Client(base_url=url, headers=_BROWSER, timeout=30, trust_env=False)
+            stack.callback(self._page.close)
+            self._peers.publish(self._now_s)
+            self._start(_POWER_ON)
+            stack.callback(self._cut_power)
+            for day in range(-2, days):
+                self._live(day)
+
+    def _live(self, day: int) -> None:
+        """The days before day 0 are short, and each ends in a restart."""
+        began_s = self._now_s
+        if any(name.startswith("prices") for name in self._features):
+            self._wait(lambda: self._prices_received)
+            self._prices_received = 0
+            self._peers.publish(self._now_s)
+        self._visit()
+        if day == -1 and {"prices by HTTP", "page"} <= set(self._features):
+            self._peers.replying.clear()  # so that a fetch and a visit share the heap
+            self._wait(self._peers.stalled.is_set)
+            self._visit()
+            self._peers.replying.set()
+        self._wait(lambda: self._now_s >= began_s + (_DAY_S if day >= 0 else 7200))
+        if day == -2 and "page" in self._features:
+            self._change("settings", values={"tank.second_heat_source": False})
+            self._wait(lambda: self._process.poll() is not None, ending=True)
+            self._cut_power()
+            self._start(_RESET)
+        elif day < 0 or day % _RESTART_EVERY_DAYS == _RESTART_EVERY_DAYS - 1:
+            self._cut_power()
+            self._start(_POWER_ON)
+
+    def _visit(self) -> None:
+        if "page" not in self._features:
+            return
+        self._wait(self._is_serving)
+        static = self._flash / "lib/tauheat_fw/web/static"
+        files = [path.name.removesuffix(".gz") for path in static.iterdir() if path.is_file()]
+        with ThreadPoolExecutor(6) as browser:
+            list(browser.map(lambda path: self._ask("GET", path), [*files, *_READINGS * 2]))
+        self._change("mode", mode="prices")
+        self._change("temperatures", t_min_c=45)
+        self._change("settings")
+        if shortages := self._ask("GET", "api/status").json()["heap"]["shortages"]:
+            raise DoesNotFit(f"{shortages} shortages of memory")
+
+    def _change(self, name: str, **form: Any) -> None:
+        self._ask("POST", "api/" + name, json=form | {"password": PASSWORD})
+
+    def _ask(self, method: str, path: str, **options: Any) -> httpx.Response:
+        try:
+            reply = self._page.request(method, path, **options).raise_for_status()
+            if path.startswith("api/"):
+                reply.json()
+        except (httpx.HTTPError, ValueError) as error:
+            raise DoesNotFit(f"{path}: {str(error).splitlines()[0]} {self._symptom}") from error
+        return reply
+
+    def _is_serving(self) -> bool:
+        with suppress(httpx.TransportError):
+            return self._page.get("api/log").is_success
+        return False
+
+    def _wait(self, condition: Callable[[], object], ending: bool = False) -> None:
+        end_s = time.monotonic() + _PATIENCE_S
+        while not (self._symptom or condition()):
+            if time.monotonic() > end_s or not (ending or self._process.poll() is None):
+                raise DoesNotFit("the device stopped or stalled")
+            time.sleep(0.01)
+        if self._symptom:
+            raise DoesNotFit(self._symptom)
+
+    def _time_for_ntp(self) -> int:
+        with self._told:
+            self._told.wait(0.2)
+        return self._now_s
+
+    def _start(self, reset_cause: int) -> None:
+        sockets = {"page", "prices by MQTT", "Home Assistant"}.intersection(self._features)
+        arguments = self._flash, self._heap_bytes, self._now_s, reset_cause, len(sockets)
+        script = Path(__file__).with_name("board.py")
+        self._process = subprocess.Popen(
+            [find_micropython(), "-X", f"heapsize={2 * self._heap_bytes + 100_000}", script]
+            + [str(argument) for argument in arguments],
+            env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}"},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        self._listener = threading.Thread(target=self._listen)
+        self._listener.start()
+
+    def _cut_power(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._listener.join()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as lines:
+            for line in lines:
+                if line.startswith("@") and line.endswith("\n"):
+                    self._now_s, held_bytes = map(int, line.split()[1:3])
+                    self.held_bytes += [held_bytes] * bool(held_bytes)
+                    with self._told:
+                        self._told.notify_all()
+                elif any(symptom in line for symptom in _SYMPTOMS):
+                    self._symptom = self._symptom or line.strip()
+                self._prices_received += "prices received" in line
+
+
+def least_heap_bytes(features: Collection[str], step_bytes: int = 1000) -> int:
+    """The smallest heap in which three starts go well: the peak, with its fragmentation."""
+    roomy = Endurance(features, 200_000)
+    roomy.run(0)
+    fails = min(roomy.held_bytes) // step_bytes
+    fits = fails + 48_000 // step_bytes
+    while fits - fails > 1:
+        middle = (fits + fails) // 2
+        try:
+            Endurance(features, middle * step_bytes).run(0)
+            fits = middle
+        except DoesNotFit:
+            fails = middle
+    return fits * step_bytes
