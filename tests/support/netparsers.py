@@ -9,7 +9,7 @@ from binascii import unhexlify
 
 from tauheat_core.jws import MessageError
 from tauheat_core.message import read_message
-from tauheat_fw.net import dns, home_assistant, http, mqtt, ntp, redirects
+from tauheat_fw.net import dns, home_assistant_commands, http, mqtt, ntp, redirects
 from tauheat_fw.net.address import Address
 from tauheat_fw.net.feeds import Feed
 from tauheat_fw.net.job import NetError
@@ -103,7 +103,7 @@ class Obedient:
 
 def parse_command(data, name):
     heater = Obedient()
-    home_assistant.obey(heater, name.encode(), data)
+    home_assistant_commands.obey(heater, name.encode(), data)
     return heater.told
 
 
