@@ -1,6 +1,6 @@
 """Runs under MicroPython: the flashed firmware in a capped heap, with its idle time skipped.
 
-Time is real while the firmware waits for a peer. Every hour, and while it waits for a time
+Time is real while the firmware waits for a peer. Every ten minutes, and while it waits for a time
 server, it prints `@ UNIX_TIME HEAP_IN_USE`, with a heap of 0 unless it is at rest.
 """
 
@@ -44,9 +44,9 @@ def warm(now_s):
 def idle(span_ms):
     global told_s
     sockets, now_s = len(io_queue.map), board.now_ms() // 1000
-    busy = sockets != resting_sockets and sockets or asked[0]
+    busy = sockets not in (0, resting_sockets) or asked[0]
     for_time = span_ms == 50  # as between two looks at a UDP socket
-    if for_time or (now_s >= told_s + 3600 and not busy):
+    if for_time or (now_s >= told_s + 600 and not busy):
         told_s = now_s
         print("@", start_s + now_s, 0 if for_time else heap_cap.used_bytes())
     if now_s >= warmed_s + 10:

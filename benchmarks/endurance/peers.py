@@ -35,7 +35,9 @@ class Peers:
         """The largest message there is: a full list, and an endorsed key. Returns its end."""
         self._sequence += 1
         start_s = now_s // 900 * 900 - 900 * (self._sequence % 2)
-        prices = [round(28.001 + at * self._sequence * 37 % 700 / 100, 3) for at in range(MAX_SLOTS)]
+        prices = [
+            round(28.001 + at * self._sequence * 37 % 700 / 100, 3) for at in range(MAX_SLOTS)
+        ]
         signer = publishing.signing_key(1)
         self._message = publishing.message(
             self._sequence, prices, signer, start_s=start_s, slot_s=900
@@ -51,7 +53,9 @@ class Peers:
         meter = {"type": "homewizard", "url": site}
         fees = [{"ct_kwh": 5, "months": "Nov-Mar", "days": "Mon-Fri", "hours": "07:00-21:00"}]
         parts: dict[str, dict[str, dict[str, Any]]] = {
-            "Wi-Fi and time": {"net": {"wifi_ssid": "Home", "ntp_servers": [self._ntp.address] * 2}},
+            "Wi-Fi and time": {
+                "net": {"wifi_ssid": "Home", "ntp_servers": [self._ntp.address] * 2}
+            },
             "page": {"web": {"port": page_port}},
             "prices by HTTP": {"net": {"prices": supplier | {"url": self._web.url}}},
             "prices by MQTT": {"net": {"prices": supplier | {"url": self._broker.url}}},
@@ -63,7 +67,10 @@ class Peers:
             "hot by": {"home": {"hot_by": [{"days": "Mon-Fri", "time": "06:30", "showers": 2}]}},
         }
         document = rig_settings()
-        document["secrets"] = {"wifi_password": "x" * 20, password.SECRET: password.hashed(PASSWORD)}
+        document["secrets"] = {
+            "wifi_password": "x" * 20,
+            password.SECRET: password.hashed(PASSWORD),
+        }
         for feature in features:
             for section, keys in parts.get(feature, {}).items():
                 document[section] = document.get(section, {}) | keys

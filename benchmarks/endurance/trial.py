@@ -34,7 +34,7 @@ class DoesNotFit(Exception):
 
 
 class Endurance:
-    """`held_bytes` is the heap in use at rest, hour by hour."""
+    """`held_bytes` is the heap in use at rest, every ten minutes."""
 
     def __init__(self, features: Collection[str], heap_bytes: int) -> None:
         self.held_bytes: list[int] = []
@@ -55,7 +55,6 @@ class Endurance:
             url = f"http://{servers.HOST}:{port}/"
             self._page = httpx.Client(base_url=url, headers=_BROWSER, timeout=30, trust_env=False)
             stack.callback(self._page.close)
-            self._peers.publish(self._now_s)
             self._start(_POWER_ON)
             stack.callback(self._cut_power)
             for day in range(-2, days):
@@ -65,16 +64,17 @@ class Endurance:
         """The days before day 0 are short, and each ends in a restart."""
         began_s = self._now_s
         if any(name.startswith("prices") for name in self._features):
-            self._wait(lambda: self._prices_received)
-            self._prices_received = 0
+            received = self._prices_received
             self._peers.publish(self._now_s)
+            self._visit()
+            self._wait(lambda: self._prices_received > received)
         self._visit()
         if day == -1 and {"prices by HTTP", "page"} <= set(self._features):
             self._peers.replying.clear()  # so that a fetch and a visit share the heap
             self._wait(self._peers.stalled.is_set)
             self._visit()
             self._peers.replying.set()
-        self._wait(lambda: self._now_s >= began_s + (_DAY_S if day >= 0 else 7200))
+        self._wait(lambda: self._now_s >= began_s + (_DAY_S if day >= 0 else 1200))
         if day == -2 and "page" in self._features:
             self._change("settings", values={"tank.second_heat_source": False})
             self._wait(lambda: self._process.poll() is not None, ending=True)
@@ -161,7 +161,7 @@ class Endurance:
                         self._told.notify_all()
                 elif any(symptom in line for symptom in _SYMPTOMS):
                     self._symptom = self._symptom or line.strip()
-                self._prices_received += "prices received" in line
+                self._prices_received += line.endswith("prices received\n")
 
 
 def least_heap_bytes(features: Collection[str], step_bytes: int = 1000) -> int:

@@ -7,6 +7,7 @@ import time
 
 import machine
 
+from tauheat_fw import overlay
 from tauheat_fw.hardware import rtc
 from tauheat_fw.hardware.clock import Clock
 from tauheat_fw.hardware.relay import Relay, force_off
@@ -67,6 +68,7 @@ def _run() -> None:
     if gc.mem_free() < _SMALL_HEAP_BYTES:
         # Collected only when full, the heap ends up with lasting objects strewn among garbage.
         gc.threshold(_COLLECT_EVERY_BYTES)
+        overlay.small_heap = True
     watchdog = machine.WDT(timeout=WATCHDOG_MS)
     store = Store()
     document = store.load_settings()

@@ -15,6 +15,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+small_heap = False  # segments, and garbage, then go as soon as they can
+
 
 def load(name: str, *shared: "Any") -> "Any":
     """The module `name`, such as "tauheat_fw.net.http". CPython imports it as usual.
@@ -24,7 +26,8 @@ def load(name: str, *shared: "Any") -> "Any":
     modules = sys.modules
     if name in modules or sys.implementation.name != "micropython":
         return __import__(name, None, None, ("",))
-    gc.collect()
+    if small_heap:
+        gc.collect()
     before = list(modules)
     try:
         for module in shared:
@@ -45,6 +48,18 @@ def call(name: str, function: str, *arguments: object) -> "Any":
     In a task that lasts, prefer this to `load`: the task's stack would hold on to the module.
     """
     return getattr(load(name), function)(*arguments)
+
+
+def call_segment(segment: str, function: str, *arguments: object) -> "Any":
+    """What a function that `flash` has moved out of its module is replaced with."""
+    name, modules = "tauheat_fw." + segment, sys.modules
+    passing = small_heap and name not in modules
+    module = modules[name] = load(name)  # registered, for the calls within this one
+    try:
+        return getattr(module, function)(*arguments)
+    finally:
+        if passing:
+            del modules[name]
 
 
 def data_path(name: str) -> str:

@@ -36,6 +36,7 @@ def take(follower: "Follower", token: Token) -> None:
         record += bytes(prices.prices_ct_kwh) if prices else b""
         _follow(follower, message.rank, prices)
         follower.unsaved = record
+        follower.device.log.add("prices " + follower.state)
 
 
 def restore(follower: "Follower") -> None:
@@ -62,7 +63,6 @@ def _follow(follower: "Follower", rank: "tuple[int, int]", prices: "PriceList | 
     follower.device.set_prices(prices)
     follower.rank = rank
     follower.state = "received" if prices else "withdrawn by the supplier"
-    follower.device.log.add("prices " + follower.state)
 
 
 def _hash(key: bytes) -> bytes:

@@ -1,5 +1,6 @@
 """The files that are flashed. The virtual board runs the same ones."""
 
+import ast
 import marshal
 import subprocess
 import tempfile
@@ -14,12 +15,14 @@ import mpy_cross
 
 from tauheat import TauheatError
 from tauheat.toolkit import write_file
+from tauheat_hil.image import layout
 from tauheat_hil.image.shrinking import shrink
 
 _HERE = Path(__file__).parent
 _CACHE = _HERE / "__pycache__" / "image.marshal"
 _ENTRIES = ("boot.py", "main.py")
-_VARIABLES = ("PORT", "MULTICAST")  # of the name look-up, which tests point at loopback
+# Tests point the name look-up at loopback, and `flash` asks a board for its format.
+_VARIABLES = ("PORT", "MULTICAST", "FORMAT")
 _HOST_ONLY = ("py.typed", "buffers.py")
 
 
@@ -65,7 +68,7 @@ def _built() -> dict[str, bytes]:
     rig_side = [
         path.read_bytes() for path in sorted(_HERE.parent.glob("virtual_board/device/*.py"))
     ]
-    tools = [path.read_bytes() for path in (Path(__file__), *sorted(_HERE.glob("shrinking/*.py")))]
+    tools = [path.read_bytes() for path in sorted(_HERE.rglob("*.py"))]
     key = sha256(marshal.dumps((files, rig_side, tools, version("mpy-cross")), 2)).digest()
     with suppress(OSError, EOFError, ValueError, TypeError):
         cached_key, cached = marshal.loads(_CACHE.read_bytes())
@@ -79,20 +82,29 @@ def _built() -> dict[str, bytes]:
 
 def _compile_libraries(files: dict[str, bytes], callers: list[bytes]) -> dict[str, bytes]:
     built = dict(files)
-    names = [name for name in files if name.startswith("lib/") and name.endswith(".py")]
-    libraries = {name: built.pop(name).decode() for name in names}
-    for name, source in shrink(libraries, map(bytes.decode, callers), {}, _VARIABLES).items():
-        built[name.removesuffix("py") + "mpy"] = _compiled(name, source)
+    paths = {
+        _module(name): name for name in files if name.startswith("lib/") and name[-3:] == ".py"
+    }
+    trees = {module: ast.parse(built.pop(name), name) for module, name in paths.items()}
+    layout.mark_segments(trees)
+    shrink(trees, [ast.parse(source) for source in callers], _VARIABLES)
+    layout.link(trees)
+    for module, tree in sorted(trees.items()):
+        name = paths.get(module, f"lib/{module.replace('.', '/')}.py")
+        built[name.removesuffix("py") + "mpy"] = _compiled(name, ast.unparse(tree))
     return built
+
+
+def _module(path: str) -> str:
+    return path.removeprefix("lib/").removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
 def _compiled(name: str, source: str) -> bytes:
     """Without line numbers, and under the module's name, which is in the heap anyway."""
-    module = name.removeprefix("lib/").removesuffix(".py").removesuffix("/__init__")
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "module.py"
         path.write_bytes(source.encode())
-        arguments = ("-O3", "-s", module.replace("/", "."), str(path))
+        arguments = ("-O3", "-s", _module(name), str(path))
         compiler = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         said = compiler.communicate()[0].decode(errors="replace")
         if compiler.returncode:

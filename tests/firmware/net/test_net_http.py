@@ -113,7 +113,7 @@ def test_a_message_is_stored_later_if_the_flash_refuses_it_at_first(tmp_path):
         board.order("del device.store.can_write")
         board.run_for(1800)
     with following(tmp_path, server.url) as board:
-        assert board.until(lambda _: "withdrawn" in "".join(board.output))["prices"] is None
+        assert board.run_for(1)["prices"] is None
 
 
 def test_a_whole_message_in_flash_opens_and_another_suppliers_prices_do_not(tmp_path):

@@ -1,36 +1,30 @@
 """Rewrites of the device's source that save heap and change no behaviour.
 
-MicroPython copies a module into the heap, with every name that occurs in it, and as it is written
-the whole firmware would not fit an ESP32's.
+MicroPython copies a module into the heap, and keeps every name in it for good.
 """
 
 import ast
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
-from tauheat_hil.image.shrinking.constants import fold_constants
+from tauheat_hil.image.shrinking.constants import fold_constants, spell_out_ranges
 from tauheat_hil.image.shrinking.names import pinned_names, shorten_names
-from tauheat_hil.image.shrinking.prune import drop_unused, strip_typing
+from tauheat_hil.image.shrinking.prune import drop_unread_constants, share_numbers, strip_typing
 
 
 def shrink(
-    sources: Mapping[str, str],
-    callers: Iterable[str],
-    unused: Mapping[str, Collection[str]],
-    variables: Collection[str] = (),
-) -> dict[str, str]:
-    """All of a program's modules, by name. `callers` is other code that will use them.
+    trees: Mapping[str, ast.Module], callers: Sequence[ast.Module], variables: Collection[str] = ()
+) -> None:
+    """Rewrite all of a program's modules. `callers` is other code that will use them.
 
-    Functions are dropped only from the modules in `unused`: those that it names, and any that
-    nothing refers to. Names in capitals are taken for constants, except the `variables`.
+    Names in capitals are taken for constants, except the `variables`.
     """
-    trees = {name: ast.parse(source, name) for name, source in sources.items()}
-    outside = [ast.parse(source) for source in callers]
-    for tree in (*trees.values(), *outside):
+    for tree in (*trees.values(), *callers):
         strip_typing(tree)
     for tree in trees.values():
+        spell_out_ranges(tree)
         fold_constants(tree, variables)
-    drop_unused(trees, outside, unused)
-    pinned = pinned_names([*trees.values(), *outside])
+    share_numbers(trees, variables)
+    drop_unread_constants(trees, callers, variables)
+    pinned = pinned_names([*trees.values(), *callers])
     for tree in trees.values():
         shorten_names(tree, pinned)
-    return {name: ast.unparse(tree) for name, tree in trees.items()}

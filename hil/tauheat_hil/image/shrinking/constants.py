@@ -15,6 +15,30 @@ def constant_name(statement: ast.stmt) -> str | None:
     return None
 
 
+def spell_out_ranges(tree: ast.Module) -> None:
+    """Make constants of `A, B = range(2)`, of `A, B = 1, 2` and of `A, B = b"ab"`."""
+    body: list[ast.stmt] = []
+    for statement in tree.body:
+        match statement:
+            case ast.Assign(targets=[ast.Tuple(elts=names)], value=value):
+                match value:
+                    case ast.Call(func=ast.Name(id="range"), args=[_]):
+                        values: list[ast.expr] = [ast.Constant(at) for at in range(len(names))]
+                    case ast.Constant(value=bytes(data)):
+                        values = [ast.Constant(byte) for byte in data]
+                    case ast.Tuple(elts=values) if all(
+                        isinstance(part, _LITERAL) for part in ast.walk(value)
+                    ):
+                        pass
+                    case _:
+                        body.append(statement)
+                        continue
+                body += (ast.Assign([n], v, lineno=0) for n, v in zip(names, values, strict=True))
+            case _:
+                body.append(statement)
+    tree.body = body
+
+
 def fold_constants(tree: ast.Module, variables: Collection[str]) -> None:
     bindings = Counter(
         node.arg if isinstance(node, ast.arg) else node.id

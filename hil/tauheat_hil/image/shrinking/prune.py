@@ -3,36 +3,64 @@
 import ast
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from tauheat_hil.image.shrinking.constants import constant_name
+from tauheat_hil.image.linking.imports import redirect_imports
+from tauheat_hil.image.shrinking.constants import constant_name, fold_constants
 
 
 def strip_typing(tree: ast.Module) -> None:
     tree.body = [statement for statement in tree.body if not _is_for_typing(statement)]
-    for node in ast.walk(tree):
-        if isinstance(node, ast.arg):
-            node.annotation = None
-        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
-            node.returns = None
+    _Unannotated().visit(tree)
 
 
-def drop_unused(
-    trees: Mapping[str, ast.Module],
-    outside: Sequence[ast.Module],
-    unused: Mapping[str, Collection[str]],
+def share_numbers(trees: Mapping[str, ast.Module], variables: Collection[str]) -> None:
+    """Put a constant number's value wherever another module takes it."""
+    found: list[str] = []
+
+    def value_of(module: str, name: str) -> ast.expr | None:
+        for statement in trees[module].body:
+            if constant_name(statement) == name and isinstance(statement, ast.Assign):
+                parts = list(ast.walk(statement.value))
+                kinds = {type(part.value) for part in parts if isinstance(part, ast.Constant)}
+                is_number = kinds <= {int, float} and not isinstance(statement.value, ast.Tuple)
+                if is_number and name not in variables:
+                    found.append(name)
+                    return statement.value
+        return None
+
+    while True:  # a constant may be made of another module's
+        for tree in trees.values():
+            redirect_imports(tree, trees, value_of)
+            fold_constants(tree, variables)
+        if not found:
+            return
+        found.clear()
+
+
+def drop_unread_constants(
+    trees: Mapping[str, ast.Module], callers: Sequence[ast.Module], variables: Collection[str]
 ) -> None:
-    """Drop constants that nobody reads, and the unused definitions of the modules in `unused`."""
-    pruned = {name: trees[name] for name in unused}
-    others = [tree for name, tree in trees.items() if name not in unused]
-    used_by_others = {word for tree in (*others, *outside) for word in _references(tree)}
-    used: set[str] = set()
-    while used != (now := used_by_others.union(*map(_references, pruned.values()))):
-        used = now
-        for name, tree in pruned.items():
-            _drop_definitions(tree, used, unused[name])
+    used = {word for tree in (*trees.values(), *callers) for word in _references(tree)}
+    used.update(variables)
     for tree in trees.values():
         tree.body = [
             one for one in tree.body if constant_name(one) in used or not constant_name(one)
         ]
+
+
+class _Unannotated(ast.NodeTransformer):
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        return ast.arg(node.arg)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef | ast.AsyncFunctionDef) -> ast.AST:
+        node.returns = None
+        return self.generic_visit(node)
+
+    visit_AsyncFunctionDef = visit_FunctionDef
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        if node.value is None:
+            return ast.Pass()
+        return ast.Assign([node.target], self.visit(node.value), lineno=0)
 
 
 def _is_for_typing(statement: ast.stmt) -> bool:
@@ -53,17 +81,3 @@ def _references(tree: ast.Module) -> Iterator[str]:
                 yield word
             case ast.Constant(value=str(word)):  # for getattr
                 yield word
-
-
-def _drop_definitions(tree: ast.Module, used: set[str], unused: Collection[str]) -> None:
-    def is_needed(statement: ast.stmt) -> bool:
-        match statement:
-            case ast.Assign(targets=[ast.Name(id=name)]):
-                return name not in unused
-            case ast.FunctionDef(name) | ast.AsyncFunctionDef(name) | ast.ClassDef(name):
-                return name not in unused and (name in used or name.startswith("__"))
-        return True
-
-    for scope in ast.walk(tree):
-        if isinstance(scope, ast.Module | ast.ClassDef):
-            scope.body = list(filter(is_needed, scope.body)) or [ast.Pass()]

@@ -80,7 +80,9 @@ class Lockstep:
                 device.clock.offer(self._time_s)
 
     def _reply(self, device: "Any") -> None:
-        report, settings = sys.modules["tauheat_fw.report"], device.settings
+        from tauheat_fw import report
+
+        settings = device.settings
         on = self._board.pins[settings.relay_pin] == settings.relay_active_high
         estimate_c = report.estimate_c(device)
         words = report.active_mode(device)

@@ -1,0 +1,82 @@
+"""Which of the firmware's modules are merged, and which functions go to which segment."""
+
+import ast
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatch
+
+from tauheat_hil.image.linking.imports import closure
+from tauheat_hil.image.linking.merge import merge
+from tauheat_hil.image.linking.segments import mark
+from tauheat_hil.image.linking.symbols import Function
+
+# All that `app` needs to report a crash. It must work when the rest is damaged or finds no room.
+_BASE = ("storage.log", "storage.store", "hardware.clock", "settings", "overlay")
+# Each takes in the modules that it imports, but for those of an earlier one and the `_ALONE`.
+_HOSTS = ("device", "loop")
+# Imported before the others or without them, or holding variables that others use.
+_ALONE = ("hardware.relay", "hardware.rtc", "hardware.heap", "tasks")
+# Merged with nothing, but they have segments.
+_SINGLE = ("net.wifi", "net.mqtt", "net.address")
+
+# Patterns of module:function. A function's private helpers follow it.
+SEGMENTS = {
+    "_start": (
+        "tauheat_core.*:*.__init__",
+        "tauheat_fw.control*:*.__init__",
+        "tauheat_fw.device:Device.__init__",
+        "tauheat_fw.storage.keeper:Keeper.*init*",
+        "tauheat_fw.storage.keeper:Keeper.restore",
+        "tauheat_fw.controller:Controller.restore_state",
+        "tauheat_fw.control.memory:restore",
+    ),
+    "_observe": ("tauheat_core.control.decide:_observe",),
+    "_plan": ("tauheat_core.control.following:_plan",),
+    "_status": ("tauheat_fw.report:status", "tauheat_fw.controller:Controller.plan"),
+    "_change": (
+        "tauheat_fw.device:Device.set_temperatures",
+        "tauheat_fw.device:Device.set_mode",
+        "tauheat_fw.device:Device.clear_faults",
+        "tauheat_fw.device:Device._recover",
+        "tauheat_fw.control.memory:export",
+    ),
+    "_zone": ("tauheat_core.localtime:Zone.__init__", "tauheat_core.localtime:Zone._find_span"),
+    "_join": ("tauheat_fw.net.wifi:WifiLink.__init__", "tauheat_fw.net.wifi:WifiLink._join"),
+    "_connect": ("tauheat_fw.net.mqtt:Client.connect",),
+    "_url": ("tauheat_fw.net.address:Address.__init__",),
+}
+
+
+def functions(trees: Mapping[str, ast.Module]) -> Iterator[tuple[str, Function]]:
+    """Each function and method, as `SEGMENTS` names it."""
+    for module, tree in trees.items():
+        for node in tree.body:
+            is_class = isinstance(node, ast.ClassDef)
+            for inner in node.body if isinstance(node, ast.ClassDef) else [node]:
+                if isinstance(inner, Function):
+                    yield (
+                        f"{module}:{getattr(node, 'name') + '.' if is_class else ''}{inner.name}",
+                        inner,
+                    )
+
+
+def mark_segments(trees: Mapping[str, ast.Module]) -> None:
+    """The last pattern that matches counts. Call this while the functions still have their names."""
+    for name, function in functions(trees):
+        for segment, patterns in SEGMENTS.items():
+            if any(fnmatch(name, pattern) for pattern in patterns):
+                mark(function, segment)
+
+
+def link(trees: dict[str, ast.Module]) -> None:
+    taken = set(map(_full, _ALONE))
+    groups = {}
+    for starts in (_BASE, *((host,) for host in _HOSTS)):
+        needed = [module for start in starts for module in closure(_full(start), trees)]
+        groups[_full(starts[-1])] = [one for one in dict.fromkeys(needed) if one not in taken]
+        taken.update(needed)
+    for host, members in (groups | {_full(name): [_full(name)] for name in _SINGLE}).items():
+        merge(host, members, trees)
+
+
+def _full(name: str) -> str:
+    return "tauheat_fw." + name
