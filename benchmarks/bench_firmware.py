@@ -20,8 +20,8 @@ from tauheat_hil.image import files as image
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.play import Played, play, settings_for
-from tauheat_hil.rig.scenario import Scenario
-from tauheat_hil.rig.tariff import Tariff
+from tauheat_hil.rig.scenario import HomeScenario
+from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.stepped import VirtualBoard
 
@@ -60,7 +60,7 @@ def _has_64_bits() -> bool:
     return int(subprocess.check_output(asked)) > 2**32
 
 
-def _scenario() -> Scenario:
+def _scenario() -> HomeScenario:
     timezone, first_day = find_timezone(DEFAULT_TIMEZONE), date(2025, 10, 6)
     slots = np.arange(96 * (_DAYS + 2))
     prices = (
@@ -69,15 +69,15 @@ def _scenario() -> Scenario:
     start_s = instant_s(first_day, 0, timezone) + 900 * slots
     market = Series(start_s, np.full(len(slots), 900), prices, "price_eur_mwh")
     tap_l = households.tap_litres(households.generated(3, 0), first_day, _DAYS, timezone)
-    return Scenario(Tariff(market, timezone), first_day, tap_l, Tank())
+    return HomeScenario(RetailTariff(market, timezone), first_day, tap_l, Tank())
 
 
-def _recorded(scenario: Scenario, played: Played) -> list[tuple[int, list[float]]]:
+def _recorded(scenario: HomeScenario, played: Played) -> list[tuple[int, list[float]]]:
     minutes = zip(scenario.times_s.tolist(), played.sensors_c.tolist(), strict=True)
     return list(minutes)[:_TIMED_MINUTES]
 
 
-def _minute_per_plan(scenario: Scenario, played: Played) -> float:
+def _minute_per_plan(scenario: HomeScenario, played: Played) -> float:
     lines, until_s = [], 0
     for time_s, sensors_c in _recorded(scenario, played):
         prices = None
@@ -98,7 +98,7 @@ def _minute_per_plan(scenario: Scenario, played: Played) -> float:
     return float(minute_ns / plan_ns)
 
 
-def _bridge_rate(scenario: Scenario, played: Played) -> float:
+def _bridge_rate(scenario: HomeScenario, played: Played) -> float:
     """Each line waits for its answer, as an outside model's would."""
     market, timezone = scenario.tariff.market, scenario.tariff.timezone
     slots = zip(market.start_s, market.values, strict=True)

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.control.schedule import Heater
+from tauheat_fw.control.schedule import IdealController
 
 START_S = 1_800_000_000
 
 
 def relay_times_s(device_id, prices, t_c=40.0):
-    heater = Heater(device_id, 100, 1.0, 2.0, 40, 70, 20)
+    heater = IdealController(device_id, 100, 1.0, 2.0, 40, 70, 20)
     return heater.relay_times_s(PriceList(START_S, 3600, prices), t_c, [0.5] * len(prices))
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tauheat_core.pricelist import PriceList
 
 
-class Heater:
+class IdealController:
     def __init__(
         self,
         device_id: bytes,

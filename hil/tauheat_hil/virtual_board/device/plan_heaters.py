@@ -4,9 +4,9 @@ import json
 import sys
 
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.control.schedule import Heater
+from tauheat_fw.control.schedule import IdealController
 
 prices = PriceList(*json.loads(sys.stdin.readline()))
 for line in sys.stdin:
     name, tank, t_c, draw_kwh = json.loads(line)
-    print(json.dumps(Heater(name.encode(), *tank).relay_times_s(prices, t_c, draw_kwh)))
+    print(json.dumps(IdealController(name.encode(), *tank).relay_times_s(prices, t_c, draw_kwh)))
