@@ -50,17 +50,16 @@ def functions(trees: Mapping[str, ast.Module]) -> Iterator[tuple[str, Function]]
     """Each function and method, as `SEGMENTS` names it."""
     for module, tree in trees.items():
         for node in tree.body:
-            is_class = isinstance(node, ast.ClassDef)
-            for inner in node.body if isinstance(node, ast.ClassDef) else [node]:
-                if isinstance(inner, Function):
-                    yield (
-                        f"{module}:{getattr(node, 'name') + '.' if is_class else ''}{inner.name}",
-                        inner,
-                    )
+            owner, members = "", [node]
+            if isinstance(node, ast.ClassDef):
+                owner, members = node.name + ".", node.body
+            for member in members:
+                if isinstance(member, Function):
+                    yield f"{module}:{owner}{member.name}", member
 
 
 def mark_segments(trees: Mapping[str, ast.Module]) -> None:
-    """The last pattern that matches counts. Call this while the functions still have their names."""
+    """The last pattern that matches counts. Call this before names are shortened."""
     for name, function in functions(trees):
         for segment, patterns in SEGMENTS.items():
             if any(fnmatch(name, pattern) for pattern in patterns):
