@@ -16,13 +16,10 @@ import mpy_cross
 from tauheat import TauheatError
 from tauheat.toolkit import write_file
 from tauheat_hil.image import layout
-from tauheat_hil.image.shrinking import shrink
 
 _HERE = Path(__file__).parent
 _CACHE = _HERE / "__pycache__" / "image.marshal"
 _ENTRIES = ("boot.py", "main.py")
-# Tests point the name look-up at loopback, and `flash` asks a board for its format.
-_VARIABLES = ("PORT", "MULTICAST", "FORMAT")
 _HOST_ONLY = ("py.typed", "buffers.py")
 
 
@@ -86,9 +83,7 @@ def _compile_libraries(files: dict[str, bytes], callers: list[bytes]) -> dict[st
         _module(name): name for name in files if name.startswith("lib/") and name[-3:] == ".py"
     }
     trees = {module: ast.parse(built.pop(name), name) for module, name in paths.items()}
-    layout.mark_segments(trees)
-    shrink(trees, [ast.parse(source) for source in callers], _VARIABLES)
-    layout.link(trees)
+    layout.arrange(trees, [ast.parse(source) for source in callers])
     for module, tree in sorted(trees.items()):
         name = paths.get(module, f"lib/{module.replace('.', '/')}.py")
         built[name.removesuffix("py") + "mpy"] = _compiled(name, ast.unparse(tree))

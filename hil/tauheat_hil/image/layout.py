@@ -1,13 +1,16 @@
 """Which of the firmware's modules are merged, and which functions go to which segment."""
 
 import ast
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatch
 
 from tauheat_hil.image.linking.imports import closure
 from tauheat_hil.image.linking.merge import merge
 from tauheat_hil.image.linking.segments import mark
 from tauheat_hil.image.linking.symbols import Function
+from tauheat_hil.image.shrinking import shrink
+from tauheat_hil.image.shrinking.attributes import shorten_attributes
+from tauheat_hil.image.shrinking.prune import drop_unread_constants
 
 # All that `app` needs to report a crash. It must work when the rest is damaged or finds no room.
 _BASE = ("storage.log", "storage.store", "hardware.clock", "settings", "overlay")
@@ -17,6 +20,14 @@ _HOSTS = ("device", "loop")
 _ALONE = ("hardware.relay", "hardware.rtc", "hardware.heap", "tasks")
 # Merged with nothing, but they have segments.
 _SINGLE = ("net.wifi", "net.mqtt", "net.address")
+
+# Tests point the name look-up at loopback, and `flash` asks a board for its format.
+_VARIABLES = ("PORT", "MULTICAST", "FORMAT")
+# At the REPL, and to the rig and `flash`, their classes have the attributes that the source shows.
+_INTERFACE = (
+    *("device", "controller", "settings.parser", "storage.store", "storage.log", "storage.keeper"),
+    *("hardware.clock", "hardware.ds18b20", "control.safety", "net", "net.address", "net.tcp"),
+)
 
 # Patterns of module:function. A function's private helpers follow it.
 SEGMENTS = {
@@ -58,7 +69,17 @@ def functions(trees: Mapping[str, ast.Module]) -> Iterator[tuple[str, Function]]
                     yield f"{module}:{owner}{member.name}", member
 
 
-def mark_segments(trees: Mapping[str, ast.Module]) -> None:
+def arrange(trees: dict[str, ast.Module], callers: Sequence[ast.Module]) -> None:
+    """Shrink and link the firmware, in place. `callers` is other code that will use it."""
+    _mark_segments(trees)
+    shrink(trees, callers, _VARIABLES)
+    shorten_attributes(trees, callers, [*map(_full, _INTERFACE), "tauheat_core.pricelist"])
+    forwarding = _link(trees)
+    loaded = [tree for module, tree in trees.items() if module not in forwarding]
+    drop_unread_constants(loaded, callers, _VARIABLES.__contains__)
+
+
+def _mark_segments(trees: Mapping[str, ast.Module]) -> None:
     """The last pattern that matches counts. Call this before names are shortened."""
     for name, function in functions(trees):
         for segment, patterns in SEGMENTS.items():
@@ -66,7 +87,8 @@ def mark_segments(trees: Mapping[str, ast.Module]) -> None:
                 mark(function, segment)
 
 
-def link(trees: dict[str, ast.Module]) -> None:
+def _link(trees: dict[str, ast.Module]) -> set[str]:
+    """Returns the modules that are left only to forward their names."""
     taken = set(map(_full, _ALONE))
     groups = {}
     for starts in (_BASE, *((host,) for host in _HOSTS)):
@@ -75,6 +97,7 @@ def link(trees: dict[str, ast.Module]) -> None:
         taken.update(needed)
     for host, members in (groups | {_full(name): [_full(name)] for name in _SINGLE}).items():
         merge(host, members, trees)
+    return {module for members in groups.values() for module in members} - groups.keys()
 
 
 def _full(name: str) -> str:

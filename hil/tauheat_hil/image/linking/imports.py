@@ -2,8 +2,9 @@
 
 import ast
 from collections.abc import Callable, Collection, Mapping
+from itertools import chain
 
-from tauheat_hil.image.linking.scopes import bound_names
+from tauheat_hil.image.linking.scopes import bound_names, short_names
 
 # From a module and a name in it: a literal, another module and name to import, or None to leave it.
 Redirect = Callable[[str, str], ast.expr | tuple[str, str] | None]
@@ -130,9 +131,7 @@ class _ModuleUses(ast.NodeTransformer):
         if isinstance(new, ast.expr):
             return new
         if node.attr not in self.imports:
-            local = new[1]
-            while local in self._taken:
-                local = f"_{len(self._taken)}_{len(local)}"
+            local = next(one for one in chain([new[1]], short_names()) if one not in self._taken)
             self._taken.add(local)
             self.imports[node.attr] = import_as(*new, local)
         return ast.Name(next(bound_names(self.imports[node.attr])), ast.Load())

@@ -41,7 +41,7 @@ def merge(host: str, members: Sequence[str], trees: dict[str, ast.Module]) -> No
     unused = {symbol for names in public.values() for symbol in names.values()} - placed
     if functions := [symbol for symbol in unused if isinstance(symbol.node, Function)]:
         segments["_" + host.rpartition(".")[2]] = table.needs(functions, resident)
-    table.name_all(public[host])
+    table.name_all(public[host], [resident, *segments.values()])
 
     def place(symbol: Symbol) -> tuple[str, str]:
         holders = [name for name, segment in segments.items() if symbol in segment - resident]

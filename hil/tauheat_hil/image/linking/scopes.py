@@ -1,7 +1,11 @@
-"""Which names in a module's source mean its globals."""
+"""Which names in a module's source mean its globals, and short ones to give them."""
 
 import ast
+import builtins
 from collections.abc import Iterator
+from itertools import count, product
+from keyword import iskeyword
+from string import ascii_letters
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
@@ -47,6 +51,13 @@ def bound_names(node: ast.AST) -> Iterator[str]:
             return
     for child in ast.iter_child_nodes(node):
         yield from bound_names(child)
+
+
+def short_names() -> Iterator[str]:
+    """Always the same ones, so that the heap holds each only once."""
+    for length in count(1):
+        names = map("".join, product(ascii_letters, repeat=length))
+        yield from (name for name in names if not (iskeyword(name) or hasattr(builtins, name)))
 
 
 def _bound_in(scope: ast.AST, body: list[ast.AST]) -> frozenset[str]:

@@ -3,12 +3,11 @@
 import ast
 import builtins
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 from tauheat_hil.image.linking.imports import assign, import_as, redirect_imports
-from tauheat_hil.image.linking.scopes import bound_names, global_uses
+from tauheat_hil.image.linking.scopes import bound_names, global_uses, short_names
 from tauheat_hil.image.shrinking.constants import constant_name
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef
@@ -58,15 +57,21 @@ class SymbolTable:
                     waiting += (self.symbols[name] for name in names if name in self.symbols)
         return found
 
-    def name_all(self, reserved: Mapping[str, Symbol]) -> None:
-        """Give each symbol its own name if that is public and free, else a short one."""
-        short = (f"_g{number}" for number in count())
-        used = set(dir(builtins)) | reserved.keys()
-        for symbol in self.symbols.values():
-            free = symbol.name not in used and not symbol.name.startswith("_")
-            if symbol.name in symbol.hidden_by or not (free or reserved.get(symbol.name) is symbol):
-                symbol.name = next(short)
-            used.add(symbol.name)
+    def name_all(self, reserved: Mapping[str, Symbol], files: Sequence[Collection[Symbol]]) -> None:
+        """Give short names, each unique in its `files`, to all but classes, imports and `reserved`."""
+        used: list[set[str]] = [{*dir(builtins), *reserved} for _ in files]
+        named = ast.ClassDef | ast.Import | ast.ImportFrom
+        for symbol in sorted(self.symbols.values(), key=lambda one: not isinstance(one.node, named)):
+            near = [names for names, file in zip(used, files, strict=True) if symbol in file]
+            taken = symbol.hidden_by.union(*near)
+            if reserved.get(symbol.name) is symbol:
+                keeps = symbol.name not in symbol.hidden_by
+            else:
+                keeps = isinstance(symbol.node, named) and symbol.name not in taken
+            if not keeps:
+                symbol.name = next(name for name in short_names() if name not in taken)
+            for names in near:
+                names.add(symbol.name)
         for symbol in self.symbols.values():
             match symbol.node:
                 case ast.Import(names=[alias]) | ast.ImportFrom(names=[alias]):

@@ -24,7 +24,7 @@ def shrink(
         spell_out_ranges(tree)
         fold_constants(tree, variables)
     share_numbers(trees, variables)
-    drop_unread_constants(trees, callers, variables)
+    drop_unread_constants(trees.values(), callers, lambda name: not name.startswith("_"))
     pinned = pinned_names([*trees.values(), *callers])
     for tree in trees.values():
         shorten_names(tree, pinned)

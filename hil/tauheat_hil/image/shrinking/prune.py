@@ -1,7 +1,7 @@
 """Dropping what only a type checker reads, and what nothing refers to."""
 
 import ast
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 from tauheat_hil.image.linking.imports import redirect_imports
 from tauheat_hil.image.shrinking.constants import constant_name, fold_constants
@@ -37,13 +37,15 @@ def share_numbers(trees: Mapping[str, ast.Module], variables: Collection[str]) -
 
 
 def drop_unread_constants(
-    trees: Mapping[str, ast.Module], callers: Sequence[ast.Module], variables: Collection[str]
+    trees: Collection[ast.Module], callers: Sequence[ast.Module], kept: Callable[[str], bool]
 ) -> None:
-    used = {word for tree in (*trees.values(), *callers) for word in _references(tree)}
-    used.update(variables)
-    for tree in trees.values():
+    used = {word for tree in (*trees, *callers) for word in _references(tree)}
+    for tree in trees:
+        names = map(constant_name, tree.body)
         tree.body = [
-            one for one in tree.body if constant_name(one) in used or not constant_name(one)
+            statement
+            for statement, name in zip(tree.body, names, strict=True)
+            if not name or name in used or kept(name)
         ]
 
 
