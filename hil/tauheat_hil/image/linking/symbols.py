@@ -61,7 +61,9 @@ class SymbolTable:
         """Give short names, each unique in its `files`, to all but classes, imports and `reserved`."""
         used: list[set[str]] = [{*dir(builtins), *reserved} for _ in files]
         named = ast.ClassDef | ast.Import | ast.ImportFrom
-        for symbol in sorted(self.symbols.values(), key=lambda one: not isinstance(one.node, named)):
+        for symbol in sorted(
+            self.symbols.values(), key=lambda one: not isinstance(one.node, named)
+        ):
             near = [names for names, file in zip(used, files, strict=True) if symbol in file]
             taken = symbol.hidden_by.union(*near)
             if reserved.get(symbol.name) is symbol:
