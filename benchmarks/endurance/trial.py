@@ -15,6 +15,7 @@ from typing import Any
 import httpx
 
 from benchmarks.endurance.peers import PASSWORD, Peers, servers
+from tauheat_fw.storage.store import Store
 from tauheat_hil import image
 from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
@@ -52,6 +53,10 @@ class Endurance:
             image.install(self._flash)
             document = self._peers.settings(self._features, port)
             (self._flash / "settings.json").write_text(json.dumps(document))
+            log = "\n".join(
+                ["log 1", *["2025-10-01T00:00:00Z " + "a full log " * 3 + "....."] * 40]
+            )
+            Store(str(self._flash)).save("log", log.encode())
             url = f"http://{servers.HOST}:{port}/"
             self._page = httpx.Client(base_url=url, headers=_BROWSER, timeout=30, trust_env=False)
             stack.callback(self._page.close)
@@ -76,7 +81,7 @@ class Endurance:
             self._peers.replying.set()
         self._wait(lambda: self._now_s >= began_s + (_DAY_S if day >= 0 else 1200))
         if day == -2 and "page" in self._features:
-            self._change("settings", values={"tank.second_heat_source": False})
+            self._change("settings", values=self._change("settings").json())
             self._wait(lambda: self._process.poll() is not None, ending=True)
             self._cut_power()
             self._start(_RESET)
@@ -98,8 +103,8 @@ class Endurance:
         if shortages := self._ask("GET", "api/status").json()["heap"]["shortages"]:
             raise DoesNotFit(f"{shortages} shortages of memory")
 
-    def _change(self, name: str, **form: Any) -> None:
-        self._ask("POST", "api/" + name, json=form | {"password": PASSWORD})
+    def _change(self, name: str, **form: Any) -> httpx.Response:
+        return self._ask("POST", "api/" + name, json=form | {"password": PASSWORD})
 
     def _ask(self, method: str, path: str, **options: Any) -> httpx.Response:
         try:

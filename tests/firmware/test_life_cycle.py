@@ -134,20 +134,23 @@ def test_a_service_that_keeps_crashing_costs_no_control_step(tmp_path):
     assert 8 <= said.count("service starts") <= 10, "pauses double from 5 s to 10 min"
 
 
-def test_the_button_clears_a_latched_fault_unless_it_is_stuck(tmp_path):
-    meddling = """board.pins[0] = 0
-await asyncio.sleep(4 * 3600)
-tell({"stuck": app.device.relay})
+def test_the_button_clears_faults_unless_it_is_stuck(tmp_path):
+    meddling = """app.device.set_fault("controller", "it failed")
+await asyncio.sleep(600)
+tell({"stuck": "controller" in app.device.faults})
 for level in (1, 0, 1):
     board.pins[0] = level
     await asyncio.sleep(11)
-await asyncio.sleep(300)
-tell({"pressed": app.device.relay})
+tell({"pressed": "controller" in app.device.faults})
 sys.exit(0)"""
-    told, _ = heating(flashed(tmp_path, with_board(button_pin=0)), meddling)
+    root = flashed(tmp_path, with_board(button_pin=0))
+    (root / "main.py").write_text(
+        "import machine; machine.Pin(0).value(0)\n" + (root / "main.py").read_text()
+    )
+    told, _ = heating(root, meddling)
     assert [entry for entry in told if isinstance(entry, dict)] == [
-        {"stuck": False},
-        {"pressed": True},
+        {"stuck": True},
+        {"pressed": False},
     ]
 
 

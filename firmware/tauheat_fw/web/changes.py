@@ -2,16 +2,16 @@
 
 import json
 
-from tauheat_fw import overlay
 from tauheat_fw.settings.fields import Fields
 from tauheat_fw.web import guard, password
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from tauheat_fw.device import Device
-    from tauheat_fw.web.exchange import Answer, Request
+    from tauheat_fw.web.exchange import Outcome, Request
     from tauheat_fw.web.server import Site
 
 LONGEST_AWAY_S = 366 * 86400
@@ -19,7 +19,7 @@ _SSID_BYTES = 32
 _MODES = ("prices", "thermostat", "boost", "away", "off")
 
 
-def answer(site: "Site", request: "Request") -> "Answer":
+def answer(site: "Site", request: "Request") -> "Outcome":
     name = request.path[len("/api/") :]
     if name not in CHANGES:
         return 404, "", {"error": "there is no such change"}
@@ -31,12 +31,9 @@ def answer(site: "Site", request: "Request") -> "Answer":
     except (ValueError, RuntimeError):  # deep nesting exhausts the stack
         return 400, "", {"error": "send a JSON object"}
     recovering = name == "access" and site.device.clock.uptime_s < site.recovery_until_s
-    try:
-        token = None if name == "access" else form.raw("token")
-        refusal = None if recovering else guard.refusal(site, form.raw("password"), token)
-        return refusal or (200, "", CHANGES[name](site.device, form) or {})
-    except ValueError as error:
-        return 400, "", {"error": str(error)}
+    token = None if name == "access" else form.raw("token")
+    refusal = None if recovering else guard.refusal(site, form.raw("password"), token)
+    return refusal or CHANGES[name](site.device, form)
 
 
 def login(device: "Device", form: Fields) -> "dict[str, str]":
@@ -63,23 +60,23 @@ def clear_faults(device: "Device", form: Fields) -> None:
     device.clear_faults()
 
 
-def settings(device: "Device", form: Fields) -> "Any":
-    return overlay.call("tauheat_fw.web.setup", "exchange", device, form.raw("values"))
+def settings(device: "Device", form: Fields) -> "Outcome":
+    return ["tauheat_fw.web.setup", "exchange", device, form.raw("values")]
 
 
-def hot_by(device: "Device", form: Fields) -> None:
+def hot_by(device: "Device", form: Fields) -> "Outcome":
     """A one-off wish. No litres cancel it."""
     time_s, litres = form.integer("time_s", 0, 1 << 40, 0), form.number("litres", 0, 2000)
-    overlay.call("tauheat_fw.home.wishes", "set_once", device, time_s, litres)
+    return ["tauheat_fw.home.wishes", "set_once", device, time_s, litres]
 
 
-def weekly(device: "Device", form: Fields) -> None:
-    overlay.call("tauheat_fw.home.wishes", "set_weekly", device, form.raw("hot_by"))
+def weekly(device: "Device", form: Fields) -> "Outcome":
+    return ["tauheat_fw.home.wishes", "set_weekly", device, form.raw("hot_by")]
 
 
-def check(device: "Device", form: Fields) -> "Any":
+def check(device: "Device", form: Fields) -> "Outcome":
     action, value = form.text("action", 10), form.raw("value")
-    return overlay.call("tauheat_fw.commissioning", "command", device, action, value)
+    return ["tauheat_fw.commissioning", "command", device, action, value]
 
 
 def access(device: "Device", form: Fields) -> None:
@@ -108,7 +105,7 @@ def _store(device: "Device", document: "dict[str, Any]", name: str, secret: str)
     device.settings.secrets[name] = secret
 
 
-CHANGES: "dict[str, Any]" = {
+CHANGES: "dict[str, Callable[[Device, Fields], Any]]" = {
     "login": login,
     "settings": settings,
     "hot-by": hot_by,

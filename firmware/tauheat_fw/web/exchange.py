@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     # The status, header lines that each end in CRLF, and the body: an open file, pieces of text
     # or bytes (a generator keeps them out of the heap), or a dictionary to be sent as JSON.
     Answer = tuple[int, str, Iterable[str | bytes] | dict[str, Any]]
+    # Or a dictionary or None, for a success; or [overlay, function, *arguments], to hand over to
+    # that function after leaving the heap. A ValueError is a refusal, with a text to show.
+    Outcome = Answer | dict[str, Any] | list[Any] | None
 
 _MAX_HEAD_PIECES = 128  # lines, or parts of long ones such as the cookies of other services
 MAX_BODY_BYTES = 1536
@@ -86,11 +89,16 @@ async def _read(request: Request, stream: "Any") -> int:
 
 
 def _answer(site: "Site", request: Request) -> "Answer":
+    found: "Outcome" = ["tauheat_fw.web.routes", "answer", site, request]
     try:
-        return overlay.call("tauheat_fw.web.routes", "answer", site, request)  # type: ignore[no-any-return]
+        while isinstance(found, list):
+            found = overlay.call(*found)
+    except ValueError as error:
+        return 400, "", {"error": str(error)}
     except MemoryError:
         heap.shortages += 1
         return 503, "", {"error": "the controller is short of memory; try again"}
+    return found if isinstance(found, tuple) else (200, "", found or {})
 
 
 async def _send(stream: "Any", request: Request, status: int, headers: str, body: "Any") -> None:

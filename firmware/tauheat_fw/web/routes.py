@@ -4,7 +4,7 @@ from tauheat_fw import overlay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tauheat_fw.web.exchange import Answer, Request
+    from tauheat_fw.web.exchange import Answer, Outcome, Request
     from tauheat_fw.web.server import Site
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
@@ -12,7 +12,7 @@ _READINGS = ("/api/status", "/api/plan", "/api/prices", "/api/history", "/api/lo
 _HOME_DOMAINS = (".local", ".lan", ".home", ".home.arpa", ".internal", ".fritz.box")
 
 
-def answer(site: "Site", request: "Request") -> "Answer":
+def answer(site: "Site", request: "Request") -> "Outcome":
     host, path = request.headers.get("host", ""), request.path
     if not is_own_host(host, site.device.settings.web.hostnames):
         if site.device.clock.uptime_s < site.recovery_until_s and request.method == "GET":
@@ -20,16 +20,13 @@ def answer(site: "Site", request: "Request") -> "Answer":
         return _refuse(403, "open the page by the device's address, or list this name in settings")
     if request.headers.get("origin", "http://" + host) != "http://" + host:
         return _refuse(403, "other sites' pages may not use this device")
-    found: "Answer"
     if request.method == "POST" and path.startswith("/api/"):
-        found = overlay.call("tauheat_fw.web.changes", "answer", site, request)
-    elif request.method not in ("GET", "HEAD"):
+        return ["tauheat_fw.web.changes", "answer", site, request]
+    if request.method not in ("GET", "HEAD"):
         return _refuse(405, "this method is not allowed here")
-    elif path in _READINGS:
-        found = overlay.call("tauheat_fw.web.readings", path[5:], site)
-    else:
-        found = _file(path[1:] or "index.html")
-    return found
+    if path in _READINGS:
+        return ["tauheat_fw.web.readings", path[5:], site]
+    return _file(path[1:] or "index.html")
 
 
 def is_own_host(host: str, hostnames: "list[str]") -> bool:

@@ -41,6 +41,7 @@ def merge(host: str, members: Sequence[str], trees: dict[str, ast.Module]) -> No
     unused = {symbol for names in public.values() for symbol in names.values()} - placed
     if functions := [symbol for symbol in unused if isinstance(symbol.node, Function)]:
         segments["_" + host.rpartition(".")[2]] = table.needs(functions, resident)
+    literals = {one: one.node.value for one in unused if isinstance(one.node, ast.Assign)}
     table.name_all(public[host], [resident, *segments.values()])
 
     def place(symbol: Symbol) -> tuple[str, str]:
@@ -63,8 +64,8 @@ def merge(host: str, members: Sequence[str], trees: dict[str, ast.Module]) -> No
         trees[f"{_PACKAGE}.{name}"] = _module(table, segment - resident, shared)
     for module in set(members) - {host}:
         body = [
-            assign(name, symbol.node.value)
-            if isinstance(symbol.node, ast.Assign) and symbol.can_be_copied
+            assign(name, literals[symbol])
+            if symbol in literals
             else import_as(*place(symbol), name)
             for name, symbol in public[module].items()
         ]

@@ -58,7 +58,7 @@ class SymbolTable:
         return found
 
     def name_all(self, reserved: Mapping[str, Symbol], files: Sequence[Collection[Symbol]]) -> None:
-        """Give short names, each unique in its `files`, to all but classes, imports and `reserved`."""
+        """Give short names, unique in each of `files`, but not to classes, imports, `reserved`."""
         used: list[set[str]] = [{*dir(builtins), *reserved} for _ in files]
         named = ast.ClassDef | ast.Import | ast.ImportFrom
         for symbol in sorted(
@@ -125,7 +125,7 @@ def _is_target(use: ast.Name, statement: ast.stmt) -> bool:
 def _simple_statements(module: str, tree: ast.Module) -> Iterable[ast.stmt]:
     for statement in tree.body:
         match statement:
-            case ast.Expr(value=ast.Constant()) | ast.Pass():
+            case ast.Pass():
                 pass
             case ast.Import(names=names):
                 yield from (ast.Import([alias]) for alias in names)

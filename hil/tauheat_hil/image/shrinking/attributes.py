@@ -85,8 +85,6 @@ def _spelt_out(tree: ast.Module) -> Iterator[str]:
     reflects = _BY_NAME & {*_variables(tree), *_accessed(tree)}
     for node in ast.walk(tree):
         match node:
-            case ast.Expr(value=ast.Constant()):
-                node.value = ast.Constant(None)  # a docstring, which the compiler drops anyway
             case ast.Constant(value=str(text)):
                 yield from re.findall(r"\w+", text) if reflects else [text]
             case ast.ClassDef():

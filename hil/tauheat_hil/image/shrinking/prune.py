@@ -59,6 +59,9 @@ class _Unannotated(ast.NodeTransformer):
 
     visit_AsyncFunctionDef = visit_FunctionDef
 
+    def visit_Expr(self, node: ast.Expr) -> ast.AST:
+        return ast.Pass() if isinstance(node.value, ast.Constant) else node  # a docstring
+
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
         if node.value is None:
             return ast.Pass()
@@ -69,7 +72,7 @@ def _is_for_typing(statement: ast.stmt) -> bool:
     match statement:
         case ast.If(test=ast.Name(id="TYPE_CHECKING"), orelse=[]):
             return True
-        case ast.Assign(targets=[ast.Name(id="__all__")]):
+        case ast.Assign(targets=[ast.Name(id="__all__" | "TYPE_CHECKING")]):
             return True
     return False
 

@@ -126,6 +126,7 @@ def main() -> None:
     _wire_up(board, options["world"], options["page_port"])
     unread = select.poll()
     unread.register(sys.stdin, select.POLLIN)
+    setattr(virtual_machine, "VIRTUAL_HEAP_BYTES", options["heap_bytes"])  # noqa: B010
     heap_cap.cap(options["heap_bytes"])
     scope = {"__name__": "__main__"}
     for header in jobs:
