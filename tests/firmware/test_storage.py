@@ -13,7 +13,7 @@ FORMAT_1 = {
 # power cut at that moment leaves behind.
 POWER_CUTS = """
 import vfs
-from tauheat_fw.storage import Store
+from tauheat_fw.storage.store import Store
 
 class Flash:
     def __init__(self, data):

@@ -8,6 +8,7 @@ from types import ModuleType, SimpleNamespace
 from tauheat_hil import image
 from tauheat_hil.image import layout
 from tauheat_hil.image.linking.merge import merge
+from tauheat_hil.image.linking.scopes import bound_names, global_uses
 from tauheat_hil.image.linking.segments import mark
 from tauheat_hil.image.shrinking import shrink
 
@@ -129,7 +130,9 @@ class Tank:
         self.text = f"{self.size} {unit}, " + "and some words " * len(more)
         log.append(total([size, self.size, 0.5]))
     def _doubled(self, value):
-        return 2 * value + low.mean([value, 1])
+        return 2 * value + self._mean(value)
+    def _mean(self, value):
+        return low.mean([value, 1])
 """
 USER = """
 from tauheat_fw.host import Tank
@@ -153,11 +156,32 @@ def test_merged_modules_and_their_segments_do_the_same():
     assert run(trees, "test")[0] == (3, 1)
 
 
-def test_every_pattern_of_a_segment_names_a_function():
+def firmware():
     paths = {name: path for name, path in image.sources().items() if name.endswith(".py")}
-    trees = {
-        name[4:-3].replace("/", "."): ast.parse(path.read_text()) for name, path in paths.items()
+    return {
+        name[4:-3].removesuffix("/__init__").replace("/", "."): ast.parse(path.read_text())
+        for name, path in paths.items()
+        if name.startswith("lib/")
     }
-    names = dict(layout.functions(trees))
+
+
+def test_every_pattern_of_a_segment_names_a_function():
+    names = dict(layout.functions(firmware()))
     patterns = [pattern for patterns in layout.SEGMENTS.values() for pattern in patterns]
     assert not [pattern for pattern in patterns if not fnmatch.filter(names, pattern)]
+
+
+def test_every_global_and_import_of_the_arranged_firmware_resolves():
+    """Also in the rare branches that no other test reaches."""
+    trees = firmware()
+    layout.arrange(trees, [])
+    bound = {name: set().union(*map(bound_names, tree.body)) for name, tree in trees.items()}
+    for name, tree in trees.items():
+        used = {use.id for use, _ in global_uses(tree)}
+        assert used <= {*bound[name], *dir(builtins), "__file__"}, name
+        for node in ast.walk(tree):
+            if isinstance(node, ast.ImportFrom) and node.module in trees:
+                for alias in node.names:
+                    assert (
+                        alias.name in bound[node.module] or f"{node.module}.{alias.name}" in trees
+                    )

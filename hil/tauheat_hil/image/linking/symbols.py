@@ -145,7 +145,8 @@ def _simple_statements(module: str, tree: ast.Module) -> Iterable[ast.stmt]:
 
 def _lift_private_methods(owner: ast.ClassDef, tree: ast.Module) -> Iterable[ast.stmt]:
     """Make functions of those that are only called on `self`, so that they follow their callers."""
-    for method in list(owner.body):
+    lifted = []
+    for method in owner.body:
         if not (isinstance(method, Function) and re.fullmatch(r"_\d+", method.name)):
             continue
         name = method.name
@@ -164,5 +165,6 @@ def _lift_private_methods(owner: ast.ClassDef, tree: ast.Module) -> Iterable[ast
             for call in calls:
                 call.func = ast.Name(method.name, ast.Load())
                 call.args.insert(0, ast.Name("self", ast.Load()))
-            owner.body.remove(method)
-            yield method
+            lifted.append(method)
+    owner.body = [member for member in owner.body if member not in lifted]
+    return lifted
