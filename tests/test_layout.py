@@ -1,6 +1,7 @@
 """Imports run down the layers of docs/architecture.md, never up and never in a circle."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -105,3 +106,10 @@ def test_the_supplier_has_at_most_sixteen_entries():
 def test_the_rig_reaches_the_supplier_through_its_toolkit_alone():
     used = {name for path in modules("tauheat_hil").values() for name in imports(path)}
     assert {name for name in used if name.startswith("tauheat.")} == {"tauheat.toolkit"}
+
+
+def test_a_class_name_has_one_meaning():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in KNOWN.values())
+    nodes = (node for tree in trees for node in ast.walk(tree))
+    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in counts.items() if count > 1] == []

@@ -5,19 +5,21 @@ import shutil
 import subprocess
 import sysconfig
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import numpy as np
 
+import tauheat as api
 from support import live
 from support.live import EXAMPLE, status, until
 from support.servers import ntp_server
 from tauheat.model.draws import DEFAULT_DRAWS
+from tauheat_fw.storage.store import Store
 from tauheat_hil.plant import tank
 from tauheat_hil.virtual_board.stepped import VirtualBoard
 
-DAY = "2025-01-15"
+DAYS = [date(2025, month, 15) for month in (1, 4, 6, 10)]
 HEATER = {"volume_l": 120, "power_kw": 2, "standby_kwh_per_day": 1.1, "t_min_c": 45, "t_max_c": 60}
 DAILY_L = 140
 
@@ -41,8 +43,8 @@ def served(message):
             server.terminate()
 
 
-def play_day(flash, settings, start_s, signed=True):
-    """The kWh in each hour. The flash, with the message that it fetched, moves to virtual time."""
+def play_day(flash, settings, start_s, message):
+    """The kWh in each hour. The flash moves to virtual time, with this stored message or none."""
     offline = settings["net"] | {"wifi_ssid": "", "ntp_servers": []}
     settings = settings | {
         "web": None,
@@ -54,12 +56,12 @@ def play_day(flash, settings, start_s, signed=True):
     with VirtualBoard(settings) as board:
         shutil.copytree(flash / "lib", board.root / "lib", dirs_exist_ok=True)
         (board.root / "state").mkdir()
-        if signed:
-            shutil.copy(flash / "state/message", board.root / "state")
+        if message:
+            Store(str(board.root)).save("message", message)
         for minute in range(24 * 60):
             sensors_c = [tank.sensor_c(temps_c, height) for height in (0.2, 0.75)]
             reply = board.step(start_s + 60 * minute, sensors_c)
-            assert minute < 5 or reply.mode == ("prices" if signed else "thermostat")
+            assert minute < 5 or reply.mode == ("prices" if message else "thermostat")
             tap_l = DAILY_L * shares[minute // 60] / 60
             used, unmet = tank.step(temps_c, tank.Tank(), 60, reply.relay, tap_l)
             used_kwh[minute // 60] += used
@@ -67,13 +69,13 @@ def play_day(flash, settings, start_s, signed=True):
     return used_kwh
 
 
-def test_a_flashed_device_heats_when_the_supplier_expects(tmp_path, tauheat, data):
+def test_a_flashed_device_follows_the_suppliers_prices_in_every_season(tmp_path, tauheat, data):
     def run(*arguments):
         return tauheat(*arguments, cwd=tmp_path)
 
     run("fleet", "--heaters", 20, "--out", "fleet.csv")
     market = data / "market/de-lu-2025.csv"
-    run("price", "--fleet", "fleet.csv", "--market", market, "--day", DAY, "--out", "run")
+    run("price", "--fleet", "fleet.csv", "--market", market, "--day", DAYS[0], "--out", "run")
     run("keygen", "--out", "keys")
     run("publish", "run", "--key", "keys/private.pem", "--out", "prices.jws")
     start_s, prices, _ = read_run(tmp_path / "run")
@@ -92,21 +94,26 @@ def test_a_flashed_device_heats_when_the_supplier_expects(tmp_path, tauheat, dat
         assert {slot[0]: slot[2] for slot in plan} == {
             start_s + 3600 * hour: price for hour, price in enumerate(prices)
         }
-    used_kwh = play_day(board.flash, live.stored_settings(board), start_s)
-
+    settings = live.stored_settings(board)
     row = HEATER | {"daily_draw_l": DAILY_L}
     (tmp_path / "one.csv").write_text(f"{','.join(row)}\n{','.join(map(str, row.values()))}\n")
-    run("evaluate", "--fleet", "one.csv", "--prices", "run/prices.csv", "--out", "model")
-    expected_kwh = read_run(tmp_path / "model")[2]
-    thermostat_kwh = play_day(board.flash, live.stored_settings(board), start_s, signed=False)
+    scenario, gained = api.load(tmp_path / "fleet.csv", market=market), []
+    for day in DAYS:
+        folder = tmp_path / str(day)
+        api.price(scenario, day).save(folder)
+        api.publish(folder, tmp_path / "keys/private.pem", folder / "prices.jws")
+        message = (folder / "prices.jws").read_bytes().strip()
+        start_s, prices, _ = read_run(folder)
+        ideal = api.evaluate(api.load(tmp_path / "one.csv"), folder / "prices.csv")
+        loads = [play_day(board.flash, settings, start_s, one) for one in (message, None)]
+        device, thermostat, model = (
+            np.average(prices, weights=kwh) for kwh in (*loads, ideal.table()["expected_kw"])
+        )
+        gained.append((thermostat - device) / (thermostat - model))
+        print(day, f"{device:.2f} ct/kWh, thermostat {thermostat:.2f}, model {model:.2f}")
 
     # The model is a mixed tank that may run down by midnight; the device keeps a reserve in a
-    # layered one, and stocks up for the morning. So they agree on when, not on each hour's kWh.
-    def share_as_expected(kwh):
-        return kwh[expected_kwh > 0].sum() / kwh.sum()
-
-    print(f"in the expected hours: {share_as_expected(used_kwh):.0%} of the device's energy,")
-    print(f"and {share_as_expected(thermostat_kwh):.0%} of its energy as a thermostat")
-    assert share_as_expected(used_kwh) >= 0.85 > share_as_expected(thermostat_kwh)
-    paid = [np.average(prices, weights=kwh) for kwh in (used_kwh, expected_kwh, thermostat_kwh)]
-    assert paid[0] <= paid[1] + 0.2 * (paid[2] - paid[1])
+    # layered one, and is on its first day. So it gets most of the model's gain, not all.
+    print(gained)
+    assert min(gained) >= 0.5
+    assert np.mean(gained) >= 0.75

@@ -27,7 +27,7 @@ class Planning(NamedTuple):
     slack: Table
 
 
-class Goal(NamedTuple):
+class Objective(NamedTuple):
     target_kw: FloatArray
     weight: FloatArray  # turns each slot's deviation into points of error
     free: int  # the first slot whose price may move
@@ -78,7 +78,7 @@ def anneal(
     tanks: Tanks,
     early: Planning,
     late: Planning,
-    goal: Goal,
+    goal: Objective,
     walker: Walker,
     scratch: Scratch,
     schedule: AnnealingSchedule,
@@ -121,7 +121,7 @@ def anneal(
     return best
 
 
-def _propose(goal: Goal, walker: Walker, schedule: AnnealingSchedule) -> tuple[int, int]:
+def _propose(goal: Objective, walker: Walker, schedule: AnnealingSchedule) -> tuple[int, int]:
     """Shift a run of the trial prices, evenly or as a tent, and return its first slot and end."""
     slots = len(walker.price)
     length = int((2.0 * slots) ** np.random.random())
@@ -214,7 +214,7 @@ def _plan_row(
     return follow_plan(tanks, row, start_kwh, planning.horizon, planning.followed, scratch)
 
 
-def _error(goal: Goal, load_kw: FloatArray) -> float:
+def _error(goal: Objective, load_kw: FloatArray) -> float:
     error = 0.0
     for slot in range(len(load_kw)):
         error += goal.weight[slot] * abs(load_kw[slot] - goal.target_kw[slot])

@@ -6,7 +6,7 @@ from tauheat.ideal import single
 from tauheat.ideal.pricing import annealing, slack
 from tauheat.ideal.pricing.annealing import (
     AnnealingSchedule,
-    Goal,
+    Objective,
     Planning,
     Walker,
     anneal,
@@ -30,7 +30,7 @@ def polish(
         _planning(problem, 0, noon, problem.midnight),
         _planning(problem, noon, slots, slots),
     )
-    goal = Goal(
+    goal = Objective(
         problem.target_kw,
         weight,
         len(problem.published),
@@ -65,7 +65,7 @@ def _walk(
     tanks: Tanks,
     early: Planning,
     late: Planning,
-    goal: Goal,
+    goal: Objective,
     walker: Walker,
     scratch: Scratch,
     schedule: AnnealingSchedule,

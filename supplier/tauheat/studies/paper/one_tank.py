@@ -37,7 +37,7 @@ class Example(NamedTuple):
     t_c: FloatArray
 
 
-class Comparison(NamedTuple):
+class ModelGap(NamedTuple):
     """Duty per slot."""
 
     average_model: FloatArray
@@ -56,7 +56,7 @@ class Comparison(NamedTuple):
 
 class MonteCarlo(NamedTuple):
     draws_l: FloatArray  # [profile, slot]
-    cases: dict[str, Comparison]
+    cases: dict[str, ModelGap]
 
 
 def example() -> Example:
@@ -81,7 +81,7 @@ def monte_carlo() -> MonteCarlo:
         _, price = _prices(float(CLUSTER.tau_h[0]), ahead)
         loads_kw = [_plan(CLUSTER, row, price).load_kw for row in (_AVERAGE_SHARES, *shares)]
         duty = np.array(loads_kw) / CLUSTER.power_kw
-        cases[name] = Comparison(duty[0], duty[1:])
+        cases[name] = ModelGap(duty[0], duty[1:])
     return MonteCarlo(shares * CLUSTER.daily_draw_l, cases)
 
 
