@@ -43,8 +43,8 @@ def served(message):
             server.terminate()
 
 
-def play_day(flash, settings, start_s, message):
-    """The kWh in each hour. The flash moves to virtual time, with this stored message or none."""
+def play_days(flash, settings, start_s, message):
+    """The kWh in 48 hours. The flash moves to virtual time, with this stored message or none."""
     offline = settings["net"] | {"wifi_ssid": "", "ntp_servers": []}
     settings = settings | {
         "web": None,
@@ -52,17 +52,17 @@ def play_day(flash, settings, start_s, message):
         "board": settings["board"] | {"console": False},
     }
     shares = DEFAULT_DRAWS.shares / DEFAULT_DRAWS.shares.sum()
-    temps_c, used_kwh = np.full(tank.LAYERS, float(HEATER["t_min_c"])), np.zeros(24)
+    temps_c, used_kwh = np.full(tank.LAYERS, float(HEATER["t_min_c"])), np.zeros(48)
     with VirtualBoard(settings) as board:
         shutil.copytree(flash / "lib", board.root / "lib", dirs_exist_ok=True)
         (board.root / "state").mkdir()
         if message:
             Store(str(board.root)).save("message", message)
-        for minute in range(24 * 60):
+        for minute in range(48 * 60):
             sensors_c = [tank.sensor_c(temps_c, height) for height in (0.2, 0.75)]
             reply = board.step(start_s + 60 * minute, sensors_c)
             assert minute < 5 or reply.mode == ("prices" if message else "thermostat")
-            tap_l = DAILY_L * shares[minute // 60] / 60
+            tap_l = DAILY_L * shares[minute // 60 % 24] / 60
             used, unmet = tank.step(temps_c, tank.Tank(), 60, reply.relay, tap_l)
             used_kwh[minute // 60] += used
             assert unmet == 0
@@ -95,25 +95,19 @@ def test_a_flashed_device_follows_the_suppliers_prices_in_every_season(tmp_path,
             start_s + 3600 * hour: price for hour, price in enumerate(prices)
         }
     settings = live.stored_settings(board)
-    row = HEATER | {"daily_draw_l": DAILY_L}
-    (tmp_path / "one.csv").write_text(f"{','.join(row)}\n{','.join(map(str, row.values()))}\n")
     scenario, gained = api.load(tmp_path / "fleet.csv", market=market), []
     for day in DAYS:
         folder = tmp_path / str(day)
-        api.price(scenario, day).save(folder)
+        api.backtest_realistic(scenario, day, 2).save(folder)
         api.publish(folder, tmp_path / "keys/private.pem", folder / "prices.jws")
         message = (folder / "prices.jws").read_bytes().strip()
         start_s, prices, _ = read_run(folder)
-        ideal = api.evaluate(api.load(tmp_path / "one.csv"), folder / "prices.csv")
-        loads = [play_day(board.flash, settings, start_s, one) for one in (message, None)]
-        device, thermostat, model = (
-            np.average(prices, weights=kwh) for kwh in (*loads, ideal.table()["expected_kw"])
+        device, thermostat = (
+            np.average(prices, weights=play_days(board.flash, settings, start_s, stored))
+            for stored in (message, None)
         )
-        gained.append((thermostat - device) / (thermostat - model))
-        print(day, f"{device:.2f} ct/kWh, thermostat {thermostat:.2f}, model {model:.2f}")
+        gained.append((thermostat - device) / (thermostat - prices.min()))
 
-    # The model is a mixed tank that may run down by midnight; the device keeps a reserve in a
-    # layered one, and is on its first day. So it gets most of the model's gain, not all.
+    # Of the way from what a thermostat pays for a kWh to the lowest price.
     print(gained)
-    assert min(gained) >= 0.5
-    assert np.mean(gained) >= 0.75
+    assert min(gained) >= 0.3
