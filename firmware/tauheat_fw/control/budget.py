@@ -44,7 +44,8 @@ class HeatBudget:
         self.standby_share = settings.standby_kwh_per_day / 24 / settings.power_kw
         # What such a test may overdraw. It grows by the loss that `_LOSS_FACTOR` leaves out.
         self._loan_k = _LEAST_LOAN_K
-        self.rises = 0  # since the last failed test
+        self.rises = 0  # that tests have brought; a failed one halves the count
+        self._tested_k = 0.0  # their heat, less what was given back
         self._from_c = 999.0  # the lowest reading of this test
         self.on_tank = self.allows = False
         self.spare_k = self._still_s = 0.0
@@ -84,13 +85,15 @@ class HeatBudget:
         if was_on:
             self._unseen_k += step_k
             self._spent_k += step_k
+            self._tested_k += step_k
             self._still_s += elapsed_s
         elif self.on_tank:  # making up for standby loss moves nothing
             self._still_s = max(0.0, self._still_s - self.standby_share * 2 * elapsed_s)
         if risen:  # the first two may be the room's, and give back no more than their test took
             self.rises += 1
-            shown_k = 3.0 * self.rises
-            shown_k = shown_k if self.rises > 2 else min(shown_k, self._spent_k)
+            shown_k = 4.0 * self.rises
+            shown_k = shown_k if self.rises > 2 else min(shown_k, self._tested_k)
+            self._tested_k = max(0.0, self._tested_k - shown_k)
             self._unseen_k = max(0.0, self._unseen_k - shown_k)
         apart = high_c - low_c > _APART_K and not falling
         self.on_tank = steady_c > settings.t_env_c + WARM_K or apart
@@ -108,7 +111,7 @@ class HeatBudget:
         if self.on_tank or risen or (falling and moved):
             self.failures = int(no_rise and not risen)  # heat is missing already: no long test
             self._pause_s = 0
-            self._spent_k = 0.0
+            self._spent_k, self._tested_k = 0.0, self._tested_k * risen
         if self.on_tank or falling:
             self.allows = self.on_tank or (self.spare_k > _KEPT_K and not no_rise)
         else:
@@ -121,7 +124,7 @@ class HeatBudget:
             if not (self.allows or self._pause_s):  # it showed nothing, or could not be afforded
                 self._pause_s = min(_LONGEST_PAUSE_S, 900 * self.failures**2)
                 self.failures += 1
-                self.rises = self._off_s = 0
+                self.rises, self._off_s, self._tested_k = self.rises // 2, 0, 0.0
             self._spent_k = 0.0
         if not self._spent_k:
             self._from_c = low_c
