@@ -29,7 +29,7 @@ def _accept_options(command: Command) -> Command:
 )
 @click.option(
     "--max-error",
-    default=60.0,
+    default=75.0,
     show_default=True,
     metavar="PERCENT",
     help="Hold a day whose forecast misses the target by more.",

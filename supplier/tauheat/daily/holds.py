@@ -8,8 +8,11 @@ from typing import NamedTuple
 from tauheat.daily.notices import warn
 from tauheat.daily.settings import Limits
 from tauheat.model.plausibility import implausible_prices
+from tauheat.model.tariff import Tariff
 from tauheat.publishing.runs import read_run, read_summary
 from tauheat.support.errors import HeldError
+
+_LEAST_BAND_RATIO = 1.01  # a tank loses about as much of its heat in an hour
 
 
 class Hold(NamedTuple):
@@ -18,7 +21,14 @@ class Hold(NamedTuple):
     remedy: str
 
 
-def band_holds(low_ct_kwh: float, high_ct_kwh: float, limits: Limits) -> Iterator[Hold]:
+def tariff_holds(tariff: Tariff, limits: Limits) -> Iterator[Hold]:
+    yield from _price_holds(tariff.min_price, tariff.max_price, limits)
+    if tariff.high < _LEAST_BAND_RATIO * tariff.low:
+        cause = f"the band of {tariff.low:g} to {tariff.high:g} ct/kWh is too narrow to steer"
+        yield Hold("band", cause, "move min-price and max-price apart in tauheat.toml")
+
+
+def _price_holds(low_ct_kwh: float, high_ct_kwh: float, limits: Limits) -> Iterator[Hold]:
     if cause := implausible_prices(low_ct_kwh, high_ct_kwh, limits.plausible_ct_kwh):
         remedy = (
             "mend min-price, max-price or mean-price in tauheat.toml; for another currency, set "
@@ -31,7 +41,7 @@ def run_holds(run: Path, limits: Limits) -> Iterator[Hold]:
     """What is wrong with a saved run."""
     summary = read_summary(run)
     prices = [slot.price_ct_kwh for slot in read_run(run)[0]]
-    yield from band_holds(min(prices), max(prices), limits)
+    yield from _price_holds(min(prices), max(prices), limits)
     look = f"look at {run / 'report.html'}, and mend the input or raise"
     error, peak_kw = summary.get("error_percent"), summary.get("peak_kw")
     if error is not None and not error <= limits.max_error_percent:

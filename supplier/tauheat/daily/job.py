@@ -9,7 +9,7 @@ from typing import Any
 
 from tauheat.daily.archive import ArchivedDay, followed_before, read_archive
 from tauheat.daily.folder import RECORD_FILE, DayState, JobFolder, JobRecord
-from tauheat.daily.holds import band_holds, enforce, run_holds
+from tauheat.daily.holds import enforce, run_holds, tariff_holds
 from tauheat.daily.level import band_around
 from tauheat.daily.market_day import market_day
 from tauheat.daily.notices import note, warn, without_repeats
@@ -91,10 +91,9 @@ class DailyJob:
         scenario, tariff, limits = self.scenario, settings.tariff, settings.limits
         if level := settings.mean_price_ct_kwh:
             tariff = band_around(level, tariff)
-        if "band" not in limits.accepted:
-            enforce(band_holds(tariff.min_price, tariff.max_price, limits), limits, day)
+        overruled = enforce(tariff_holds(tariff, limits), limits, day)
         market, holds = market_day(folder.market(day), day, settings)
-        overruled = enforce(holds, limits, day)
+        overruled += enforce(holds, limits, day)
 
         from tauheat.daily.pricing import DayInputs
 
@@ -106,7 +105,9 @@ class DailyJob:
             run = inputs.priced()
             folder.discard_pending(day)
             run.save(pending)
-            JobRecord(DayState.UNPUBLISHED, digest, tuple(overruled), level).write(pending)
+            JobRecord(DayState.UNPUBLISHED, digest, tuple(sorted({*overruled})), level).write(
+                pending
+            )
             band = run.tariff or tariff
             judged = implausible_prices(band.min_price, band.max_price)  # by our own limits
             for text in run.warnings:

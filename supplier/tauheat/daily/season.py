@@ -47,7 +47,9 @@ def read_season(
     sent = [past for past in archive if past.record.state != DayState.UNPUBLISHED]
     metered = readings.heaters(sent) if readings else None
     markets = [_market(folder, past, settings) for past in archive]
-    days = [_day(past, market, metered) for past, market in zip(archive, markets, strict=True)]
+    is_replay = bool(sent) and all(past.record.state == DayState.REPLAYED for past in sent)
+    usual = DayState.REPLAYED if is_replay else DayState.PUBLISHED
+    days = [_day(*each, metered, usual) for each in zip(archive, markets, strict=True)]
     if not any(day.counts and day.is_metered for day in days):
         days = [
             replace(day, counts=True) if past.record.state == DayState.REPLAYED else day
@@ -60,6 +62,7 @@ def read_season(
         units[-1].split("_")[1].upper() if units else "EUR",
         settings.imbalance_price_per_mwh,
         settings.metering.whole_homes,
+        is_replay,
     )
 
 
@@ -70,7 +73,9 @@ def _market(folder: JobFolder, past: ArchivedDay, settings: JobSettings) -> Seri
     return None
 
 
-def _day(past: ArchivedDay, market: Series | None, metered: Series | None) -> SeasonDay:
+def _day(
+    past: ArchivedDay, market: Series | None, metered: Series | None, usual: DayState
+) -> SeasonDay:
     prices, state = past.columns["price_ct_kwh"], past.record.state
 
     def on_slots(series: Series | None) -> FloatArray:
@@ -78,7 +83,7 @@ def _day(past: ArchivedDay, market: Series | None, metered: Series | None) -> Se
 
     target_kw, forecast_kw, low_kw, high_kw = (on_slots(past.columns.get(c)) for c in _COLUMNS)
     metered_kw = on_slots(None if state == DayState.UNPUBLISHED else metered)
-    remarks = [state.value] * (state != DayState.PUBLISHED)
+    remarks = [state.value] * (state != usual)
     remarks += [f"{check} overruled" for check in past.record.overruled]
     remarks += ["partly metered"] * bool(0 < np.isnan(metered_kw).sum() < len(prices))
     return SeasonDay(

@@ -30,7 +30,9 @@ def held_then_overruled(folder, check, said, **options):
     return result
 
 
-@pytest.mark.parametrize(("band", "said"), [((0.28, 0.35), "euros"), ((280, 350), "ten times")])
+@pytest.mark.parametrize(
+    ("band", "said"), [((0.28, 0.35), "euros"), ((280, 350), "ten times"), ((30, 30), "narrow")]
+)
 def test_an_implausible_band(folder, market, band, said):
     configure(folder, price="min-price = {}\nmax-price = {}".format(*band))
     held_then_overruled(folder, "band", said)

@@ -53,6 +53,8 @@ def test_the_page_sets_forecasts_meters_and_thermostats_side_by_side(folder):
     assert row(page, "Imbalance if the f") == pytest.approx([off_kwh], abs=0.6)
     assert f"<td>{50 * off_kwh / 1000:.2f}</td>" in page
     assert row(page, "Customers paid") == pytest.approx([loads_kw[0] @ price / 100], abs=0.01)
+    ours, theirs = loads_kw @ market / loads_kw.sum(axis=1)
+    assert f"A kWh costs you {(ours - theirs) / 10:.2f} ct more" in page
     assert row(page, "Wed 10 Jan")[2] == 20
 
 

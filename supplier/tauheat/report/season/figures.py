@@ -41,6 +41,7 @@ class Season:
     currency: str = "EUR"
     imbalance_price_per_mwh: float | None = None
     whole_homes: bool = False
+    is_replay: bool = False  # throughout
     held: str | None = None  # why the latest day is held back
 
     @cached_property
@@ -87,6 +88,10 @@ class Totals:
 
     def market_cost(self, load_kw: FloatArray) -> float:
         return self.kwh(load_kw * self.column("market_per_mwh")) / 1000
+
+    def per_mwh(self, load_kw: FloatArray) -> float:
+        priced_kw = load_kw + 0 * self.column("market_per_mwh")
+        return 1000 * ratio(self.market_cost(load_kw), self.kwh(priced_kw))
 
     def off_target_kwh(self, load_kw: FloatArray) -> float:
         return self.kwh(np.abs(load_kw - self.column("target_kw")))

@@ -41,6 +41,8 @@ def _facts(season: Season) -> Iterator[str]:
         yield counted(season.days[-1].heaters, "heater")
     yield counted(len(season.days), "day") + " priced"
     yield f"{sum(day.is_metered for day in season.days):,} of them metered"
+    if season.is_replay:
+        yield "replayed"
     yield f"times in {season.timezone.key}"
 
 
@@ -57,7 +59,9 @@ def _findings(season: Season, totals: Totals) -> Iterator[str]:
         yield (
             f"At market prices the load cost {number(abs(saved))} {season.currency} "
             f"{'less' if saved >= 0 else 'more'} than on thermostats, or "
-            f"{_cell(100 * ratio(abs(saved), totals.heater_days), 1)} ct for each heater and day."
+            f"{_cell(100 * ratio(abs(saved), totals.heater_days), 1)} ct for each heater and day. "
+            f"A MWh cost {_cell(totals.per_mwh(totals.fleet_kw), 2)} in place of "
+            f"{_cell(totals.per_mwh(totals.thermostat_kw), 2)}."
         )
         yield (
             f"It peaked at {amount(peak_kw(totals.fleet_kw), 'W')}, and thermostats would have at "
@@ -82,7 +86,7 @@ def _totals(season: Season, totals: Totals) -> Table:
         row("Energy, kWh", used_kwh, 0),
         row("Peak load, kW", [*map(peak_kw, loads_kw)], 1),
         row(f"Cost at market prices, {currency}", costs, 2),
-        row(f"… in {currency}/MWh", [1000 * each for each in map(ratio, costs, used_kwh)], 2),
+        row(f"… in {currency}/MWh", [*map(totals.per_mwh, loads_kw)], 2),
     ]
     for bought, off_kwh in imbalances_kwh.items():
         table.append(row(f"Imbalance if the {bought} is bought, kWh", off_kwh, 0))
@@ -99,12 +103,13 @@ def _totals(season: Season, totals: Totals) -> Table:
 
 def _gain(totals: Totals) -> dict[str, str] | None:
     """What an operator needs in order to choose the level of the prices."""
-    saved_ct = 100 * (
-        totals.market_cost(totals.thermostat_kw) - totals.market_cost(totals.fleet_kw)
-    )
-    per_kwh = ratio(saved_ct, totals.kwh(totals.fleet_kw))
+    # Energy that is saved is not sold either, so only the cost of a kWh counts.
+    per_kwh = (totals.per_mwh(totals.thermostat_kw) - totals.per_mwh(totals.fleet_kw)) / 10
     flat = ratio(totals.paid_ct, totals.kwh(totals.thermostat_kw))
-    return None if isnan(per_kwh + flat) else {"per_kwh": fixed(per_kwh, 2), "flat": fixed(flat, 2)}
+    if isnan(per_kwh + flat):
+        return None
+    side = "less" if per_kwh >= 0 else "more"
+    return {"per_kwh": fixed(abs(per_kwh), 2), "side": side, "flat": fixed(flat, 2)}
 
 
 def _days(season: Season) -> Table:
