@@ -190,7 +190,7 @@ def eloverblik(slots):
     return json.dumps({"result": [{"MyEnergyData_MarketDocument": {"TimeSeries": [series]}}]})
 
 
-def sdat(slots):
+def sdat(slots, point="1", kind="Consumption"):
     observations = "".join(
         f"<rsm:Observation><rsm:Position><rsm:Sequence>{at}</rsm:Sequence></rsm:Position>"
         f"<rsm:Volume>{row['kwh']}</rsm:Volume></rsm:Observation>"
@@ -198,10 +198,15 @@ def sdat(slots):
     )
     return (
         '<?xml version="1.0"?><rsm:ValidatedMeteredData_12 xmlns:rsm="http://www.strom.ch">'
+        "<rsm:HeaderInformation><rsm:Sender><rsm:ID><rsm:EICID>12X-1</rsm:EICID></rsm:ID>"
+        "</rsm:Sender></rsm:HeaderInformation>"
         f"<rsm:MeteringData><rsm:Interval><rsm:StartDateTime>{next(fields(slots))['utc']:%FT%TZ}"
         "</rsm:StartDateTime></rsm:Interval><rsm:Resolution>"
         f"<rsm:Resolution>{slots[0][1] // 60}</rsm:Resolution><rsm:Unit>MIN</rsm:Unit>"
-        "</rsm:Resolution><rsm:Product><rsm:MeasureUnit>KWH</rsm:MeasureUnit></rsm:Product>"
+        "</rsm:Resolution>"
+        f'<rsm:{kind}MeteringPoint><rsm:VSENationalID schemeID="VSE">CH{point}</rsm:VSENationalID>'
+        f"</rsm:{kind}MeteringPoint>"
+        "<rsm:Product><rsm:MeasureUnit>KWH</rsm:MeasureUnit></rsm:Product>"
         f"{observations}</rsm:MeteringData></rsm:ValidatedMeteredData_12>"
     )
 

@@ -222,6 +222,17 @@ TABLES = {
         "{s.year},{s.month},{s.day},{n},{kwh}",
         60,
     ),
+    "es f5d": ("", "ES0237000000000000AB0F;{e:%Y/%m/%d %H:%M};1;{wh};;;;;;1;0;TA/1;", 60),
+    "at stacked headings": (
+        f"MeteringpointID;{POINT}001;MM;{POINT}001;MM;{POINT}002\n"
+        "Period start;2023-01-01 00:00:00;;;;\n"
+        "Metering Interval;QH;;QH;;QH\nReason;SM;;SM;;SM\nNumber of Metering Intervals;;;;;\n"
+        "Metercode;Gesamtverbrauch lt. Messung (bei Teilnahme gem. Erzeugung) [KWH];;"
+        "Anteil gemeinschaftliche Erzeugung [KWH];;Gesamte gemeinschaftliche Erzeugung [KWH]\n"
+        "Spaltensumme;812,5;L1;3,5;L1;7,5",
+        "{s:%F %T};{KWH};L1;0,1;L1;0,4",
+        15,
+    ),
     "no header": ("", "{iso};{KWH}", 15),
 }
 WRITERS = {

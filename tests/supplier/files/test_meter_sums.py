@@ -51,6 +51,7 @@ def notes(result):
         ["".join(simple(slots, f"00{number}") for number, slots in enumerate(HOMES))],
         [simple(slots[day * 96 :][:96]) for slots in HOMES for day in range(3)],
         [exports.mscons(*HOMES)],
+        [*map(exports.sdat, HOMES, "123"), exports.sdat(HOMES[1], "1", "Production")],
         [exports.octopus(HOMES[0]), exports.dates_above(HOMES[1]), simple(HOMES[2])],
     ],
     ids=lambda texts: f"{len(texts)} {texts[0][:28]}",

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 
 
-def first_auction(sequences: Iterable[int], request: Request) -> int:
+def first_auction(sequences: Iterable[int], request: PriceRequest) -> int:
     """Sequence 1 is Europe's coupled auction. In Germany and Austria, 2 is EXAA's earlier one."""
     present = set(sequences)
     taken = min(present)

@@ -5,7 +5,7 @@ from typing import Any
 
 from tauheat.model.series import Series
 from tauheat.readers.markets.records import Records
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.zones import zone_name
 
 
@@ -16,7 +16,7 @@ def knows_json(document: dict[str, Any]) -> bool:
     return known or data == []
 
 
-def read_json(document: dict[str, Any], request: Request) -> Series:
+def read_json(document: dict[str, Any], request: PriceRequest) -> Series:
     records = Records(request, document["data"], "data")
     country = re.match(r"/(at|de)/", str(document.get("url")).strip().lower())
     request.pick([zone_name(country[1]) if country else ""])

@@ -8,7 +8,7 @@ from datetime import tzinfo
 import numpy as np
 
 from tauheat.model.series import Series
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.tables import Column, Table
 from tauheat.readers.tables.numbers import read_numbers
 from tauheat.readers.tables.starts import names_a_start, read_starts
@@ -24,7 +24,7 @@ def with_start(table: Table, at: int, heading: str) -> Table:
 
 def read_columns(
     table: Table,
-    request: Request,
+    request: PriceRequest,
     columns: Iterable[tuple[int, str, str]],
     timezone: tzinfo,
     day_first: bool = False,

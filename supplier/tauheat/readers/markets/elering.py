@@ -7,7 +7,7 @@ from typing import Any
 from tauheat.model.series import Series
 from tauheat.readers.markets.columns import read_columns, with_start
 from tauheat.readers.markets.records import Records
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.zones import zone_name
 from tauheat.readers.tables import Table
 
@@ -23,7 +23,7 @@ def knows(table: Table) -> bool:
     return any(map(names_a_column, table.header))
 
 
-def read_table(table: Table, request: Request) -> Series:
+def read_table(table: Table, request: PriceRequest) -> Series:
     """By the Unix time; the date beside it is Estonian time, and repeats an hour in autumn."""
     columns = [
         (at, zone_name(found[1]), _UNIT)
@@ -40,7 +40,7 @@ def knows_json(document: dict[str, Any]) -> bool:
     return "success" in document and isinstance(document.get("data"), dict)
 
 
-def read_json(document: dict[str, Any], request: Request) -> Series:
+def read_json(document: dict[str, Any], request: PriceRequest) -> Series:
     lists = {zone_name(area): entries for area, entries in document["data"].items() if entries}
     zone = request.pick(lists)[0]
     readings = Records(request, lists[zone], f"the prices of {zone}").readings("timestamp", "price")

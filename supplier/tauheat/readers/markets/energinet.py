@@ -10,7 +10,7 @@ import numpy as np
 from tauheat.model.series import Series
 from tauheat.readers.markets.columns import read_columns, with_start
 from tauheat.readers.markets.records import Records
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.zones import zone_name
 from tauheat.readers.tables import Table
 from tauheat.readers.tables.columns import key
@@ -26,7 +26,7 @@ def knows(table: Table) -> bool:
     return bool(_fields(table.header))
 
 
-def read_table(table: Table, request: Request) -> Series:
+def read_table(table: Table, request: PriceRequest) -> Series:
     """It has a row for each area, and the price in euros and in kroner."""
     time, price = _fields(table.header)
     if "pricearea" in (keys := list(map(key, table.header))):
@@ -44,7 +44,7 @@ def knows_json(document: dict[str, Any]) -> bool:
     return records == [] or (isinstance(first, dict) and bool(_fields(list(first))))
 
 
-def read_json(document: dict[str, Any], request: Request) -> Series:
+def read_json(document: dict[str, Any], request: PriceRequest) -> Series:
     entries = Records(request, document["records"], "records").entries
     time, price = _fields(list(entries[0]))
     keep = _in_zone([str(entry.get("PriceArea", "")) for entry in entries], request)
@@ -61,12 +61,12 @@ def _fields(names: list[str]) -> tuple[str, ...]:
     return (time[0], price[0]) if time and price else ()
 
 
-def _in_zone(areas: list[str], request: Request) -> list[bool]:
+def _in_zone(areas: list[str], request: PriceRequest) -> list[bool]:
     zones = {area: zone_name(area) for area in dict.fromkeys(areas)}
     taken = request.pick(zones.values())
     return [zones[area] in taken for area in areas]
 
 
-def _unit(price: str, request: Request) -> str:
+def _unit(price: str, request: PriceRequest) -> str:
     request.note(f"took {price}")
     return f"{key(price)[-3:].upper()}/MWh"

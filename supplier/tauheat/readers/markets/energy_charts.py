@@ -7,7 +7,7 @@ from typing import Any
 from tauheat.model.series import Series
 from tauheat.readers.markets.columns import read_columns
 from tauheat.readers.markets.records import Records
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.units import find_unit
 from tauheat.readers.markets.zones import zone_name
 from tauheat.readers.tables import Table
@@ -25,7 +25,7 @@ def knows(table: Table) -> bool:
     return any(map(_AUCTION.search, table.header))
 
 
-def read_table(table: Table, request: Request) -> Series:
+def read_table(table: Table, request: PriceRequest) -> Series:
     """A chart may also hold power, intraday and CO2 prices, and EXAA's earlier auction."""
     auctions = [at for at, heading in enumerate(table.header) if _AUCTION.search(heading)]
     coupled = [at for at in auctions if "exaa" not in words(table.header[at])]
@@ -43,7 +43,7 @@ def read_table(table: Table, request: Request) -> Series:
     return read_columns(table, request, columns, request.timezone)
 
 
-def _without_stray_offset(times: str, request: Request) -> str:
+def _without_stray_offset(times: str, request: PriceRequest) -> str:
     """The export of 2023 has +03:00 for two hours of 29 September, while its clock runs on."""
     if "+03:00" not in times or not (stray := _STRAY_OFFSET.search(times)):
         return times
@@ -55,7 +55,7 @@ def knows_json(document: dict[str, Any]) -> bool:
     return "unix_seconds" in document
 
 
-def read_json(document: dict[str, Any], request: Request) -> Series:
+def read_json(document: dict[str, Any], request: PriceRequest) -> Series:
     if "price" not in document:
         raise request.error("has no list named price; it is not from the /price endpoint")
     times, prices = document["unix_seconds"] or [], document["price"] or []
@@ -67,7 +67,7 @@ def read_json(document: dict[str, Any], request: Request) -> Series:
     return request.series(readings, request.unit([_or_euros(str(document.get("unit")), request)]))
 
 
-def _or_euros(text: str, request: Request) -> str:
+def _or_euros(text: str, request: PriceRequest) -> str:
     """Older answers say "No Unit" or "EUR/megawatt_hour", and some exports have no units."""
     if find_unit(text):
         return text

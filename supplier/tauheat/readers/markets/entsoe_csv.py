@@ -7,7 +7,7 @@ import numpy as np
 from tauheat.model.series import Series
 from tauheat.readers.markets.auctions import first_auction
 from tauheat.readers.markets.columns import read_columns
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.units import find_unit
 from tauheat.readers.markets.zones import zone_name
 from tauheat.readers.tables import Column, Table
@@ -22,7 +22,7 @@ def knows(table: Table) -> bool:
     return any(key(heading).startswith("mtu") for heading in table.header)
 
 
-def read_table(table: Table, request: Request) -> Series:
+def read_table(table: Table, request: PriceRequest) -> Series:
     """The newest has rows for each area and auction; the older name one zone, or none."""
     found = [at for at, name in enumerate(table.header) if key(name).startswith("dayahead")]
     if not found:
@@ -42,12 +42,12 @@ def read_table(table: Table, request: Request) -> Series:
         sequences = np.array([numbers[cell] for cell in cells])
         keep &= sequences == first_auction(sequences[keep & priced].tolist(), request)
     table = table.only(keep)
-    chosen = Request(request.source, request.timezone, None, request.notes)
+    chosen = PriceRequest(request.source, request.timezone, None, request.notes)
     columns = [(at, "", _unit(table, at, request))]
     return read_columns(table, chosen, columns, CENTRAL_EUROPE, day_first=True)
 
 
-def _unit(table: Table, at: int, request: Request) -> str:
+def _unit(table: Table, at: int, request: PriceRequest) -> str:
     """Under "Currency/MWh", the currency has a column of its own or stands beside each price."""
     column = _CURRENCY.find(table)
     cells = table.columns[at if column is None else column]

@@ -11,7 +11,7 @@ import numpy as np
 from tauheat.model.series import Series
 from tauheat.readers.markets.auctions import first_auction
 from tauheat.readers.markets.records import parse_price
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.xml_stream import elements
 from tauheat.readers.markets.zones import zone_name
 from tauheat.readers.tables.limits import MAX_SLOTS
@@ -39,7 +39,7 @@ class _Period:
         return self.begin_s + self.step_s * len(self.prices)
 
 
-def read_xml(text: str, request: Request) -> Series:
+def read_xml(text: str, request: PriceRequest) -> Series:
     periods = list(_periods(text, request))
     zones = request.pick(period.zone for period in periods)
     periods = [period for period in periods if period.zone in zones]
@@ -56,7 +56,7 @@ def read_xml(text: str, request: Request) -> Series:
     return request.series(readings, request.unit(period.unit for period in periods))
 
 
-def _one_resolution(periods: list[_Period], request: Request) -> list[_Period]:
+def _one_resolution(periods: list[_Period], request: PriceRequest) -> list[_Period]:
     """Where no sequence tells two auctions apart, the coupled one was hourly until October 2025."""
 
     def coupled(period: _Period) -> bool:
@@ -72,7 +72,7 @@ def _one_resolution(periods: list[_Period], request: Request) -> list[_Period]:
     return periods
 
 
-def _periods(text: str, request: Request) -> Iterator[_Period]:
+def _periods(text: str, request: PriceRequest) -> Iterator[_Period]:
     number = slots = 0
     for name, element in elements(text, request, ("TimeSeries", "Reason", "type")):
         if name == "Reason":
@@ -93,7 +93,7 @@ def _periods(text: str, request: Request) -> Iterator[_Period]:
                 yield found
 
 
-def _refuse(reason: str, request: Request) -> None:
+def _refuse(reason: str, request: PriceRequest) -> None:
     if "no matching data" in reason.lower():
         raise request.unpublished()
     raise request.error(f"holds ENTSO-E's refusal and no prices: {reason[:300]!r}")

@@ -16,7 +16,7 @@ from tauheat.model.series import Series, join
 from tauheat.readers.markets.download import Downloader, PassingError
 from tauheat.readers.markets.merging import merge
 from tauheat.readers.markets.reading import parse_market
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.services import SERVICES, TOKEN_VARIABLE, Service
 from tauheat.readers.markets.zones import GERMANY, JOINT, SPLIT_S, zone_name
 from tauheat.readers.tables.decoding import decode
@@ -61,7 +61,7 @@ def fetch_days(
             some = wanted[first : first + service.days_at_once]
             begin_s, end_s = day_span_s(some[0], timezone)[0], day_span_s(some[-1], timezone)[1]
             split_s = min(max(begin_s, SPLIT_S), end_s) if joint else begin_s
-            request = Request(service.name, timezone, zone, coupled_only=True)
+            request = PriceRequest(service.name, timezone, zone, coupled_only=True)
             read = partial(_read_reply, service, request)
             replies = [
                 downloader.get(service.path, SERVICES[source](name).query(*span_s), read)
@@ -79,7 +79,7 @@ def fetch_days(
     return replace(join(parts), notes=())
 
 
-def _read_reply(service: Service, request: Request, status: int, body: bytes) -> Series | None:
+def _read_reply(service: Service, request: PriceRequest, status: int, body: bytes) -> Series | None:
     """None if the service has no prices for the span. ENTSO-E says so with 200 or with 400."""
     if status == service.empty_status or status == 204:
         return None
@@ -102,7 +102,7 @@ def _read_reply(service: Service, request: Request, status: int, body: bytes) ->
     raise kind(f"{service.name} refuses to give {request.zone} (HTTP {status}): {words!r}")
 
 
-def _whole_day(prices: Series | None, day: date, request: Request) -> Series:
+def _whole_day(prices: Series | None, day: date, request: PriceRequest) -> Series:
     with suppress(InputError):
         if prices is not None:
             return prices.day(day, request.timezone)

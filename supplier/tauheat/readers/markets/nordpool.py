@@ -6,7 +6,7 @@ from typing import Any
 from tauheat.model.series import Series
 from tauheat.readers.markets.columns import read_columns
 from tauheat.readers.markets.records import Records
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.zones import SYSTEM, zone_name
 from tauheat.readers.tables import Layout, Table
 from tauheat.readers.tables.columns import key
@@ -25,7 +25,7 @@ def knows(table: Table) -> bool:
     return delivered and any(map(_PRICE.fullmatch, table.header))
 
 
-def read_table(table: Table, request: Request) -> Series:
+def read_table(table: Table, request: PriceRequest) -> Series:
     columns = [
         (at, zone_name(found["zone"] or SYSTEM), f"{found['currency']}/MWh")
         for at, heading in enumerate(table.header)
@@ -40,7 +40,7 @@ def is_old_table(head: str) -> bool:
     return bool(_OLD_TITLE.search(head))
 
 
-def read_old_table(document: Document, request: Request) -> Series:
+def read_old_table(document: Document, request: PriceRequest) -> Series:
     """A column for each area. The download is a web page, whatever its name says."""
     text = document.text
     if text.lstrip().startswith("<"):
@@ -57,7 +57,7 @@ def knows_json(document: dict[str, Any]) -> bool:
     return for_one_area or any(name in document for name in (*_LISTS, "systemPriceEntries"))
 
 
-def choose_areas(documents: list[object], request: Request) -> list[object]:
+def choose_areas(documents: list[object], request: PriceRequest) -> list[object]:
     """The Market Data API answers with a document for each area."""
     areas = [d.get("deliveryArea") if isinstance(d, dict) else None for d in documents]
     zones = {area: zone_name(area) for area in areas if isinstance(area, str)}
@@ -67,7 +67,7 @@ def choose_areas(documents: list[object], request: Request) -> list[object]:
     return [d for d, area in zip(documents, areas, strict=True) if zones.get(str(area)) in taken]
 
 
-def read_json(document: dict[str, Any], request: Request) -> Series:
+def read_json(document: dict[str, Any], request: PriceRequest) -> Series:
     name = next((name for name in _LISTS if name in document), "")
     if not name:
         return _read_one_area(document, request)
@@ -88,7 +88,7 @@ def read_json(document: dict[str, Any], request: Request) -> Series:
     return request.series(records.readings("deliveryStart", prices, "deliveryEnd"), unit)
 
 
-def _read_one_area(document: dict[str, Any], request: Request) -> Series:
+def _read_one_area(document: dict[str, Any], request: PriceRequest) -> Series:
     name, price = (
         ("prices", "price") if "prices" in document else ("systemPriceEntries", "systemPrice")
     )

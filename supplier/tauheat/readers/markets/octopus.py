@@ -7,7 +7,7 @@ import numpy as np
 
 from tauheat.model.series import Series
 from tauheat.readers.markets.records import Records
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.units import PriceUnit
 from tauheat.readers.tables.slots import subdivided
 
@@ -20,7 +20,7 @@ def knows_json(document: dict[str, Any]) -> bool:
     return results == [] or (isinstance(results, list) and "valid_from" in str(results[0]))
 
 
-def read_json(document: dict[str, Any], request: Request) -> Series:
+def read_json(document: dict[str, Any], request: PriceRequest) -> Series:
     records = Records(request, document["results"], "results")
     request.pick(["GB"])
     readings = records.readings("valid_from", "value_inc_vat", "valid_to")

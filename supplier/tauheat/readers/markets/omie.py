@@ -9,26 +9,26 @@ import numpy as np
 
 from tauheat.model.series import Series
 from tauheat.readers.markets.columns import read_columns
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.tables import Table
 from tauheat.readers.tables.table import CELL_BREAK
 
 Row = tuple[int, str, str, str, str]  # its line, the date, the period, and Spain's and Portugal's
 
 _MARKET_TIME = ZoneInfo("Europe/Madrid")  # for Portugal too
-_BEGINS = re.compile(r"\s*(?:MARGINALPDBC(?:PT)?\b|OMI?E[LE]? - Mercado de electricidad)", re.I)
+_BEGINS = re.compile(r"^\W*(?:(MARGINALPDBC)|OMI?E[LE]? - Mercado de electricidad)", re.I | re.M)
 _REPORT_DAY = re.compile(r";;(\d\d/\d\d/\d{4});")
 _PRICE_ROW = re.compile(r"precio marginal en el sistema (espa|portu)", re.IGNORECASE)
 
 
 def knows_text(head: str) -> bool:
-    return bool(_BEGINS.match(head))
+    return bool(_BEGINS.search(head))
 
 
-def read_text(text: str, request: Request) -> Series:
+def read_text(text: str, request: PriceRequest) -> Series:
     """The files of several days may be joined."""
     lines = text.strip().split("\n")
-    is_report = not lines[0].upper().startswith("MARGINAL")
+    is_report = not _BEGINS.findall(text)[0]
     rows = list(_report(lines) if is_report else _marginal(lines, request))
     if not rows:
         raise request.unpublished()
@@ -44,19 +44,23 @@ def read_text(text: str, request: Request) -> Series:
     return read_columns(table, request, zones, _MARKET_TIME, day_first=True)
 
 
-def _marginal(lines: list[str], request: Request) -> Iterator[Row]:
-    if lines[-1].strip("; ") != "*":
-        raise request.error("the closing * is missing; is the file cut off?")
+def _marginal(lines: list[str], request: PriceRequest) -> Iterator[Row]:
+    closed = False
     for number, line in enumerate(lines, 1):
-        cells = [cell.strip() for cell in line.split(";")]
-        if not any(cells) or cells[0].upper().startswith(("*", "MARGINAL")):
+        separator = "[;\t]" if re.search("[;\t]", line) else ","
+        cells = [cell.strip('" ') for cell in re.split(separator, line)]
+        closed = closed or cells[0] == "*"
+        if not re.fullmatch(r"\d{4}", cells[0]):
             continue
         if len(cells) < 6:
             raise request.error(
                 f"row {number} lacks one of year, month, day, period and two prices"
             )
         year, month, day, period, portugal, spain = cells[:6]
+        closed = False
         yield number, f"{year}-{month}-{day}", period, spain, portugal
+    if not closed:
+        raise request.error("the closing * is missing; is the file cut off?")
 
 
 def _report(lines: list[str]) -> Iterator[Row]:

@@ -4,7 +4,7 @@ import re
 
 from tauheat.model.series import Series
 from tauheat.readers.markets.columns import read_columns
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.units import find_unit
 from tauheat.readers.tables import Table
 from tauheat.readers.tables.columns import key, missing
@@ -15,7 +15,7 @@ def names_a_price(heading: str) -> bool:
     return bool(re.search("price|preis|dayahead", key(heading)) or find_unit(heading))
 
 
-def read_table(table: Table, request: Request) -> Series:
+def read_table(table: Table, request: PriceRequest) -> Series:
     texts = [f"{name} {unit}" for name, unit in zip(table.header, table.units, strict=True)]
     found = [(at, unit) for at, text in enumerate(texts) if (unit := find_unit(text))]
     own = [(at, unit) for at, unit in found if key(table.header[at]) == key(unit.name)]

@@ -22,7 +22,7 @@ from tauheat.readers.markets import (
     tibber,
 )
 from tauheat.readers.markets.merging import merge
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.tables.body import NoRowsError
 from tauheat.readers.tables.columns import listed
 from tauheat.readers.tables.decoding import Document, load
@@ -46,10 +46,10 @@ def read_market(path: Path, timezone: ZoneInfo, zone: str | None = None) -> Seri
     `timezone` is for times whose zone neither the file nor its source states. `zone` picks a
     bidding zone; without it, the file's only zone or else Germany is taken.
     """
-    return parse_market(load(path), Request(str(path), timezone, zone))
+    return parse_market(load(path), PriceRequest(str(path), timezone, zone))
 
 
-def parse_market(document: Document, request: Request) -> Series:
+def parse_market(document: Document, request: PriceRequest) -> Series:
     head = document.text[:4000].lstrip()
     if omie.knows_text(head):
         return omie.read_text(document.text, request)
@@ -72,7 +72,7 @@ def parse_market(document: Document, request: Request) -> Series:
     return plain.read_table(table, request)
 
 
-def _read_json(text: str, request: Request) -> Series:
+def _read_json(text: str, request: PriceRequest) -> Series:
     """Some sources answer for one day at a time, so a file may hold many answers."""
     parts = []
     try:
@@ -107,7 +107,7 @@ def _skip_space(text: str, at: int) -> int:
     return space.end() if space else at
 
 
-def _read_answer(document: object, request: Request) -> Series:
+def _read_answer(document: object, request: PriceRequest) -> Series:
     fields = document if isinstance(document, dict) else {}
     for source in (awattar, elering, energinet, energy_charts, nordpool, octopus, tibber):
         if source.knows_json(fields):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.tables.numbers import NO_VALUE
 from tauheat.readers.tables.slots import Readings
 from tauheat.readers.tables.table import quoted
@@ -15,7 +15,7 @@ from tauheat.support.errors import InputError
 
 
 class Records:
-    def __init__(self, request: Request, entries: object, name: str) -> None:
+    def __init__(self, request: PriceRequest, entries: object, name: str) -> None:
         self.request, self.name = request, name
         if not entries:
             raise request.unpublished()

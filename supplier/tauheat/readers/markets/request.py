@@ -16,7 +16,7 @@ from tauheat.support.errors import InputError, NotPublishedError
 
 
 @dataclass(frozen=True)
-class Request:
+class PriceRequest:
     source: str
     timezone: ZoneInfo
     zone: str | None

@@ -4,7 +4,7 @@ import re
 
 from tauheat.model.series import Series
 from tauheat.readers.markets.columns import read_columns
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.zones import eic_code, zone_name
 from tauheat.readers.tables import Table
 from tauheat.readers.tables.columns import key
@@ -23,7 +23,7 @@ def knows(table: Table) -> bool:
     return zoned and bool(_TIMES & set(map(key, table.header)))
 
 
-def read_table(table: Table, request: Request) -> Series:
+def read_table(table: Table, request: PriceRequest) -> Series:
     """Times are German ones for every zone. The end column is unreliable, and not read."""
     return read_columns(table, request, _columns(table), CENTRAL_EUROPE)
 

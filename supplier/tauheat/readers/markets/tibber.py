@@ -5,7 +5,7 @@ from typing import Any
 
 from tauheat.model.series import Series
 from tauheat.readers.markets.records import Records
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.tables.table import quoted
 
 _FIGURES = {"total": "the retail price with tax", "energy": "the price without tax"}
@@ -15,7 +15,7 @@ def knows_json(document: dict[str, Any]) -> bool:
     return "viewer" in _body(document) or "errors" in document
 
 
-def read_json(document: dict[str, Any], request: Request) -> Series:
+def read_json(document: dict[str, Any], request: PriceRequest) -> Series:
     viewer = _body(document).get("viewer")
     if not isinstance(viewer, dict):
         raise request.error(f"holds an error and no prices: {quoted(document.get('errors'))}")
@@ -35,7 +35,7 @@ def _body(document: dict[str, Any]) -> dict[str, Any]:
     return data if isinstance(data, dict) else document
 
 
-def _chosen_home(viewer: dict[str, Any], request: Request) -> list[dict[str, Any]]:
+def _chosen_home(viewer: dict[str, Any], request: PriceRequest) -> list[dict[str, Any]]:
     """Homes with different prices are told apart like zones: by nickname, or by number."""
     homes = viewer.get("homes")
     offered: dict[str, list[dict[str, Any]]] = {}

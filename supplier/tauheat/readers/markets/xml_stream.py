@@ -5,14 +5,16 @@ from collections.abc import Collection, Iterator
 from typing import cast
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
-from tauheat.readers.markets.request import Request
+from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.tables.table import quoted
 
 _BLOCK = 1 << 16
 _ROOTS = ("Publication_MarketDocument", "Acknowledgement_MarketDocument")
 
 
-def elements(text: str, request: Request, names: Collection[str]) -> Iterator[tuple[str, Element]]:
+def elements(
+    text: str, request: PriceRequest, names: Collection[str]
+) -> Iterator[tuple[str, Element]]:
     """The root's children with these names, without namespaces. Documents may follow each other."""
     first = re.search(r"<(?![?!])(?:\w+:)?([\w.-]+)", re.sub(r"(?s)<!--.*?-->", "", text[:_BLOCK]))
     if not first or first[1] not in _ROOTS:

@@ -41,7 +41,7 @@ def instants_s(records: Records, export: Export, stamps: Stamps) -> FloatArray:
     if export.numbered:
         index = seconds_of(records["stamp"]) - export.first_period
         days = days_of(records, export, stamps)
-        times_s = period_starts_s(days, index, export.period_s, export.zone)
+        times_s = period_starts_s(days, index, export.step_s, export.zone)
         if (past := np.isnan(times_s) & has_load).any():
             raise export.error(
                 records["row"][past.argmax()],
@@ -73,7 +73,7 @@ def _local_s(wall_s: IntArray, zone: tzinfo, role: str, has_load: NDArray[np.boo
     """At a change, some exports give an end by the new clock and others by the old one."""
     times_s: FloatArray = wall_s - local_offsets_s(wall_s.astype(float), zone)
     if role == "end" and (faults := _faults(times_s, has_load)):
-        by_old_clock_s: FloatArray = wall_s - local_offsets_s(wall_s - 60.0, zone)
+        by_old_clock_s: FloatArray = wall_s - local_offsets_s(wall_s.astype(float) - 60, zone)
         if _faults(by_old_clock_s, has_load) < faults:
             return by_old_clock_s
         return np.where(np.isnan(times_s), by_old_clock_s, times_s)  # some give it by both

@@ -32,6 +32,10 @@ def settle(export: Export, intake: Intake) -> None:
     stamps = np.concatenate([records["stamp"] for records in probes.values()])
     export.has_offsets = not np.isnan(offsets_s(stamps)).any()
     walls_s = [wall_clock_s(records, export, intake.stamps) for records in probes.values()]
+    steps_s: IntArray = np.concatenate(
+        [np.diff(np.sort((wall_s + 30) // 60 * 60)) for wall_s in walls_s]
+    )
+    export.step_s = commonest(steps_s[steps_s > 0])[0] if steps_s.any() else 0
     for channel in export.channels:
         channel.unit = intake.options.unit or channel.label.unit or export.titled_unit
     votes = [
@@ -45,7 +49,7 @@ def settle(export: Export, intake: Intake) -> None:
         raise InputError(f"{export.source}: a running total is energy; give --unit kWh or Wh")
     if export.numbered:
         export.first_period = min(1, int(seconds_of(stamps).min()))
-        export.period_s = period_s(int(seconds_of(stamps).max()))
+        export.step_s = period_s(int(seconds_of(stamps).max()))
     elif export.role != "start" and (seconds_of(stamps) % 900 >= 840).all():
         export.role, export.why, export.last_minute = "end", "since each is its last minute", True
     elif not export.role:
@@ -115,11 +119,9 @@ def _role(export: Export, stamps: IntArray, wall_s: IntArray, intake: Intake) ->
         return "end", "since 24:00 occurs"
     if any(map(terms.RUNNING_TOTAL, export.left_out)) and terms.READ_OFF(export.time_text):
         return "end", "since the register is read off at them"
-    times_s = np.unique((wall_s + 30) // 60 * 60)
-    if len(times_s) < 2:
+    if not (step_s := export.step_s):
         return "start", UNKNOWN
-    step_s = commonest(np.diff(times_s))[0]
-    frames = [times_s[[0, -1]]]
+    frames = [(np.array([wall_s.min(), wall_s.max()]) + 30) // 60 * 60]
     if export.has_offsets:  # the day may be a local one, written in UTC
         utc_s = (wall_s - offsets_s(stamps))[[wall_s.argmin(), wall_s.argmax()]]
         local = [datetime.fromtimestamp(time_s, intake.timezone) for time_s in utc_s]

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -13,16 +14,18 @@ from defusedxml.ElementTree import fromstring
 from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.cells import TIMES, Kind, kind_of
 from tauheat.readers.meters.stamps import duration_minutes
+from tauheat.readers.tables.numbers import unambiguous
 from tauheat.readers.tables.web_page import page_rows
 from tauheat.support.errors import InputError
 
 Record = dict[str, str]
 
+_CODES = {("business type", "A01"): "production"}  # of the Common Information Model
 _POSITIONS = ("position", "sequence", "pos")
 
 
 def json_rows(text: str, source: str) -> Iterator[list[str]]:
-    decoder, documents, at = json.JSONDecoder(parse_int=str, parse_float=_decimal), [], 0
+    decoder, documents, at = json.JSONDecoder(parse_int=str, parse_float=unambiguous), [], 0
     try:
         while begins := re.compile(r"\S").search(text, at):  # there may be one on each line
             document, at = decoder.raw_decode(text, begins.start())
@@ -44,15 +47,10 @@ def markup_rows(text: str, source: str) -> Iterator[list[str]]:
         raise InputError(f"{source}: the XML is broken or cut off ({error})") from error
 
 
-def _decimal(text: str) -> str:
-    """A fourth decimal keeps 1.125 from looking like a thousand."""
-    return text + "0" if text[-4:-3] == "." and "e" not in text.lower() else text
-
-
 def _fields(element: Element) -> Any:
     """An element as JSON would have it."""
     children: dict[str, list[Any]] = {name: [value] for name, value in element.attrib.items()}
-    text = _decimal((element.text or "").strip())
+    text = unambiguous((element.text or "").strip())
     if not len(element):
         return {"": text, **element.attrib} if children else text
     for child in element:
@@ -78,16 +76,21 @@ def _records(node: object, path: str, above: Record) -> Iterator[Record]:
 def _flatten(node: dict[str, Any], path: str, own: Record, lists: list[tuple[str, object]]) -> None:
     for name, value in node.items():
         if isinstance(value, dict):
-            _flatten(value, name, own, lists)
+            _flatten(value, f"{path} {name}" if _is_telling(path) else name, own, lists)
         elif not isinstance(value, list):
             own[f"{path} {name}".strip()] = "" if value is None else str(value)
         elif value and isinstance(value[0], dict):
             lists.append((name, value))
 
 
+def _is_telling(name: str) -> bool:
+    """Whether an object's name also says something about the fields deep inside it."""
+    return terms.METERING_POINT(name) or terms.ENVELOPE(name)
+
+
 def _timed(own: Record, above: Record) -> Record:
     """The market's own documents give a period's start and resolution, and number the readings."""
-    kept = {name: cell for name, cell in above.items() if _describes(name, cell)}
+    kept = _described(tuple(above.items()))
     position = next((n for n in own if n.lower().endswith(_POSITIONS) and own[n].isdigit()), None)
     starts = [c for n, c in above.items() if terms.START(n) and kind_of(c) is Kind.DATE_TIME]
     steps = [cell for name, cell in above.items() if terms.RESOLUTION(name)]
@@ -100,15 +103,27 @@ def _timed(own: Record, above: Record) -> Record:
         start = begin + timedelta(minutes=minutes * (int(own.pop(position)) - 1))
         return {"start": start.isoformat(), "resolution": f"{minutes} min"} | kept | own
     if not any(kind_of(cell) in (Kind.DATE, Kind.DATE_TIME) for cell in own.values()):
-        kept |= {name: cell for name, cell in above.items() if kind_of(cell) is Kind.DATE}
+        kept = kept | {name: cell for name, cell in above.items() if kind_of(cell) is Kind.DATE}
     return kept | own
 
 
-def _describes(name: str, cell: str) -> bool:
+@lru_cache(maxsize=16)
+def _described(fields: tuple[tuple[str, str], ...]) -> Record:
     """Of the fields around a list, those that say whose readings these are, and of what."""
-    telling = terms.METERING_POINT, terms.METER, terms.UNIT, terms.REGISTER
-    is_id = terms.plain(name).endswith((" id", "rid"))
-    return kind_of(cell) not in TIMES and (is_id or any(term(name) for term in telling))
+    kept, ids, points = {}, [], []
+    for name, cell in fields:
+        plain = terms.plain(name)
+        if kind_of(cell) in TIMES or terms.ENVELOPE(name) or not cell:
+            continue
+        if terms.METERING_POINT(name):
+            points.append(cell)
+            kept |= {"direction": "production"} if terms.FEED_IN(name) else {}
+        elif plain.endswith((" id", "rid", "serial number")):
+            ids.append(cell)
+        elif terms.UNIT(name) or terms.REGISTER(name):
+            kept[name] = _CODES.get((" ".join(plain.split()[-2:]), cell), cell)
+    meters = points[:1] or ids[-1:]
+    return kept | {"meter id": meters[0]} if meters else kept
 
 
 def _table(records: list[Record], source: str) -> Iterator[list[str]]:

@@ -27,7 +27,7 @@ class Export:
     has_offsets: bool = False
     last_minute: bool = False  # an interval is stamped 00:14 or 00:59, just before its end
     first_period: int = 1
-    period_s: int = 3600
+    step_s: int = 0  # the usual time between readings; 0 if nothing shows it
     running_total: bool = False
     channels: list["Channel"] = field(default_factory=list)
 

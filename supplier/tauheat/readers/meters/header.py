@@ -8,7 +8,8 @@ from itertools import chain, groupby, pairwise
 
 from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, is_data_row, kind_of, usual_kind
-from tauheat.readers.meters.sheets import Block, Sheet
+from tauheat.readers.meters.labels import find_unit
+from tauheat.readers.meters.sheets import RowBlock, Sheet
 from tauheat.readers.tables.body import Rows
 from tauheat.readers.tables.columns import key, listed
 from tauheat.readers.tables.limits import MAX_NAME_LENGTH
@@ -25,7 +26,7 @@ class Headed:
     source: str
     names: dict[int, str]  # by column; a row of units is part of the name
     titles: Rows
-    sample: Block
+    sample: RowBlock
     separator: str
 
     def distinct(self, at: int) -> list[str]:
@@ -78,7 +79,7 @@ class Headed:
         ]
 
 
-def read_header(sheet: Sheet) -> tuple[Headed, Iterator[Block]]:
+def read_header(sheet: Sheet) -> tuple[Headed, Iterator[RowBlock]]:
     """The header, and all blocks below it."""
     sheet = _with_whole_dates(sheet)
     rows = [[cell.strip() for cell in row] for row in sheet.head]
@@ -94,7 +95,7 @@ def read_header(sheet: Sheet) -> tuple[Headed, Iterator[Block]]:
     width = 0 if at < 0 else _filled_width(rows[at]) if sheet.separator == "," else len(rows[at])
     if at < 0 or not sheet.separator:
         width = max(width, *map(_filled_width, rows[first:]))
-    headings = [rows[at], *below] if at >= 0 else []
+    headings = [rows[at], *below] if at >= 0 else [_implied_header(rows[first])]
     names = {
         column: " ".join(" ".join(_cell(row, column) for row in headings).split())[:MAX_NAME_LENGTH]
         for column in range(width)
@@ -122,7 +123,7 @@ def _joined(sheet: Sheet, top: int, parts: list[int]) -> Sheet:
     def whole(cells: Sequence[str]) -> str:
         return "-".join(map(str.strip, cells))
 
-    def blocks(skipped: int, width: int) -> Iterator[Block]:
+    def blocks(skipped: int, width: int) -> Iterator[RowBlock]:
         for block in sheet.blocks(skipped, width):
             dates = zip(*(block.columns[at] for at in parts), strict=True)
             block.columns[parts[2]] = list(map(whole, dates))
@@ -133,6 +134,12 @@ def _joined(sheet: Sheet, top: int, parts: list[int]) -> Sheet:
         if len(row) > max(parts):
             row[parts[2]] = whole([row[at] for at in parts])
     return replace(sheet, head=head, blocks=blocks)
+
+
+def _implied_header(row: list[str]) -> list[str]:
+    """Spain's distributors send suppliers the files F5D and P5D, which have none."""
+    spanish = len(row) > 3 and re.fullmatch(r"ES\d{16}\w+", row[0]) and row[2] in ("0", "1")
+    return ["CUPS", "end", "summer time", "AE (Wh)", "AS (Wh)"] if spanish else []
 
 
 def _body(rows: Rows, is_data: list[bool], source: str) -> int:
@@ -169,6 +176,9 @@ def _header_row(rows: Rows, is_data: list[bool], body: int) -> int:
     ]
     if wordy and named and any(is_data[named[0] : wordy[0]]) and _only_words(rows[wordy[0]]):
         named = []  # that row heads a small table of facts about the export
+    measuring = [at for at in above[:3] if rows[at][0] and sum(map(_is_heading, rows[at][:40])) > 2]
+    if measuring and named and named[0] < measuring[0]:
+        return measuring[0]  # each column has a stack of facts above its heading
     found = named or wordy
     return rows.index(rows[found[0]]) if found else -1
 
@@ -176,6 +186,11 @@ def _header_row(rows: Rows, is_data: list[bool], body: int) -> int:
 def _names_a_time(row: list[str]) -> bool:
     filled = list(filter(None, row))
     return len(filled) > 1 and not re.match("#", row[0]) and any(map(terms.TIME, filled[:40]))
+
+
+def _is_heading(cell: str) -> bool:
+    """Whether it names a quantity with its unit, and is not a unit alone."""
+    return len(cell.split()) > 1 and bool(find_unit(cell))
 
 
 def _only_words(row: list[str]) -> bool:

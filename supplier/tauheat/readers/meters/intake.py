@@ -8,14 +8,15 @@ from zoneinfo import ZoneInfo
 
 from tauheat.model.days import find_timezone
 from tauheat.readers.meters import vocabulary as terms
+from tauheat.readers.meters.cells import is_data_row
 from tauheat.readers.meters.exports import Export
 from tauheat.readers.meters.header import Headed, read_header
 from tauheat.readers.meters.labels import Rank, find_unit, read_label
 from tauheat.readers.meters.layout import MeterLayout, find_layout, titled
 from tauheat.readers.meters.notes import Notes
 from tauheat.readers.meters.options import MeterOptions
-from tauheat.readers.meters.scanning import Scanner
-from tauheat.readers.meters.sheets import Block, Sheet
+from tauheat.readers.meters.scanning import RowScanner
+from tauheat.readers.meters.sheets import RowBlock, Sheet
 from tauheat.readers.meters.spool import Spool
 from tauheat.readers.meters.stamps import Stamps
 from tauheat.readers.meters.time_columns import heading
@@ -24,6 +25,7 @@ from tauheat.readers.tables.table import quoted
 from tauheat.readers.tables.times import TimeError, date_order
 from tauheat.support.errors import InputError
 
+_FEWEST_ROWS = 23  # the hours of the shortest day
 _DIRECTION = terms.Terms("richtung richting direction grandeur_metier obis kennzahl kierunek")
 
 
@@ -37,7 +39,7 @@ class Intake:
         """Of a workbook: the first sheet with readings, and the others that have its header."""
         exports: list[Export] = []
         errors, header, passed = [], None, []
-        for sheet in sheets:
+        for sheet in sorted(sheets, key=_is_short) if sheets[1:] else sheets:
             try:
                 table, blocks = read_header(sheet)
                 layouts = self._layouts(table)
@@ -71,7 +73,7 @@ class Intake:
         self,
         sheet: Sheet,
         layouts: list[tuple[Headed, MeterLayout]],
-        blocks: Iterator[Block],
+        blocks: Iterator[RowBlock],
         one_of_many: bool,
     ) -> list[Export]:
         number, scanners = next(self._numbers), []
@@ -80,7 +82,9 @@ class Intake:
             table = replace(table, source=source) if one_of_many else table
             layout = _directed(layout, [sheet.name, *titled(table, _DIRECTION)])
             export = self._export(table, layout, number)
-            scanners.append(Scanner(table, layout, export, self.options, self.stamps, self._keys))
+            scanners.append(
+                RowScanner(table, layout, export, self.options, self.stamps, self._keys)
+            )
         for block in blocks:
             for scanner in scanners:
                 scanner.scan(block, self.spool)
@@ -119,7 +123,7 @@ class Intake:
             left_out=layout.left_out,
         )
 
-    def _month_first(self, scanner: Scanner) -> bool:
+    def _month_first(self, scanner: RowScanner) -> bool:
         """By the option, by the dates themselves, or else by the file's language."""
         export, stamps = scanner.export, self.stamps
         rows = {stamps.date_texts[at]: row for at, row in scanner.first_rows.items() if at >= 0}
@@ -144,6 +148,11 @@ class Intake:
 
 
 _EUROPEAN = terms.Terms("mpan mprn mpr ean prm heure valeur puissance consommation")
+
+
+def _is_short(sheet: Sheet) -> bool:
+    """A summary may stand before the readings."""
+    return sum(map(is_data_row, sheet.head)) < _FEWEST_ROWS
 
 
 def _directed(layout: MeterLayout, titles: list[str]) -> MeterLayout:

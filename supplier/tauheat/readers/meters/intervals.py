@@ -1,7 +1,7 @@
-"""One meter's readings as intervals: each once, and running totals as differences."""
+"""One meter's readings as intervals: in kW, and each once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
@@ -20,11 +20,7 @@ from tauheat.readers.tables.slots import commonest, slot_lengths_s
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.errors import InputError
 
-_QUARTER_S = 900
-
-
-class LongIntervalsError(InputError):
-    """A table has only days or months."""
+_FEWEST_READINGS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +54,7 @@ def read_channels(channels: list[Channel], intake: Intake, notes: Notes) -> dict
     grid_s = grid_s[np.diff(grid_s, prepend=0) != 0]  # many times quicker than np.unique
     if not len(grid_s):
         return {}
-    steps_s = slot_lengths_s(grid_s, zone) if len(grid_s) > 1 else np.zeros(1, np.int64)
-    if export.numbered:
-        steps_s[:] = export.period_s
-    elif export.role == "end":
-        steps_s = np.append(steps_s[0], steps_s[:-1])
+    steps_s = _steps_s(grid_s, export, zone)
     found = {}
     for part, (records, exact_s, values, power) in parts.items():
         order = np.flatnonzero(~np.isnan(values))
@@ -82,8 +74,16 @@ def read_channels(channels: list[Channel], intake: Intake, notes: Notes) -> dict
         order = order[np.lexsort((estimated[order], length_s[order], start_s[order]))]
         intervals = Intervals(start_s, length_s, values, estimated)[order]
         _check(intervals, records[order], exact_s[order], export, zone)
-        found[part] = intervals
+        found |= {part: intervals} if len(intervals) else {}
     return found
+
+
+def _steps_s(grid_s: IntArray, export: Export, zone: ZoneInfo) -> IntArray:
+    """A meter with too few readings to show a step of its own has that of its table."""
+    if export.numbered or len(grid_s) < _FEWEST_READINGS:
+        return np.full(len(grid_s), export.step_s)
+    steps_s = slot_lengths_s(grid_s, zone)
+    return np.append(steps_s[0], steps_s[:-1]) if export.role == "end" else steps_s
 
 
 def _part(channel: Channel) -> str:
@@ -131,15 +131,15 @@ def _short(order: IntArray, length_s: IntArray, export: Export, notes: Notes) ->
     if not length_s.all():
         raise InputError(f"{export.source}: one value alone does not show how long a slot is")
     short = length_s[order] <= LONGEST_SLOT_S
-    if not short.any():
-        raise _too_long(export.source, length_s.min())
+    if not short.any() and not 0 < export.step_s <= LONGEST_SLOT_S:
+        raise too_long(export.source, length_s.min())
     text = f"values for more than {LONGEST_SLOT_S // 3600} hours, left out:"
     notes.count(export.source, text, np.count_nonzero(~short))
     return order[short]
 
 
-def _too_long(source: str, length_s: int) -> InputError:
-    return LongIntervalsError(
+def too_long(source: str, length_s: int) -> InputError:
+    return InputError(
         f"{source}: the rows are {length_s / 3600:g} hours apart, and a slot has at most "
         f"{LONGEST_SLOT_S // 3600}; export hours or quarter-hours"
     )
@@ -191,38 +191,3 @@ def each_once(parts: list[Intervals], source: str, notes: Notes) -> Intervals:
         both = both[first]
         both = both[np.append(np.diff(both.start_s) >= both.length_s[:-1], True)]
     return both
-
-
-def differences(totals: Intervals, source: str, zone: ZoneInfo, notes: Notes) -> Intervals:
-    """The mean power between the readings of a running total."""
-    rises = np.diff(totals.values[totals.values > 0])
-    if (rises > 0).any():  # a register that is far from zero reads 0 when it was not read
-        floor = np.min(totals.values[totals.values > 0])
-        totals = totals[(totals.values > 0) | (floor < 100 * np.median(rises[rises > 0]))]
-    if len(totals) < 2:
-        return totals[np.zeros(0, np.int64)]
-    steps_s, kwh = np.diff(totals.start_s), np.diff(totals.values)
-    regular = steps_s == slot_lengths_s(totals.start_s, zone)[:-1]
-    if regular.mean() < 0.5 and (kwh >= 0).all() and np.median(steps_s) <= 3600:
-        notes.add(source, "the readings come at uneven times; interpolated them to quarter-hours")
-        return differences(_on_quarter_hours(totals), source, zone, notes)
-    if steps_s.min() > LONGEST_SLOT_S:
-        raise _too_long(source, steps_s.min())
-    regular &= steps_s <= LONGEST_SLOT_S
-    # After a fall, a return to the old level is the end of a fault and no consumption.
-    returns = np.append(False, kwh[:-1] < 0) & (totals.values[1:] >= np.roll(totals.values, 1)[:-1])
-    notes.count(source, "falls of a running total, left out as gaps:", np.count_nonzero(kwh < 0))
-    text = "gaps in a running total, whose energy is left out since its timing is unknown:"
-    notes.count(source, text, np.count_nonzero(~regular))
-    estimated = totals.estimated[1:] | totals.estimated[:-1]
-    power = Intervals(totals.start_s[:-1], steps_s, kwh * 3600 / steps_s, estimated)
-    return power[regular & (kwh >= 0) & ~returns]
-
-
-def _on_quarter_hours(totals: Intervals) -> Intervals:
-    first_s = -(-totals.start_s[0] // _QUARTER_S) * _QUARTER_S
-    times_s = np.arange(first_s, totals.start_s[-1] + 1, _QUARTER_S)
-    after = np.searchsorted(totals.start_s, times_s)
-    near = totals.start_s[after] - totals.start_s[(after - 1).clip(0)] <= 3600
-    values = np.interp(times_s, totals.start_s, totals.values)
-    return replace(totals[after], start_s=times_s, values=values)[near]

@@ -80,6 +80,9 @@ def is_power(unit: str) -> bool:
 
 def _rank(text: str, unit: str, obis: str) -> Rank:
     signed = _SIGNED.search(text)
+    bare = re.sub(r"\([^()]* [^()]* [^()]*\)", "", text)
+    if terms.CONSUMPTION(bare):  # a remark in brackets may speak of anything
+        text = bare
     sign = signed and (signed[1] or signed[2])
     reactive = terms.REACTIVE(text) and not (unit and "/" in text)  # "kWh/kvarh" heads both
     if reactive or obis > "2" or terms.NO_ELECTRICITY(text) or terms.NO_QUANTITY(text):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, kind_of
@@ -16,6 +17,7 @@ _POINT = re.compile(
     r"\b(?:(?:AT|DE|CH)\d[0-9A-Z]{30}|(?:ES|PT)\d{16}[A-Z]{2}|IT\d{3}E\d{8}|\d{18}(?!\d))"
 )
 _STAND_IN = "from the grid"  # a part of its own, which counts only where the whole has no value
+_PLAIN_NAME = re.compile("(?:power|load|leistung|last|energy|consumption|verbrauch)(?:[km]?wh?)?")
 _OWN_NAMES = {False: "powerkw", True: "targetkw"}
 
 
@@ -117,6 +119,8 @@ def _meter_column(table: Headed, times: TimeColumns, free: list[int]) -> int | N
         row_number = len(cells) > max(1, 0.9 * len(stamps)) and not repeated
         if measures or decimals or row_number or terms.UNIT(name):
             return False
+        if table.kinds[at] in NUMBERS and not repeated and _is_one_of_many(table, at):
+            return False
         return _filled(table, at) and len(free) > 1
 
     possible = list(filter(identifies, free))
@@ -124,8 +128,7 @@ def _meter_column(table: Headed, times: TimeColumns, free: list[int]) -> int | N
         for at in possible:
             name = table.names[at]
             says_more = terms.CONSUMPTION(name) or terms.REGISTER(name) or terms.POWER(name)
-            counts = table.kinds[at] is Kind.NUMBER and len(table.distinct(at)) > 3 and not repeated
-            if term(name) and (term is terms.METERING_POINT or not (says_more or counts)):
+            if term(name) and (term is terms.METERING_POINT or not says_more):
                 return at
     for at in possible:
         cells = table.distinct(at)
@@ -137,6 +140,14 @@ def _meter_column(table: Headed, times: TimeColumns, free: list[int]) -> int | N
         if repeated and coded and unnamed and unique and len(cells) <= 2 * len(stamps) / moments:
             return at
     return None
+
+
+def _is_one_of_many(table: Headed, at: int) -> bool:
+    """Whether a column such as "meter 1" holds that meter's values, and not a meter's number."""
+    changes = sum(1 for _ in groupby(table.sample.columns[at]))
+    stem = re.sub(r"\d+", "", table.names[at])
+    fellows = [name for name in table.names.values() if re.sub(r"\d+", "", name) == stem]
+    return changes > min(3, len(table.distinct(at))) or len(fellows) > 1
 
 
 def _is_register(table: Headed, at: int) -> bool:
@@ -229,17 +240,18 @@ def _with_meters(table: Headed, labels: dict[int, Label], named: bool) -> list[V
     meters = {at: find_point(" ".join(_above(table, at))) or titled_name for at in labels}
     kinds = {(meters[at], label.part, label.preference) for at, label in labels.items()}
     if len(kinds) < len(labels):
-        sums = [at for at, label in labels.items() if terms.SUM(label.text)]
-        if len(sums) == 1 and not named:
-            return [ValueColumn(sums[0], labels[sums[0]], meters[sums[0]])]
         meanings = {_meaning(label) for label in labels.values()}
-        if len(meanings) > 1 and not named:
-            raise table.error(
-                f"{listed(table.name(at) for at in labels)} may each be the load; choose with "
-                "--value-column, which may be repeated to sum several"
-            )
+        sums = [at for at, label in labels.items() if terms.SUM(label.text)]
+        plain = [at for at, label in labels.items() if _PLAIN_NAME.fullmatch(key(label.text))]
+        if len(best := sums or plain * (len(meanings) > 1)) == 1 and not named:
+            return [ValueColumn(best[0], labels[best[0]], meters[best[0]])]
         names = [table.name(at) for at in labels]
         apart = len(set(names)) == len(names)
+        if (len(meanings) > 1 or not apart) and not named:
+            raise table.error(
+                f"{listed(names, 6)} may each be the load; choose with "
+                "--value-column, which may be repeated to sum several"
+            )
         meters = {at: table.name(at) if apart else f"column {at + 1}" for at in labels}
     return [ValueColumn(at, label, meters[at]) for at, label in labels.items()]
 

@@ -9,13 +9,12 @@ from tauheat.readers.meters.exports import Channel
 from tauheat.readers.meters.intake import Intake
 from tauheat.readers.meters.intervals import (
     Intervals,
-    LongIntervalsError,
-    differences,
     each_once,
     read_channels,
 )
 from tauheat.readers.meters.notes import Notes
 from tauheat.readers.meters.summing import RunningSum
+from tauheat.readers.meters.totals import differences
 from tauheat.support.errors import InputError
 
 
@@ -25,13 +24,10 @@ def meter_load(
     """Power in kW. The channels are in the order of their tables; `fail` hears of a bad one."""
     source = channels[-1].export.source
     pieces: dict[tuple[str, bool], list[Intervals]] = {}
-    too_long = None
     for export, group in groupby(channels, lambda channel: channel.export):
         try:
             for part, intervals in read_channels(list(group), intake, notes).items():
                 pieces.setdefault((part, export.running_total), []).append(intervals)
-        except LongIntervalsError as error:
-            too_long = error
         except InputError as error:
             fail(error)
     parts: dict[str, list[Intervals]] = {}
@@ -41,15 +37,11 @@ def meter_load(
         try:
             if running_total:
                 intervals = differences(intervals, source, intake.timezone, notes)
-        except LongIntervalsError as error:
-            too_long = error
+        except InputError as error:
+            fail(error)
             continue
         if len(intervals):
             parts.setdefault(part, []).append(intervals)
-    if too_long and parts:
-        notes.add(source, "left out the meter's values for whole days")
-    elif too_long:
-        fail(too_long)
     return _whole(parts, source) if parts else None
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from tauheat.readers.tables.numbers import unambiguous
 from tauheat.support.errors import InputError
 
 _SEGMENT_END, _ELEMENT_END, _COMPONENT_END = (re.compile(rf"(?<!\?)\{c}") for c in "'+:")
@@ -29,7 +30,7 @@ def rows(texts: Iterator[str], source: str) -> Iterator[list[str]]:
         elif tag == "DTM" and quantity and first[0] in ("163", "164"):
             times[first[0]] = _time(first[1])
             if len(times) == 2:
-                status, value, unit = quantity[:3]
+                status, value, unit = quantity[0], unambiguous(quantity[1]), quantity[2]
                 span = times["163"], times["164"]
                 yield [
                     point,

@@ -1,6 +1,7 @@
 """What was taken and what was left out, said once however many files it holds for."""
 
 from collections import Counter
+from typing import SupportsInt
 
 
 class Notes:
@@ -11,9 +12,9 @@ class Notes:
     def add(self, source: str, text: str) -> None:
         self._sources.setdefault(text, {})[source] = None
 
-    def count(self, source: str, text: str, number: int) -> None:
+    def count(self, source: str, text: str, number: SupportsInt) -> None:
         """`text` ends with a colon, and the sum of the numbers follows it."""
-        if number:
+        if int(number):
             self.add(source, text)
             self._counts[text] += int(number)
 

@@ -23,6 +23,7 @@ from tauheat.readers.meters.options import MeterOptions
 from tauheat.readers.meters.summing import RunningSum
 from tauheat.readers.meters.values import MOST_KW
 from tauheat.readers.tables import csv_text
+from tauheat.readers.tables.limits import LONGEST_SLOT_S
 from tauheat.readers.tables.slots import Readings, to_series
 from tauheat.support.arrays import IntArray
 from tauheat.support.errors import InputError
@@ -160,11 +161,19 @@ def _read_files(
                 tables = [export for export in tables if export.channels]
                 for export in tables:
                     conventions.settle(export, intake)
-                exports += tables
+                exports += _without_whole_days(tables, intake.notes)
         except InputError as error:
             fail(error)
         report_bytes(_size(file))
     return exports
+
+
+def _without_whole_days(tables: list[Export], notes: Notes) -> list[Export]:
+    """A file may have a table of days beside that of its quarter-hours."""
+    short = [export for export in tables if 0 < export.step_s <= LONGEST_SLOT_S]
+    if short and len(short) < len(tables):
+        notes.add(short[0].source, "left out a second table, of values for whole days")
+    return short or tables
 
 
 def _size(file: Path) -> int:

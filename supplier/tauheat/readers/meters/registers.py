@@ -73,7 +73,7 @@ def describe(export: Export, notes: Notes) -> None:
     """What was taken for the time, the value, the unit and the meter, with the option for each."""
     zone = "with their own offsets" if export.has_offsets else f"in {export.zone} (--file-timezone)"
     if export.numbered:
-        minutes = export.period_s // 60
+        minutes = export.step_s // 60
         time = f"periods of {minutes} minutes, number {export.first_period} from midnight"
     elif export.running_total:
         time = "the moments of the readings"

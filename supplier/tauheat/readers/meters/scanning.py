@@ -15,7 +15,7 @@ from tauheat.readers.meters.header import Headed
 from tauheat.readers.meters.labels import Label, Rank, find_obis, read_label
 from tauheat.readers.meters.layout import MeterLayout, find_point
 from tauheat.readers.meters.options import MeterOptions
-from tauheat.readers.meters.sheets import Block
+from tauheat.readers.meters.sheets import RowBlock
 from tauheat.readers.meters.spool import RECORD, Spool
 from tauheat.readers.meters.stamps import (
     UNREADABLE,
@@ -33,7 +33,7 @@ from tauheat.support.arrays import IntArray
 _LONGEST_MINUTES = 60_000  # that a record can hold
 
 
-class Scanner:
+class RowScanner:
     """Takes a table's blocks in turn, and adds a channel to the export for each series it meets."""
 
     def __init__(
@@ -57,7 +57,7 @@ class Scanner:
         self._section = "", ""  # the meter and the register that a title between the rows named
         self._carried: dict[int, str] = {}
 
-    def scan(self, block: Block, spool: Spool) -> None:
+    def scan(self, block: RowBlock, spool: Spool) -> None:
         block = self._filled_down(block)
         for at, wanted in self.layout.where.items():
             cells = block.columns[at]
@@ -79,10 +79,15 @@ class Scanner:
         self._first_channels.clear()
 
     def _scan_rows(
-        self, block: Block, stamps: IntArray, readable: NDArray[np.bool_], rows: slice, spool: Spool
+        self,
+        block: RowBlock,
+        stamps: IntArray,
+        readable: NDArray[np.bool_],
+        rows: slice,
+        spool: Spool,
     ) -> None:
         if rows != slice(0, None):
-            block = Block([column[rows] for column in block.columns], block.row_numbers[rows])
+            block = RowBlock([column[rows] for column in block.columns], block.row_numbers[rows])
         block, stamps = _only(block, readable[rows]), stamps[rows][readable[rows]]
         if not len(stamps):
             return
@@ -112,20 +117,20 @@ class Scanner:
         used, inverse = np.unique(places, return_inverse=True)
         spool.add(np.array([channels[place].key for place in used.tolist()])[inverse], records)
 
-    def _filled_down(self, block: Block) -> Block:
+    def _filled_down(self, block: RowBlock) -> RowBlock:
         """A meter or a date may be written once, above or beside the rows that it holds for."""
         columns, times = list(block.columns), self.layout.times.columns
         if len(times) == 2 and times[0] == times[1]:
             is_date = [kind_of(cell) is Kind.DATE for cell in columns[times[0]]]
             cells = [c if date else "" for c, date in zip(columns[times[0]], is_date, strict=True)]
             columns.append(self._carry(-1, cells))
-            return _only(Block(columns, block.row_numbers), ~np.array(is_date))
+            return _only(RowBlock(columns, block.row_numbers), ~np.array(is_date))
         for at in (self.layout.meter, *times[:-1]):
             if at is not None and "" in columns[at]:
                 columns[at] = self._carry(at, columns[at])
             elif at is not None:
                 self._carried[at] = columns[at][-1]
-        return Block(columns, block.row_numbers)
+        return RowBlock(columns, block.row_numbers)
 
     def _carry(self, at: int, cells: Sequence[str]) -> list[str]:
         last = self._carried.get(at, "")
@@ -133,7 +138,7 @@ class Scanner:
         self._carried[at] = last
         return filled
 
-    def _time_cells(self, block: Block) -> Sequence[Hashable]:
+    def _time_cells(self, block: RowBlock) -> Sequence[Hashable]:
         times = self.layout.times
         cells = [block.columns[at] for at in times.columns]
         if len(times.columns) == 2 and times.columns[0] == times.columns[1]:
@@ -146,11 +151,11 @@ class Scanner:
             cells += [[""] * len(cells[0])] * (2 - len(cells)) + [block.columns[times.offset]]
         return list(zip(*cells, strict=True)) if cells[1:] else cells[0]
 
-    def _times(self, block: Block) -> IntArray:
+    def _times(self, block: RowBlock) -> IntArray:
         stamps: IntArray = self._stamps.of[self.export.numbered].array(self._time_cells(block))
         return stamps.reshape(-1, len(self.layout.times.across) or 1)
 
-    def _check_no_reading(self, block: Block, row: int) -> None:
+    def _check_no_reading(self, block: RowBlock, row: int) -> None:
         """Pass over blank rows, titles, comments and totals, but not over a wrong time."""
         cells = [block.columns[at][row].strip() for at in self.table.names]
         words = [cell for cell in cells if cell and kind_of(cell) is Kind.TEXT]
@@ -164,7 +169,7 @@ class Scanner:
             return
         if tuple(cells) == self.export.header:
             return
-        stamp = self._time_cells(Block([[c[row]] for c in block.columns], block.row_numbers))[0]
+        stamp = self._time_cells(RowBlock([[c[row]] for c in block.columns], block.row_numbers))[0]
         text = (stamp if isinstance(stamp, str) else " ".join(stamp)).strip()  # type: ignore[arg-type]
         if not text:
             self.timeless_row = self.timeless_row or int(block.row_numbers[row])
@@ -174,7 +179,7 @@ class Scanner:
         except ValueError as error:
             raise self.export.error(block.row_numbers[row], f"{quoted(text)} {error}") from None
 
-    def _lengths(self, block: Block, starts: IntArray) -> IntArray:
+    def _lengths(self, block: RowBlock, starts: IntArray) -> IntArray:
         """Minutes, where an end or a resolution states them."""
         times = self.layout.times
         if times.resolution is not None:
@@ -191,7 +196,7 @@ class Scanner:
         minutes = np.clip(np.round(length_s / 60), 0, _LONGEST_MINUTES).astype(np.int64)
         return np.asarray(minutes + (minutes % 5 == 4))  # 00:00 to 00:14
 
-    def _channels(self, block: Block) -> IntArray:
+    def _channels(self, block: RowBlock) -> IntArray:
         """For each value, the place of its channel among the export's."""
         layout, rows = self.layout, len(block.row_numbers)
         meters = [""] * rows if layout.meter is None else block.columns[layout.meter]
@@ -237,8 +242,8 @@ class Scanner:
         )
 
 
-def _only(block: Block, keep: NDArray[np.bool_]) -> Block:
+def _only(block: RowBlock, keep: NDArray[np.bool_]) -> RowBlock:
     if keep.all():
         return block
     marks = keep.tolist()
-    return Block([list(compress(c, marks)) for c in block.columns], block.row_numbers[keep])
+    return RowBlock([list(compress(c, marks)) for c in block.columns], block.row_numbers[keep])

@@ -23,7 +23,7 @@ _FORMULA = re.compile(r'="[^"\n]*"')
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class RowBlock:
     columns: list[Sequence[str]]
     row_numbers: IntArray  # as an editor or a spreadsheet counts them
 
@@ -33,7 +33,7 @@ class Sheet:
     source: str
     head: Rows
     # The rows after so many, at this width. It can be called once.
-    blocks: Callable[[int, int], Iterator[Block]]
+    blocks: Callable[[int, int], Iterator[RowBlock]]
     separator: str = ""
     name: str = ""  # in a workbook
 
@@ -41,7 +41,7 @@ class Sheet:
 def from_rows(source: str, rows: Iterator[list[str]], name: str = "") -> Sheet:
     head = list(islice(rows, _HEAD_ROWS))
 
-    def blocks(skipped: int, width: int) -> Iterator[Block]:
+    def blocks(skipped: int, width: int) -> Iterator[RowBlock]:
         rest = chain(head[skipped:], rows)
         while some := list(islice(rest, _BLOCK_CELLS // width + 1)):
             yield _block(some, skipped + 1, width)
@@ -57,7 +57,7 @@ def from_text(source: str, texts: Iterator[str]) -> Sheet:
     heads = {separator: _head(first, separator) for separator in ";,\t|"}
     separator = max(heads, key=lambda separator: _fit(heads[separator]))
 
-    def blocks(skipped: int, width: int) -> Iterator[Block]:
+    def blocks(skipped: int, width: int) -> Iterator[RowBlock]:
         lines = io.StringIO(first)
         titles = {len(row) for row in islice(_reader(lines, separator), skipped)}
         for text in _whole_rows(chain([lines.read()], texts), source):
@@ -107,7 +107,7 @@ def _whole_rows(texts: Iterator[str], source: str) -> Iterator[str]:
             yield text
 
 
-def _split(text: str, separator: str, first: int, width: int) -> Block | None:
+def _split(text: str, separator: str, first: int, width: int) -> RowBlock | None:
     """The quick way, for lines of equal width whose quotation marks change nothing."""
     if '"' in text:
         pieces = text.split('"')
@@ -125,7 +125,7 @@ def _split(text: str, separator: str, first: int, width: int) -> Block | None:
     if any(any(cells[at::step]) for at in range(width, step - 1)):
         return None
     columns = [cells[at::step] if at < step - 1 else [""] * lines for at in range(width)]
-    return Block(list(columns), np.arange(first, first + lines))
+    return RowBlock(list(columns), np.arange(first, first + lines))
 
 
 def _parsed(text: str, separator: str, first: int, source: str) -> Rows:
@@ -164,7 +164,7 @@ def _refuse_cut_off(rows: Rows, first: int, width: int, source: str) -> None:
         )
 
 
-def _block(rows: Rows, first: int, width: int) -> Block:
+def _block(rows: Rows, first: int, width: int) -> RowBlock:
     if set(map(len, rows)) != {width}:
         rows = [(row + [""] * (width - len(row)))[:width] for row in rows]
-    return Block(list(zip(*rows, strict=True)), np.arange(first, first + len(rows)))
+    return RowBlock(list(zip(*rows, strict=True)), np.arange(first, first + len(rows)))

@@ -41,6 +41,5 @@ class RunningSum:
                 within = first + ahead < stop
                 total[:, first[within] + ahead] += sums[:, within]
         at = np.flatnonzero(total[1])
-        length_s = edges_s[at + 1] - edges_s[at]
-        summed = Intervals(edges_s[at], length_s, total[0, at], np.zeros(len(at), bool))
+        summed = Intervals(edges_s[at], np.diff(edges_s)[at], total[0, at], np.zeros(len(at), bool))
         return summed, total[1, at].astype(np.int64)

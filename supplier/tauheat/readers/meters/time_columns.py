@@ -130,12 +130,13 @@ def _is_range(cell: str) -> bool:
 
 
 def _is_numbered(table: Headed, at: int) -> bool:
-    numbers = {cell.strip() for cell in table.distinct(at) if cell.strip().isdecimal()}
+    cells = (re.sub(r"[.,]0$", "", cell.strip()) for cell in table.distinct(at)[:400])
+    numbers = set(filter(str.isdecimal, cells))
     counted = numbers and len(max(numbers, key=len)) < 4 and max(map(int, numbers)) <= MOST_PERIODS
     named = read_label(table.names[at]).rank <= Rank.UNNAMED
     varies = len(numbers) > 1 or numbers <= {"0", "1"}
     spans = _all(table, at, _HOUR_SPAN.pattern)
-    return spans or bool(counted and named and varies and _all(table, at, r"\d+"))
+    return spans or bool(counted and named and varies and _all(table, at, r"\d+([.,]0)?"))
 
 
 def _all(table: Headed, at: int, pattern: str) -> bool:

@@ -15,7 +15,7 @@ from tauheat.readers.meters.header import Headed
 from tauheat.readers.meters.labels import UNITS, find_unit, is_power
 from tauheat.readers.meters.layout import ValueColumn, is_flag
 from tauheat.readers.meters.options import MeterOptions
-from tauheat.readers.meters.sheets import Block
+from tauheat.readers.meters.sheets import RowBlock
 from tauheat.readers.meters.spool import ESTIMATED, MEASURED, MISSING, NOTHING_USED
 from tauheat.readers.meters.stamps import Memo
 from tauheat.readers.tables import Column, Table
@@ -55,7 +55,7 @@ class ValueReader:
             if at is not None
         }
 
-    def read(self, block: Block) -> tuple[FloatArray, IntArray]:
+    def read(self, block: RowBlock) -> tuple[FloatArray, IntArray]:
         """Values and statuses, with a row for each of the block's and a column for each value."""
         self._block = block
         values = np.column_stack([self._values(column.at) for column in self._columns])

@@ -68,11 +68,13 @@ ENGLISH = Terms("time timestamp datetime date day start end period interval hour
 
 # Most telling first: a metering point outlasts its meter.
 METERING_POINT = Terms(
-    "zahlpunkt zaehlpunkt zp messpunkt messlokation marktlokation malo melo metering_point "
-    "meteringpoint meter_point usage_point ean eancode gsrn prm pdl point_de_livraison cups cpe "
-    "pod mpan mprn mpr malepunkt maalepunkt matpunkt anlaggning mittauspiste kayttopaik mootepunkt "
-    "eic ppe punktu_poboru punkt_poboru merilno_mesto odberne_misto nmi"
+    "evaluation_point zahlpunkt zaehlpunkt zp messpunkt messlokation marktlokation malo melo "
+    "metering_point meteringpoint meter_point usage_point ean eancode gsrn prm pdl "
+    "point_de_livraison cups cpe pod mpan mprn mpr malepunkt maalepunkt matpunkt anlaggning "
+    "mittauspiste kayttopaik mootepunkt eic ppe punktu_poboru punkt_poboru merilno_mesto "
+    "odberne_misto nmi"
 )
+ENVELOPE = Terms("header sender receiver scheme agency document_id")
 METER = Terms(
     "meter. meterid meterno meternumber meternummer meternr zahler. zaehler. zahlernummer zahlernr "
     "zaehlernummer compteur contador contatore matricola maler malernummer matare mittari arvesti "
@@ -84,17 +86,17 @@ CUSTOMER = Terms(
 )
 
 STATUS = Terms(
-    "status statut qualit kvalit kwaliteit calidad qualidade laatu jakosc estado stato nature "
-    "metodo_obtencion metodo_de_obtencion obtain read_type reading_type flag messwert_val valid "
-    "tipo_lectura tipo_de_lectura tipo_dato staatus vraisemblance"
+    "qualifier status statut qualit kvalit kwaliteit calidad qualidade laatu jakosc estado stato "
+    "nature metodo_obtencion metodo_de_obtencion obtain read_type reading_type flag messwert_val "
+    "valid tipo_lectura tipo_de_lectura tipo_dato staatus vraisemblance"
 )
 ESTIMATED = Terms(
-    "estim geschat schatt ersatz substitu interpol rechnerisch berechnet calculated provisional "
-    "vorlaufig voorlopig fraglich stimat skonnet anslaet beraknad beregnet uppskatt prelimin "
-    "arvioitu epavarma hinnang szacow odhad nahradni reconstit prognos est e l2 l3"
+    "a03 estim geschat schatt ersatz substitu interpol rechnerisch berechnet calculated "
+    "provisional vorlaufig voorlopig fraglich stimat skonnet anslaet beraknad beregnet uppskatt "
+    "prelimin arvioitu epavarma hinnang szacow odhad nahradni reconstit prognos est e l2 l3"
 )
 MISSING = Terms(
-    "missing invalid no_data not_available fehlt fehlend ungultig kein_wert keine_daten "
+    "a02 missing invalid no_data not_available fehlt fehlend ungultig kein_wert keine_daten "
     "keine_werte nicht_verfugbar geen_gegevens ontbre manquant pas_de_donnee sin_dato sem_dado "
     "mancante mangler saknas puuttu ei_kulutustieto puudu brak neznama nedefinovan neplatn"
 )

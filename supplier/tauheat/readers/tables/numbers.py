@@ -69,6 +69,11 @@ def read_numbers(
     return values
 
 
+def unambiguous(number: str) -> str:
+    """A number whose mark is known to be decimal. A fourth digit keeps 1.125 from being 1125."""
+    return number + "0" if _DOUBTFUL.fullmatch(number.lstrip("-")) else number
+
+
 def out_of_range(value: float, column: Column, cell: str) -> str:
     cause = f"{quoted(cell)} is outside {column.least:,.10g} to {column.most:,.10g}"
     smaller = {"wh": "Wh", "w": "watts", "percent": "a percentage"}

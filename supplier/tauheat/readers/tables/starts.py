@@ -77,7 +77,7 @@ def read_starts(table: Table, timezone: tzinfo, day_first: bool = False) -> Star
     """`timezone` is for times whose cell, row and header state none."""
     column, clock = _time_columns(table)
     cells = table.cells(column)
-    clocks = [] if clock is None else table.cells(clock)
+    clocks = [] if clock is None else [re.sub(r"[.,]0$", "", c) for c in table.cells(clock)]
     days = [day.removesuffix(" 00:00:00") for day in cells]  # as workbooks give a date
     if clock is not None and any(":" in day for day in days):
         clock, clocks = None, []
@@ -87,7 +87,7 @@ def read_starts(table: Table, timezone: tzinfo, day_first: bool = False) -> Star
     if clocks:
         cells = [f"{day} {_clock(time)}" for day, time in zip(days, clocks, strict=True)]
     try:
-        if clocks and all(re.fullmatch("[0-9]{1,3}", time) for time in clocks):
+        if clocks and all(re.fullmatch(r"\d{1,3}", time) for time in clocks):
             times_s = _numbered_s(table, days, clocks, timezone, day_first)
             return Starts(table, column, cells, timezone, times_s)
         if offsets and all(map(is_offset, offsets)) and not re.search(r"[a-zA-Z+]", cells[0][11:]):
@@ -124,7 +124,13 @@ def _time_columns(table: Table) -> tuple[int, int | None]:
 def _zone_cells(table: Table) -> list[str]:
     for at, heading in enumerate(table.header):
         if _ZONE_NAME.fullmatch("".join(words(heading))):
-            return table.cells(at)
+            cells = table.cells(at)
+            for cell in dict.fromkeys(filter(None, cells)):
+                if not is_offset(cell) and not stated_zone(cell):
+                    raise table.error(
+                        cells.index(cell), at, f"{quoted(cell)} is no known time zone"
+                    )
+            return cells
     return []
 
 

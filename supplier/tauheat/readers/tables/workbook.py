@@ -13,6 +13,7 @@ import openpyxl
 
 from tauheat.readers.tables.decoding import OLD_WORKBOOK
 from tauheat.readers.tables.limits import MAX_BYTES
+from tauheat.readers.tables.numbers import unambiguous
 from tauheat.support.errors import InputError
 
 _NO_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
@@ -115,9 +116,7 @@ def _rows(results: Any, formulas: Any, source: str) -> Iterator[list[str]]:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        text = f"{value:.15g}"
-        # A fourth decimal keeps 1.125 from looking like a thousand.
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+        return unambiguous(f"{value:.15g}")
     if isinstance(value, datetime):
         return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(value, time):
