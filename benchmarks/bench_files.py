@@ -42,20 +42,20 @@ def run() -> Iterator[Figure]:
         for path, rows in ((small, 100_000), (large, 1_000_000)):
             path.write_text(fleet_csv(generate_fleet(rows)))
         yield from _scaling("fleet, 100,000 rows", read_fleet, small, large)
-        ratio = _measured(read_fleet, small, 5)[0] / _measured(_unchecked, small, 5)[0]
+        ratio = measured(read_fleet, small, 5)[0] / measured(_unchecked, small, 5)[0]
         yield Figure("fleet, against the csv module and float() alone", ratio, "x", at_most=1.5)
 
 
 def _scaling(name: str, read: Reader, small: Path, large: Path) -> Iterator[Figure]:
-    seconds, memory_mb = _measured(read, small, 3)
-    large_seconds, large_mb = _measured(read, large, 1)
+    seconds, memory_mb = measured(read, small, 3)
+    large_seconds, large_mb = measured(read, large, 1)
     yield Figure(f"{name}: CPU time", seconds, "s")
     yield Figure(f"{name}: memory", memory_mb, "MB")
     yield Figure("  ten times that: CPU time", large_seconds / seconds, "x", at_most=15)
     yield Figure("  ten times that: memory", large_mb / memory_mb, "x", at_most=12)
 
 
-def _measured(read: Reader, path: Path, repeats: int) -> tuple[float, float]:
+def measured(read: Reader, path: Path, repeats: int) -> tuple[float, float]:
     """CPU seconds for one reading, and the MB that it adds to a fresh process's peak."""
     with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
         return pool.submit(_measure, read, path, repeats).result()

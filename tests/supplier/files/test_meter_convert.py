@@ -86,6 +86,7 @@ def test_a_failure_leaves_every_file_as_it_was(tauheat, saved):
             "--meter-column",
         ),
         ("start;kW", "{utc:%F %H:%M};{KW}", SPRING, {"file_timezone": "UTC"}, "They fit UTC"),
+        ("Beginn;kW", "{utc:%F %H:%M};{KW}", DAY, {"file_timezone": "UTC"}, "if they were UTC"),
         (
             "start;kW",
             "{s:%m/%d/%Y %H:%M};{KW}",

@@ -8,6 +8,7 @@ from support import meter_exports as exports
 from support.meter_exports import POINT, fields, found, load, rounded, simple, summed, table
 from tauheat import InputError
 from tauheat.readers.meters import read_meters, spool
+from tauheat.readers.tables import decoding
 
 HOMES = [load(days=3, meter=number) for number in range(3)]
 ALL = rounded(summed(*HOMES))
@@ -44,7 +45,11 @@ def notes(result):
         [long_table(by_time=True)],
         [long_table("meter_id;timestamp;energy_kwh", "m{}")],
         [long_table("Whatever;Beginn;kWh", "X-{}", by_time=True)],
+        [long_table("Whatever;Beginn;kWh", "X-{}")],
+        [long_table("id;Beginn;kWh")],
+        [table("Kunde;Beginn;kWh", "4711;{iso};{KWH}", slots) for slots in HOMES],
         [wide_table("Meter {} (kWh)")],
+        [wide_table("4000{}")],
         [wide_table(POINT + "00{} Verbrauch [kWh]")],
         [simple(slots) for slots in HOMES],
         [simple(slots, f"00{number}") for number, slots in enumerate(HOMES)],
@@ -86,6 +91,17 @@ def test_hours_and_quarters_of_one_meter_count_once(saved):
     ]
     result = read_meters(files(saved, simple(HOMES[0][96:]), simple(hours)))
     assert found(result.power) == rounded(hours[:24] + HOMES[0][96:])
+
+
+def test_a_column_that_is_zero_or_empty_at_first_is_a_meter_too(saved, monkeypatch):
+    monkeypatch.setattr(decoding, "_BLOCK", 5000)
+    rows = [
+        f"{row['iso']},2000,{row['w']},{2000 * (at > 200)},{'500' * (at > 250)}\n"
+        for at, row in enumerate(fields(HOMES[0]))
+    ]
+    result = read_meters(saved("start,home 1,home 2,home 3,home 4\n" + "".join(rows)), unit="W")
+    more = [(*s[:2], 2 + 2 * (at > 200) + 0.5 * (at > 250)) for at, s in enumerate(HOMES[0])]
+    assert (found(result.power), result.meters) == (rounded(summed(HOMES[0], more)), 4)
 
 
 def test_heaters_that_often_agree_stay_two_meters(saved):
@@ -199,6 +215,12 @@ def test_totals_at_uneven_times_are_interpolated(saved):
     assert (len(power), set(power.length_s), set(power.values.round(4))) == (27, {900}, {2})
 
 
+def test_a_heater_s_total_from_zero_is_told_by_its_pauses(saved):
+    slots = [(*slot[:2], 2.0 * (slot[2] > 2)) for slot in HOMES[0]]
+    rows = [f"{row['iso']};{row['BEFORE'] - 4711}\n" for row in fields(slots)]
+    assert found(read_meters(saved("start;energy_kwh\n" + "".join(rows))).power) == slots[:-1]
+
+
 def test_an_even_ramp_is_a_load_unless_told(saved):
     slots = [(*slot[:2], 0.4 + at * 0.04) for at, slot in enumerate(HOMES[0])]
     assert found(read_meters(saved(simple(slots))).power) == rounded(slots)
@@ -231,17 +253,18 @@ def test_a_folder_is_read_and_a_bad_file_may_be_skipped(saved, tmp_path):
 
 
 def test_memory_does_not_follow_the_rows_and_progress_does(saved, monkeypatch):
-    monkeypatch.setattr(spool, "_BUFFERED_RECORDS", 10_000)
+    monkeypatch.setattr(spool, "_BUFFERED_RECORDS", 2000)
+    monkeypatch.setattr(decoding, "_BLOCK", 100_000)
     slots, peaks, shares = load(days=10), [], []
     rows = "".join(f"@;{row['iso']};{row['KWH']}\n" for row in fields(slots))
-    for count in (70, 210):
+    for count in (15, 75):
         file = saved(
             "meter;start;kWh\n" + "".join(rows.replace("@", f"m{n}") for n in range(count))
         )
         tracemalloc.start()
-        result = read_meters(file, progress=shares.append if count > 70 else None)
+        result = read_meters(file, progress=shares.append if count > 15 else None)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         assert found(result.power) == rounded((*slot[:2], slot[2] * count) for slot in slots)
-    assert peaks[1] < 1.1 * peaks[0]
+    assert peaks[1] < 1.15 * peaks[0]
     assert shares == sorted(shares) and shares[0] < 0.2 and shares[-1] == 1

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache
 
+from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.tables import dates
 from tauheat.readers.tables.numbers import NO_VALUE
 from tauheat.readers.tables.times import parse_clock, range_start, split_time
@@ -77,4 +78,6 @@ def is_data_row(row: list[str]) -> bool:
     times = sum(kind in TIMES for kind in kinds)
     if times >= 7 and not any(kind in NUMBERS for kind in kinds):
         return False
-    return len(row) > 1 and (times > 0 or Kind.TIME_NUMBER in kinds)
+    # A header may have the numbers of meters.
+    counted = Kind.TIME_NUMBER in kinds and not terms.TIME(row[0])
+    return len(row) > 1 and (times > 0 or counted)

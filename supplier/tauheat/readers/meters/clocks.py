@@ -64,7 +64,9 @@ def instants_s(records: Records, export: Export, stamps: Stamps) -> FloatArray:
             records["row"][skipped.argmax()],
             f"{shown!r} does not exist in {export.zone}, where the clocks skip it; name the zone "
             "of the times with --timezone or --file-timezone"
-            + (f". They fit {' and '.join(fitting)}" if fitting else ""),
+            + (f". They fit {' and '.join(fitting)}" if fitting else "")
+            + ", or winter time all year, which in Central Europe is Etc/GMT-1"
+            * ("UTC" in fitting),
         )
     return np.asarray(np.ceil(times_s / 900) * 900 if export.last_minute else times_s)
 

@@ -54,6 +54,18 @@ def settle(export: Export, intake: Intake) -> None:
         export.role, export.why, export.last_minute = "end", "since each is its last minute", True
     elif not export.role:
         export.role, export.why = _role(export, stamps, np.concatenate(walls_s), intake)
+    if not (export.has_offsets or export.numbered or export.running_total):
+        _warn_of_utc(export, np.concatenate(walls_s), intake)
+
+
+def _warn_of_utc(export: Export, wall_s: IntArray, intake: Intake) -> None:
+    """Whole local days, written in UTC without saying so, begin and end before midnight."""
+    edges_s = np.array([wall_s.min(), wall_s.max() + export.step_s])
+    edges_s -= export.step_s * (export.role == "end")
+    local = [datetime.fromtimestamp(edge_s, export.zone) for edge_s in edges_s.tolist()]
+    if all(time.utcoffset() and not (time.hour or time.minute) for time in local):
+        text = "the times would make whole days if they were UTC; if so, give --file-timezone UTC"
+        intake.notes.add(export.source, text)
 
 
 def share_roles(exports: list[Export]) -> None:
@@ -82,7 +94,7 @@ def _rises_like_a_total(values: FloatArray, channel: Channel) -> int:
     if len(rises) < 2:
         return 0
     large = values[0] >= _SMALL_KWH and values[0] > 10 * np.median(rises)
-    uneven = len(rises) >= _SURE_RISES and np.std(rises) > 0.05 * np.mean(rises)
+    uneven = len(rises) >= _SURE_RISES and np.std(steps[steps >= 0]) > 0.05 * np.mean(rises)
     return 1 if large or uneven else -1
 
 

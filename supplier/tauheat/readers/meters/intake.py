@@ -12,7 +12,8 @@ from tauheat.readers.meters.cells import is_data_row
 from tauheat.readers.meters.exports import Export
 from tauheat.readers.meters.header import Headed, read_header
 from tauheat.readers.meters.labels import Rank, find_unit, read_label
-from tauheat.readers.meters.layout import MeterLayout, find_layout, titled
+from tauheat.readers.meters.layout import MeterLayout, find_layout
+from tauheat.readers.meters.meter_names import is_unique, titled
 from tauheat.readers.meters.notes import Notes
 from tauheat.readers.meters.options import MeterOptions
 from tauheat.readers.meters.scanning import RowScanner
@@ -26,6 +27,7 @@ from tauheat.readers.tables.times import TimeError, date_order
 from tauheat.support.errors import InputError
 
 _FEWEST_ROWS = 23  # the hours of the shortest day
+_EUROPEAN = terms.Terms("mpan mprn mpr ean prm heure valeur puissance consommation verbrauch")
 _DIRECTION = terms.Terms("richtung richting direction grandeur_metier obis kennzahl kierunek")
 
 
@@ -92,6 +94,12 @@ class Intake:
             export = scanner.export
             export.month_first = self._month_first(scanner)
             export.titled_unit = scanner.values.cell_unit or export.titled_unit
+            names = {channel.meter for channel in export.channels}
+            guessed = export.meter_name and not self.options.meter_column
+            if guessed and len(names) == 1 and not is_unique(export.meter_name, *names):
+                export.meter_name = ""
+                for channel in export.channels:
+                    channel.meter = ""
             if scanner.timeless_row:
                 self.notes.add(source, "left out the last row, which has no time, as one of totals")
             for note in scanner.values.notes:
@@ -145,9 +153,6 @@ class Intake:
             cause = f"{quoted(wrong[0])} has day and month in another order than the rest"
             raise export.error(rows[wrong[0]], cause)
         return bool(order)
-
-
-_EUROPEAN = terms.Terms("mpan mprn mpr ean prm heure valeur puissance consommation")
 
 
 def _is_short(sheet: Sheet) -> bool:

@@ -2,20 +2,16 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, kind_of
 from tauheat.readers.meters.header import Headed
 from tauheat.readers.meters.labels import Label, Rank, find_unit, read_label
+from tauheat.readers.meters.meter_names import find_meter_column, find_point, titled_meter
 from tauheat.readers.meters.options import MeterOptions
 from tauheat.readers.meters.time_columns import TimeColumns, find_times
 from tauheat.readers.tables.columns import key, listed
 
-# Metering points of Austria, Germany and Switzerland; Spain and Portugal; Italy; and an EAN.
-_POINT = re.compile(
-    r"\b(?:(?:AT|DE|CH)\d[0-9A-Z]{30}|(?:ES|PT)\d{16}[A-Z]{2}|IT\d{3}E\d{8}|\d{18}(?!\d))"
-)
 _STAND_IN = "from the grid"  # a part of its own, which counts only where the whole has no value
 _PLAIN_NAME = re.compile("(?:power|load|leistung|last|energy|consumption|verbrauch)(?:[km]?wh?)?")
 _OWN_NAMES = {False: "powerkw", True: "targetkw"}
@@ -43,12 +39,13 @@ def find_layout(table: Headed, options: MeterOptions) -> MeterLayout:
     times = find_times(table, options)
     taken = {*times.columns, *times.unused, *times.across, times.offset, times.resolution}
     free = [at for at in table.names if at not in taken and table.kinds[at] not in TIMES]
+    registers = [at for at in free if _is_register(table, at)]
     if options.meter_column:
         meter: int | None = table.find(options.meter_column, "--meter-column")
     else:
-        meter = _meter_column(table, times, free)
-    free = [at for at in free if at != meter]
-    registers = [at for at in free if _is_register(table, at)]
+        unsaid = [at for at in free if at not in registers or terms.METERING_POINT(table.names[at])]
+        meter = find_meter_column(table, times, unsaid)
+    free, registers = ([at for at in columns if at != meter] for columns in (free, registers))
     statuses = [at for at in free if at not in registers and _is_status(table, at)]
     numeric = [at for at in free if at not in registers + statuses and _is_quantity(table, at)]
     if times.across:
@@ -71,83 +68,6 @@ def find_layout(table: Headed, options: MeterOptions) -> MeterLayout:
         for v in values
     ]
     return MeterLayout(times, values, meter, registers, where, left_out)
-
-
-def titled(table: Headed, *names: terms.Terms) -> list[str]:
-    """What the titles give under such a name: after a colon, beside it, or below it."""
-    found = []
-    for row, below in zip(table.titles, [*table.titles[1:], []], strict=False):
-        for at, cell in enumerate(row):
-            name, _, value = cell.partition(":")
-            if len(name) < 40 and any(term(name) for term in names):
-                found += [
-                    value.strip(),
-                    *row[at + 1 : at + 2],
-                    *below[at : at + 1] * (len(row) > 2),
-                ]
-    return list(filter(None, found))
-
-
-def find_point(text: str) -> str:
-    """The number of a metering point in a text, if it has one."""
-    found = _POINT.search(text)
-    return found[0] if found else ""
-
-
-def titled_meter(table: Headed) -> str:
-    """The meter that the titles name, if any."""
-    points = {point for row in table.titles for point in _POINT.findall(" ".join(row))}
-    named = [
-        cell
-        for cell in titled(table, terms.METERING_POINT) or titled(table, terms.METER)
-        if re.fullmatch(r"[\w-]*\d[\w-]*", cell) and kind_of(cell) not in TIMES
-    ]
-    return points.pop() if len(points) == 1 else named[0] if named else ""
-
-
-def _meter_column(table: Headed, times: TimeColumns, free: list[int]) -> int | None:
-    columns = table.sample.columns
-    stamps = list(zip(*(columns[at] for at in times.columns), strict=True))
-    moments = len(set(stamps))
-    repeated = len(stamps) >= 1.5 * moments
-
-    def identifies(at: int) -> bool:
-        name, cells = table.names[at], table.distinct(at)
-        measures = find_unit(name) or terms.RUNNING_TOTAL(name) or terms.STATUS(name)
-        measures = measures and not terms.plain(name).endswith(" id")
-        decimals = any(re.fullmatch(r"\s*-?\d+[.,]\d+\s*", cell) for cell in cells[:50])
-        row_number = len(cells) > max(1, 0.9 * len(stamps)) and not repeated
-        if measures or decimals or row_number or terms.UNIT(name):
-            return False
-        if table.kinds[at] in NUMBERS and not repeated and _is_one_of_many(table, at):
-            return False
-        return _filled(table, at) and len(free) > 1
-
-    possible = list(filter(identifies, free))
-    for term in (terms.METERING_POINT, terms.METER, terms.CUSTOMER):
-        for at in possible:
-            name = table.names[at]
-            says_more = terms.CONSUMPTION(name) or terms.REGISTER(name) or terms.POWER(name)
-            if term(name) and (term is terms.METERING_POINT or not says_more):
-                return at
-    for at in possible:
-        cells = table.distinct(at)
-        if _POINT.match(cells[0].strip()) and not terms.REGISTER(table.names[at]):
-            return at
-        coded = len(cells) > 3 or all(re.search(r"\d", cell) for cell in cells)
-        unnamed = read_label(table.names[at]).rank is Rank.UNNAMED and not _is_register(table, at)
-        unique = len(set(zip(stamps, columns[at], strict=True))) >= 0.98 * len(stamps)
-        if repeated and coded and unnamed and unique and len(cells) <= 2 * len(stamps) / moments:
-            return at
-    return None
-
-
-def _is_one_of_many(table: Headed, at: int) -> bool:
-    """Whether a column such as "meter 1" holds that meter's values, and not a meter's number."""
-    changes = sum(1 for _ in groupby(table.sample.columns[at]))
-    stem = re.sub(r"\d+", "", table.names[at])
-    fellows = [name for name in table.names.values() if re.sub(r"\d+", "", name) == stem]
-    return changes > min(3, len(table.distinct(at))) or len(fellows) > 1
 
 
 def _is_register(table: Headed, at: int) -> bool:
@@ -194,8 +114,10 @@ def _is_quantity(table: Headed, at: int) -> bool:
     name, cells = table.names[at], table.distinct(at)
     if read_label(name).rank is not Rank.UNNAMED:
         return table.kinds[at] is not Kind.TEXT or any(kind_of(c) in NUMBERS for c in cells[:50])
-    is_id = len(cells) == 1 and (len(cells[0]) > 7 or terms.CUSTOMER(name) or terms.METER(name))
+    is_id = len(cells) == 1 and len(cells[0].lstrip("0")) > 4
     counter = len(cells) > 3 and [cell.strip() for cell in cells[1:4]] in (list("123"), list("234"))
+    if not _filled(table, at):
+        return bool(name)
     return table.kinds[at] in NUMBERS and not (is_id and cells[0].isdigit()) and not counter
 
 
@@ -209,6 +131,10 @@ def _value_columns(table: Headed, numeric: list[int], options: MeterOptions) -> 
     if named or own or targets:
         labels = {at: replace(label, rank=Rank.CHOSEN) for at, label in labels.items()}
     labels = {at: label for at, label in labels.items() if label.rank is not Rank.OTHER}
+    # Among a column for each meter, an empty one is of a meter that joins later.
+    unnamed = [at for at, label in labels.items() if label.rank is Rank.UNNAMED]
+    if sum(_filled(table, at) for at in unnamed) < 2:
+        labels = {at: labels[at] for at in labels if at not in unnamed or _filled(table, at)}
     if not labels:
         wanted = "target_kw, or another" if options.is_target else "power_kw, or another"
         raise table.error(f"no column {wanted} of electric power or energy; try --value-column")

@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import SupportsInt
 
+_SHOWN = 20  # notes from each end of a long list; those on the sum come last
+
 
 class Notes:
     def __init__(self) -> None:
@@ -19,11 +21,14 @@ class Notes:
             self._counts[text] += int(number)
 
     def lines(self) -> list[str]:
-        return [
+        lines = [
             f"{name_files(list(sources))}: {text}"
             + (f" {self._counts[text]:,}" if text in self._counts else "")
             for text, sources in self._sources.items()
         ]
+        if len(lines) > 3 * _SHOWN:  # each file has a heading of its own
+            lines[_SHOWN:-_SHOWN] = [f"{len(lines) - 2 * _SHOWN:,} more notes on single files"]
+        return lines
 
 
 def name_files(sources: list[str]) -> str:

@@ -13,7 +13,8 @@ from tauheat.readers.meters.cells import Kind, kind_of
 from tauheat.readers.meters.exports import Channel, Export
 from tauheat.readers.meters.header import Headed
 from tauheat.readers.meters.labels import Label, Rank, find_obis, read_label
-from tauheat.readers.meters.layout import MeterLayout, find_point
+from tauheat.readers.meters.layout import MeterLayout
+from tauheat.readers.meters.meter_names import find_point
 from tauheat.readers.meters.options import MeterOptions
 from tauheat.readers.meters.sheets import RowBlock
 from tauheat.readers.meters.spool import RECORD, Spool

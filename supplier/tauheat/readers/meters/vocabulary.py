@@ -81,8 +81,8 @@ METER = Terms(
     "licznik elektromer serial lclid"
 )
 CUSTOMER = Terms(
-    "id home house household device heater site customer account kunde anlage haushalt client "
-    "klant aansluiting location name"
+    "id nr uuid connection home house household device heater site customer account kunde anlage "
+    "haushalt client klant aansluiting location name"
 )
 
 STATUS = Terms(
