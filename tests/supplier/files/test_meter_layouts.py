@@ -233,6 +233,8 @@ TABLES = {
         "{s:%F %T};{KWH};L1;0,1;L1;0,4",
         15,
     ),
+    "two rows of headings": (";Einspeisung;Bezug\nZeit;kWh;kWh", f"{{s:{DMY}}};0,5;{{KWH}}", 15),
+    "clock without a colon": ("Date;Time;kW", "{s:%Y%m%d;%H%M};{KW}", 15),
     "no header": ("", "{iso};{KWH}", 15),
 }
 WRITERS = {
@@ -306,6 +308,25 @@ def test_hours_may_be_numbered_by_the_clock(saved, day):
     slots = load(day, minutes=60)
     rows = "".join(f"{r['s']:%F};{r['s'].hour + 1};{r['KWH']}\n" for r in fields(slots))
     assert found(read_meters(saved("Fecha;Hora;kWh\n" + rows)).power) == rounded(slots)
+
+
+@pytest.mark.parametrize("skipped", ["", "0"])
+def test_a_spring_day_may_keep_a_column_for_its_skipped_hour(saved, skipped):
+    slots = load("2026-03-29", minutes=60)
+    cells = [f"{row['KWH']}" for row in fields(slots)]
+    header = "KodPP;DataOdczytu;Kierunek;" + ";".join(f"H{hour:02}" for hour in range(1, 26))
+    row = ";".join(
+        ["590543", "20260329", "En. czynna pobrana", *cells[:2], skipped, *cells[2:], ""]
+    )
+    fed = "590543;20260329;En. czynna oddana" + ";0" * 24 + ";"
+    assert found(read_meters(saved(f"{header}\n{row}\n{fed}\n")).power) == rounded(slots)
+
+
+def test_the_repeated_hour_may_be_marked(saved):
+    slots = load("2025-10-26", minutes=60)
+    text = table("von;kW", f"{{s:{DMY}}};{{KW}}", slots)
+    text = text.replace("02:00;", "02:00 A;", 1).replace("02:00;", "02:00 B;", 1)
+    assert found(read_meters(saved(text)).power) == rounded(slots)
 
 
 def test_a_file_may_change_from_hours_to_quarters(saved):

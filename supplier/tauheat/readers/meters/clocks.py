@@ -39,16 +39,7 @@ def instants_s(records: Records, export: Export, stamps: Stamps) -> FloatArray:
     """Unix times, which are NaN for a row that only pads a day of 23 hours."""
     has_load = np.abs(records["value"]) > 0
     if export.numbered:
-        index = seconds_of(records["stamp"]) - export.first_period
-        days = days_of(records, export, stamps)
-        times_s = period_starts_s(days, index, export.step_s, export.zone)
-        if (past := np.isnan(times_s) & has_load).any():
-            raise export.error(
-                records["row"][past.argmax()],
-                f"the day has no period {index[past.argmax()] + export.first_period} in "
-                f"{export.zone}; if the file ignores summer time, try --file-timezone UTC",
-            )
-        return times_s
+        return _numbered_s(records, export, stamps, has_load)
     wall_s, offset_s = wall_clock_s(records, export, stamps), offsets_s(records["stamp"])
     times_s = wall_s - offset_s
     if (local := np.isnan(offset_s)).any():
@@ -69,6 +60,30 @@ def instants_s(records: Records, export: Export, stamps: Stamps) -> FloatArray:
             * ("UTC" in fitting),
         )
     return np.asarray(np.ceil(times_s / 900) * 900 if export.last_minute else times_s)
+
+
+def _numbered_s(
+    records: Records, export: Export, stamps: Stamps, has_load: NDArray[np.bool_]
+) -> FloatArray:
+    index, days = (
+        seconds_of(records["stamp"]) - export.first_period,
+        days_of(records, export, stamps),
+    )
+    times_s, filled = np.full(len(records), np.nan), ~np.isnan(records["value"])
+    if filled.any():
+        times_s[filled] = period_starts_s(days[filled], index[filled], export.step_s, export.zone)
+    # A spring day that runs over may be numbered by the clock, with zeros for the skipped hour.
+    since_s = index * export.step_s
+    over = np.isin(days, days[np.isnan(times_s) & has_load]) & (since_s < DAY_S)
+    if over.any():
+        times_s[over] = _local_s((days * DAY_S + since_s)[over], export.zone, "", has_load[over])
+    if (past := np.isnan(times_s) & has_load).any():
+        raise export.error(
+            records["row"][past.argmax()],
+            f"the day has no period {index[past.argmax()] + export.first_period} in "
+            f"{export.zone}; if the file ignores summer time, give --file-timezone",
+        )
+    return times_s
 
 
 def _local_s(wall_s: IntArray, zone: tzinfo, role: str, has_load: NDArray[np.bool_]) -> FloatArray:

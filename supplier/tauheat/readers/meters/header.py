@@ -90,12 +90,14 @@ def read_header(sheet: Sheet) -> tuple[Headed, Iterator[RowBlock]]:
     below = [row for row in rows[at + 1 : first] if at >= 0 and any(row[1:])]
     if any(kind_of(cell) in NUMBERS for row in below for cell in row):
         first, below = at + 1, []
+    # A row above that begins with a blank heads the same columns.
+    over = [row for row in rows[max(0, at - 1) : max(0, at)] if any(row) and not row[0]]
     titles = [row for row in rows[:first] if any(row) and row not in (rows[at], *below)]
     # Between commas, a cell beyond the last heading is more likely the decimals of the one before.
     width = 0 if at < 0 else _filled_width(rows[at]) if sheet.separator == "," else len(rows[at])
     if at < 0 or not sheet.separator:
         width = max(width, *map(_filled_width, rows[first:]))
-    headings = [rows[at], *below] if at >= 0 else [_implied_header(rows[first])]
+    headings = [*over, rows[at], *below] if at >= 0 else [_implied_header(rows[first])]
     names = {
         column: " ".join(" ".join(_cell(row, column) for row in headings).split())[:MAX_NAME_LENGTH]
         for column in range(width)

@@ -113,7 +113,8 @@ def duration_minutes(cell: str) -> int:
 
 @lru_cache(maxsize=4096)
 def _clock(text: str, offset: str = "") -> tuple[int, int | None]:
-    seconds, offset_s = parse_clock(text)
+    text = re.sub(r"(?<=\d) ?[AB*]$", "", text)  # marks autumn's repeated hour, as the order does
+    seconds, offset_s = parse_clock(re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", text))
     return seconds, dates.clock_s(f"0:00 {offset}")[1] if offset_s is None else offset_s
 
 

@@ -17,6 +17,7 @@ from tauheat.readers.tables.zones import is_offset, stated_zone
 _FEWEST_ACROSS = 23  # a column for each hour
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?(?:\.0+)?$|12:00(?::00)? ?AM$")
 _HAS_OFFSET = re.compile(r"\d ?(?:Z|[-+]\d\d:?\d\d)$|^\d{10}(?:\d{3})?$")
+_BARE_CLOCK = r"\d\d?\.[0-5]\d|(?:[01]\d|2[1-4])[0-5][05]"  # 14.30 or 1430, but no year
 _HOUR_SPAN = re.compile(r"\d\d?\s*[-–]\s*\d\d?")
 
 
@@ -72,7 +73,7 @@ def _choices(table: Headed) -> list[TimeColumns]:
         if kinds[at] is Kind.TIME_NUMBER and (terms.TIME(name) or terms.END(name) or unnamed):
             whole_days = all(len(cell.strip()) in (0, 5, 8) for cell in table.distinct(at)[:50])
             kinds[at] = Kind.DATE if whole_days else Kind.DATE_TIME
-        elif kinds[at] is Kind.NUMBER and terms.TIME(name) and _all(table, at, r"\d\d?\.[0-5]\d"):
+        elif kinds[at] is Kind.NUMBER and terms.TIME(name) and _all(table, at, _BARE_CLOCK):
             kinds[at] = Kind.CLOCK
     clocks = [at for at, kind in kinds.items() if kind is Kind.CLOCK]
     numbers = [at for at in kinds if terms.PERIOD(table.names[at]) and _is_numbered(table, at)]
