@@ -9,10 +9,10 @@ from datetime import date, timedelta
 import click
 import numpy as np
 
-from benchmarks.compiled_board import CompiledBoard
 from benchmarks.data import data_file
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
+from tauheat_hil.rig.compiled_board import CompiledBoard
 from tauheat_hil.rig.flawed_homes import ALLOWED_EXTRA, count_showers, flawed_home
 from tauheat_hil.rig.scoring import score
 from tauheat_hil.rig.tariff import RetailTariff

@@ -84,8 +84,8 @@ class Controller:
 
     def export_state(self) -> bytes:
         """What was learned, the mode, the counters and the disinfection cycle."""
-        self._home.unsaved = False
         data: bytes = overlay.call("tauheat_fw.control.memory", "export", self._home)
+        self._home.unsaved = False
         return data
 
     def restore_state(self, data: bytes) -> None:

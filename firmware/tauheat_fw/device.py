@@ -2,6 +2,7 @@
 
 from binascii import hexlify
 
+from tauheat_core.control.home import NO_CEILING_C
 from tauheat_core.localtime import Zone
 from tauheat_core.spread import device_phase
 from tauheat_fw import report
@@ -64,7 +65,7 @@ class Device:
         self.diagnosis = Diagnosis(self)
         if self.controller.record.budget_spent:
             self.safety.budget.use_up()
-        self.home: "Any" = None  # solar surplus, tariffs and wishes; it wraps the controller
+        self.home: "Any" = None  # solar surplus, tariffs and hot-by times; it wraps the controller
         if getattr(settings, "home", None):
             __import__("tauheat_fw.home", None, None, ("start",)).start(self)
         for name, why in settings.problems.items():
@@ -85,8 +86,11 @@ class Device:
         self.relay = self.safety.permit(
             wanted, self.relay, hottest_c, self.settings.t_max_c, disinfecting
         )
-        report.update_faults(self, hottest_c)
-        self.keeper.keep(uptime_s)
+        try:
+            report.update_faults(self, hottest_c)
+            self.keeper.keep(uptime_s)
+        except MemoryError:  # both load code; the next step tries again
+            self.log.add("out of memory")
         return self.relay
 
     def status(self) -> "dict[str, Any]":
@@ -122,6 +126,10 @@ class Device:
         self.log.add(f"temperatures set to {t_min_c:g} to {t_max_c:g} °C")
 
     def clear_faults(self) -> None:
+        """Forget what was diagnosed, and test again at once. The heat budget stays as it is."""
+        home = self.controller.record
+        home.cutoff_c = home.ceiling_c = NO_CEILING_C
+        home.heat_arrives = True
         self.diagnosis = Diagnosis(self)
         self.diagnosis.restart()
         self.safety.budget.retry()
@@ -167,6 +175,7 @@ class Device:
         now_s = self.clock.now_s()
         offset_s = 0 if now_s is None else self.zone.offset_s(now_s)
         try:
+            self.diagnosis.recover(elapsed_s, self.relay)
             step = (self.home or controller).step
             wanted = step(elapsed_s, now_s, offset_s, self.sensors_c, self.relay)
             recovery = self.diagnosis.recovery
@@ -184,6 +193,7 @@ class Device:
             self.controller = self._new_controller()
             self.controller.set_mode(failed.mode, failed.until_s)
             self.set_prices(self.prices)
+            self.diagnosis.recovery = None
         self.set_fault("controller", f"control failed ({error!r}); a thermostat stood in")
         self.fallback_s = FALLBACK_S
 

@@ -42,8 +42,9 @@ def update_faults(device: "Device", hottest_c: "float | None") -> None:
         _show(device, "no_sensor", "hot")
     else:
         _show_standing(device, "no_sensor", "" if hottest_c is None else None)
-    _show(device, "no_rise", recovery.cause if recovery and device.safety.no_rise else None)
-    _show(device, "own_thermostat", "" if ceiling == "own_thermostat" else None)
+    cause = recovery.cause if recovery else "supply"
+    _show(device, "no_rise", cause if device.safety.no_rise else None)
+    _show(device, "own_thermostat", recovery.ceiling.cause if ceiling == "own_thermostat" else None)
     _show(device, "sensors_swapped", "" if pair.swapped else None)
     _show(device, "sensors_low", "" if diagnosis.reads_slow else None)
     overheat_c = max(settings.t_max_c, LIMIT_C) + OVERHEAT_MARGIN_K
@@ -93,6 +94,7 @@ def estimate_c(device: "Device") -> "float | None":
 
 def status(device: "Device") -> "dict[str, Any]":
     controller, settings, recovery = device.controller, device.settings, device.diagnosis.recovery
+    cutoff_c = min(controller.record.cutoff_c, settings.cutoff_c)
     shown = {
         "format": FORMAT,
         "name": settings.name,
@@ -113,9 +115,7 @@ def status(device: "Device") -> "dict[str, Any]":
         "prices_until": device.prices.end_s if device.prices else None,
         "flash_writes": device.store.writes,
         "supply_cut_hours": recovery.supply.spans() if recovery else [],
-        "cutoff_c": controller.record.cutoff_c
-        if controller.record.cutoff_c < NO_CEILING_C
-        else None,
+        "cutoff_c": cutoff_c if cutoff_c < NO_CEILING_C else None,
         "faults": [_fault(device, code) for code in sorted(device.faults)],
     }
     for key in _FROM_CONTROLLER:

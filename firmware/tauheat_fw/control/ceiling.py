@@ -33,7 +33,7 @@ class Ceiling:
         self._hottest_c = 0.0
         self.is_reached = False  # more heating brings nothing now
         self.is_unsure = False  # heating has to go on, to tell a plateau from a cut supply
-        self.fault = ""
+        self.fault = self.cause = ""  # to show
 
     def explains(self, diagnosis: "Diagnosis", elapsed_s: int, was_on: bool) -> bool:
         """Follow one step. Return whether a missing rise is only that of a full tank."""
@@ -67,6 +67,7 @@ class Ceiling:
             home.ceiling_c = min(home.ceiling_c, self.level_c - (0.0 if dial else _SAME_K))
         expected = dial and self.level_c > settings.cutoff_c - 2 * _SAME_K
         self.fault = self._cause if (self._confirmed or dial) and not expected else ""
+        self.cause = "" if self._confirmed else "suspected"
         return is_open and no_rise
 
     def _note(self, cause: str, level_c: float, ago_s: int) -> bool:

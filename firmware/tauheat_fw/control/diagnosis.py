@@ -4,7 +4,8 @@ This much is always loaded. What to do about missing heat is in `recovery`, whic
 installation never loads.
 """
 
-from tauheat_core.control.home import NO_CEILING_C
+from tauheat_core.disinfection import LIMIT_C
+from tauheat_core.localtime import DAY_S
 from tauheat_fw import overlay
 from tauheat_fw.control.budget import FAILED_TESTS
 from tauheat_fw.control.placement import SensorPair
@@ -20,6 +21,7 @@ _SENSOR_LAG_S = 25 * 60
 _PLATEAU_S, _PLATEAU_K = 20 * 60, 5.0  # so much time, and so much heat, without a rise
 _SLOW_SHARE = 0.93  # of the rise that the element's heat must bring at least
 _LATE_S = 330  # of heating, by which a sensor in a pocket is never behind
+_LONG_OUTAGE_S = 6 * 3600
 _HOT_C = 42.0
 _SIGNS = 12
 
@@ -36,12 +38,13 @@ class Diagnosis:
         self.waited_s = 0.0  # of heating since then
         self.plateau_c = 0.0  # where the lowest sensor stopped rising under heat
         self.reached_c = 0.0  # the most that heating has brought it to
+        self.wary_s = 0  # for so long yet, the supply is not relied on
         self.reads_slow = False
         self._signs = self._off_s = 0
         self._heat_k = self._from_c = self._stop_c = 0.0
 
     def watch(self, elapsed_s: int, was_on: bool) -> None:
-        """Turn `device.sensors_c` into the readings to use, and tell the controller its limits."""
+        """Turn `device.sensors_c` into the readings to use, and watch for a rise."""
         device = self._device
         safety, settings, sensors_c = device.safety, device.settings, device.sensors_c
         home, sensors = device.controller.record, safety.sensors
@@ -73,11 +76,24 @@ class Diagnosis:
             patience_s = max(_LEAST_PATIENCE_S, 1.5 * behind_k / safety.k_per_s + _SENSOR_LAG_S)
             if self.waited_s > patience_s or safety.budget.failures >= FAILED_TESTS:
                 safety.no_rise = True
-        home.keep_full = bool(place)  # the upper sensor alone sees a draw too late
-        flawed = safety.no_rise or (was_on and low_c is None) or home.has_cuts
-        flawed = flawed or home.budget_spent
+        self.wary_s = max(0, self.wary_s - elapsed_s)
+        now_s = device.clock.now_s() if device.clock.uptime_s < 3600 else None
+        if now_s and _LONG_OUTAGE_S < now_s - home.cycle.dated_s < DAY_S:
+            self.wary_s = DAY_S  # the controller itself may be on an off-peak circuit
+        # The upper sensor alone sees a draw too late.
+        home.keep_full = bool(place or self.wary_s)
+
+    def recover(self, elapsed_s: int, was_on: bool) -> None:
+        """Step the recovery, which is loaded when it is first needed."""
+        device = self._device
+        home, settings = device.controller.record, device.settings
         if self.recovery is None and (
-            flawed or settings.supply_cut or min(home.cutoff_c, settings.cutoff_c) < NO_CEILING_C
+            device.safety.no_rise
+            or (was_on and device.sensors_c[0] is device.sensors_c[-1] is None)
+            or home.budget_spent
+            or home.has_cuts
+            or settings.supply_cut
+            or min(home.cutoff_c, settings.cutoff_c) < max(settings.t_max_c, LIMIT_C)
         ):
             self.recovery = overlay.call("tauheat_fw.control.recovery", "Recovery", device)
         if self.recovery:

@@ -18,15 +18,13 @@ class Recovery:
         self._device = device
         self.ceiling = Ceiling(device)
         self.supply = SupplyHours(device)
-        self.cause = ""  # of `no_rise`: supply, element or sensor
+        self.cause = "supply"  # of `no_rise`: supply, element or sensor
         self._missing_s = 0  # since heat was first missed
         self._on_tank = False  # a sensor has since shown that it is on the tank
-        self._wary_s = 0
 
     def watch(self, diagnosis: "Diagnosis", elapsed_s: int, was_on: bool) -> None:
         device = self._device
         safety, home = device.safety, device.controller.record
-        self._wary_s = max(0, self._wary_s - elapsed_s)
         if diagnosis.warmed:
             self._missing_s, self._on_tank = 0, False
         elif self._missing_s:
@@ -37,7 +35,7 @@ class Recovery:
         self.supply.watch(diagnosis, elapsed_s, was_on, lasting)
         if safety.no_rise:
             if not self._missing_s:  # a day as a thermostat shows which hours have no supply
-                self._missing_s, self._wary_s = 1, DAY_S
+                self._missing_s, diagnosis.wary_s = 1, DAY_S
             self._on_tank = self._on_tank or safety.budget.on_tank or diagnosis.lowest.falling
             from_room_k = (diagnosis.lowest.smooth_c or 0.0) - device.settings.t_env_c
             in_room = abs(from_room_k) < _ROOM_BAND_K and not self._on_tank
@@ -53,6 +51,6 @@ class Recovery:
             disinfection.fail(home.cycle)
             home.unsaved = True
         home.heat_arrives = not (stopped or self.ceiling.is_reached)
-        self.supply.holds_off = not (home.keep_full or self._wary_s or safety.no_rise)
+        self.supply.holds_off = not (home.keep_full or diagnosis.wary_s or safety.no_rise)
         if not self.supply.holds_off or self.supply.fills or self.ceiling.is_unsure:
             home.keep_full = True

@@ -22,6 +22,7 @@ from tauheat_hil.rig import compiled
 from tauheat_hil.virtual_board.stepped import Reply
 
 _COLUMNS = np.array([[0, 1]])
+_ANY_C = (-np.inf, np.inf)
 
 
 class CompiledBoard:
@@ -66,6 +67,9 @@ class CompiledBoard:
     def call(self, method: str, *arguments: object) -> None:
         getattr(self.device, method)(*arguments)
 
+    def status(self) -> dict[str, Any]:
+        return self.device.status()
+
     def cut_power(self) -> None:
         raise NotImplementedError("power cuts need the virtual board")
 
@@ -89,9 +93,7 @@ class _CompiledController(Controller):
         self._readings_c[0] = sensors_c[0], sensors_c[1] if len(sensors_c) > 1 else None
         self._relay[0] = relay_was_on
         clock = (float(elapsed_s), now_s or -1, utc_offset_s)
-        everything = (-np.inf, np.inf)
-        columns = _COLUMNS
-        compiled.step_all(self._records, *clock, self._readings_c, columns, everything, self._relay)
+        compiled.step_all(self._records, *clock, self._readings_c, _COLUMNS, _ANY_C, self._relay)
         return bool(self._relay[0])
 
 
