@@ -63,7 +63,8 @@ class Ceiling:
         self.is_unsure = is_open and not self._confirmed and self.level_c < settings.t_max_c
         home.cutoff_c = self.level_c if dial and self._confirmed else NO_CEILING_C
         home.ceiling_c = settings.cutoff_c
-        if self._confirmed and self._retry_s:
+        # With the upper sensor alone, the heater's own thermostat is the better one.
+        if self._confirmed and self._retry_s and not (dial and device.sensors_c[0] is None):
             home.ceiling_c = min(home.ceiling_c, self.level_c - (0.0 if dial else _SAME_K))
         expected = dial and self.level_c > settings.cutoff_c - 2 * _SAME_K
         self.fault = self._cause if (self._confirmed or dial) and not expected else ""

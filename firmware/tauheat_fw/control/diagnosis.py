@@ -124,7 +124,8 @@ class Diagnosis:
                 self._from_c, self._heat_k = top.top_c, 0.0
         else:
             self._from_c = 0.0
-            if self._stop_c and self._off_s > _PLATEAU_S:
+            corrected = self._device.settings.corrections[-1][0] != 1.0
+            if self._stop_c and self._off_s > _PLATEAU_S and not corrected:
                 late_k = (top.smooth_c or 0.0) - self._stop_c
                 self._count(late_k > _LATE_S * safety.k_per_s, 5)
                 self._stop_c = 0.0

@@ -1,6 +1,6 @@
 """What to do about heat that does not arrive: name the cause, and keep the water hot meanwhile."""
 
-from tauheat_core import disinfection
+from tauheat_core import disinfection, habits
 from tauheat_core.localtime import DAY_S
 from tauheat_fw.control.ceiling import Ceiling
 from tauheat_fw.control.supply import SupplyHours
@@ -29,6 +29,8 @@ class Recovery:
             self._missing_s, self._on_tank = 0, False
         elif self._missing_s:
             self._missing_s += elapsed_s
+        if safety.no_rise and home.heat_arrives:
+            self._forget_draws(diagnosis.waited_s)
         if self.ceiling.explains(diagnosis, elapsed_s, was_on):
             diagnosis.restart()
         lasting = self._missing_s > DAY_S  # longer than any daily cut
@@ -54,3 +56,11 @@ class Recovery:
         self.supply.holds_off = not (home.keep_full or diagnosis.wary_s or safety.no_rise)
         if not self.supply.holds_off or self.supply.fills or self.ceiling.is_unsure:
             home.keep_full = True
+
+    def _forget_draws(self, heated_s: float) -> None:
+        """The estimator took the missing heat for draws, which must not become habits."""
+        home = self._device.controller.record
+        usual, hours = home.habits, range(int(heated_s) // 3600 + 2)
+        seen_kwh = sum(usual.recent_kwh[(usual.hour - back) % habits.HOURS] for back in hours)
+        missing_kwh = home.belief.power_kw * heated_s / 3600
+        habits.record(usual, usual.hour, -max(0.0, min(seen_kwh, missing_kwh)))
