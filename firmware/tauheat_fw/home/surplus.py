@@ -11,7 +11,7 @@ _MEMORY_DAYS = 7.0
 _WEATHER_S = 3600.0  # the span over which today is compared with a usual day
 _WEATHER_LASTS_H = 6.0  # after which half of today's difference is expected to be left
 _DUSK_KW = 0.05  # where a usual day has less, the comparison says nothing
-_CLOUDINESS = 4.0  # the smaller, the more of a mean surplus comes in bursts the element cannot use
+_CLOUDINESS = 3.0  # the smaller, the more of a mean surplus comes in bursts the element cannot use
 
 
 class Surplus:

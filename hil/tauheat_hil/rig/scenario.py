@@ -69,6 +69,3 @@ class Trace:
     def empty(cls, steps: int) -> "Trace":
         numbers = (np.zeros(steps) for _ in range(4))
         return cls(np.zeros(steps, dtype=bool), *numbers, estimate_c=np.full(steps, np.nan))  # type: ignore[misc]
-
-
-Scenario = HomeScenario

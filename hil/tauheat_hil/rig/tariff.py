@@ -75,6 +75,3 @@ class RetailTariff:
         if not len(known):
             return None
         return PriceList(begin_s, slot_s, prices[: min(known[-1] + 1, MAX_SLOTS)].tolist())
-
-
-Tariff = RetailTariff
