@@ -149,6 +149,7 @@ def test_headings_of_another_country_raise_a_doubt_about_the_zone(saved):
             simple(DAY) + ";1,5\n04.03.2026 00:15;1,5\n",
             "row 98, column Beginn: the time is missing",
         ),
+        ("Titel\n\n" + simple(DAY) + "\n04.03.2026 00:00;1;5\n", "row 101 has 3 cells"),
         (simple(DAY) + "04.03.2026 00:0", "row 98 ends after 1 of 2 cells"),
         (simple(DAY) + '"04.03.2026 00:00;1\n', "row 98: a quotation mark is not closed"),
         (
@@ -188,6 +189,11 @@ def test_a_wrong_option_is_refused(saved, options, message):
 )
 def test_a_footer_is_no_reading(saved, footer):
     assert found(read_meters(saved(f"{simple(DAY)}\n{footer}\n")).power) == rounded(DAY)
+
+
+def test_totals_below_separate_dates_and_times_are_no_reading(saved):
+    text = table("Datum;Zeit;kWh", "{s:%d.%m.%Y;%H:%M};{KWH}", DAY) + ";;144,2\n"
+    assert found(read_meters(saved(text)).power) == rounded(DAY)
 
 
 def test_a_target_is_read_like_an_export(saved):

@@ -110,7 +110,8 @@ def _timed(own: Record, above: Record) -> Record:
 @lru_cache(maxsize=16)
 def _described(fields: tuple[tuple[str, str], ...]) -> Record:
     """Of the fields around a list, those that say whose readings these are, and of what."""
-    kept, ids, points = {}, [], []
+    kept: Record = {}
+    ids, points = [], []
     for name, cell in fields:
         plain = terms.plain(name)
         if kind_of(cell) in TIMES or terms.ENVELOPE(name) or not cell:

@@ -10,6 +10,7 @@ from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, is_data_row, kind_of, usual_kind
 from tauheat.readers.meters.labels import find_unit
 from tauheat.readers.meters.sheets import RowBlock, Sheet
+from tauheat.readers.meters.split_dates import with_whole_dates
 from tauheat.readers.tables.body import Rows
 from tauheat.readers.tables.columns import key, listed
 from tauheat.readers.tables.limits import MAX_NAME_LENGTH
@@ -81,7 +82,7 @@ class Headed:
 
 def read_header(sheet: Sheet) -> tuple[Headed, Iterator[RowBlock]]:
     """The header, and all blocks below it."""
-    sheet = _with_whole_dates(sheet)
+    sheet = with_whole_dates(sheet)
     rows = [[cell.strip() for cell in row] for row in sheet.head]
     is_data = [is_data_row(row) for row in rows]
     at = _header_row(rows, is_data, _body(rows, is_data, sheet.source))
@@ -105,37 +106,6 @@ def read_header(sheet: Sheet) -> tuple[Headed, Iterator[RowBlock]]:
     blocks = sheet.blocks(first, width)
     sample = next(blocks)
     return Headed(sheet.source, names, titles, sample, sheet.separator), chain([sample], blocks)
-
-
-def _with_whole_dates(sheet: Sheet) -> Sheet:
-    """Where year, month and day have a column each, the day's gets the whole date."""
-    for top, names in enumerate(sheet.head[:-1]):
-        found = [
-            [at for at, name in enumerate(names[:12]) if term(name) and " " not in name.strip()]
-            for term in (terms.YEAR, terms.MONTH, terms.DAY)
-        ]
-        if is_data_row(names):
-            break
-        if all(found) and all(_cell(sheet.head[top + 1], at[0]).strip().isdigit() for at in found):
-            return _joined(sheet, top, [at[0] for at in found])
-    return sheet
-
-
-def _joined(sheet: Sheet, top: int, parts: list[int]) -> Sheet:
-    def whole(cells: Sequence[str]) -> str:
-        return "-".join(map(str.strip, cells))
-
-    def blocks(skipped: int, width: int) -> Iterator[RowBlock]:
-        for block in sheet.blocks(skipped, width):
-            dates = zip(*(block.columns[at] for at in parts), strict=True)
-            block.columns[parts[2]] = list(map(whole, dates))
-            yield block
-
-    head = [list(row) for row in sheet.head]
-    for row in head[top + 1 :]:
-        if len(row) > max(parts):
-            row[parts[2]] = whole([row[at] for at in parts])
-    return replace(sheet, head=head, blocks=blocks)
 
 
 def _implied_header(row: list[str]) -> list[str]:

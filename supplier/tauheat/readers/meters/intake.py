@@ -94,12 +94,8 @@ class Intake:
             export = scanner.export
             export.month_first = self._month_first(scanner)
             export.titled_unit = scanner.values.cell_unit or export.titled_unit
-            names = {channel.meter for channel in export.channels}
-            guessed = export.meter_name and not self.options.meter_column
-            if guessed and len(names) == 1 and not is_unique(export.meter_name, *names):
-                export.meter_name = ""
-                for channel in export.channels:
-                    channel.meter = ""
+            if not self.options.meter_column:
+                _forget_common_name(export)
             if scanner.timeless_row:
                 self.notes.add(source, "left out the last row, which has no time, as one of totals")
             for note in scanner.values.notes:
@@ -153,6 +149,15 @@ class Intake:
             cause = f"{quoted(wrong[0])} has day and month in another order than the rest"
             raise export.error(rows[wrong[0]], cause)
         return bool(order)
+
+
+def _forget_common_name(export: Export) -> None:
+    """One customer or town throughout a file does not make it the same meter as another file's."""
+    names = {channel.meter for channel in export.channels}
+    if export.meter_name and len(names) == 1 and not is_unique(export.meter_name, *names):
+        export.meter_name = ""
+        for channel in export.channels:
+            channel.meter = ""
 
 
 def _is_short(sheet: Sheet) -> bool:

@@ -55,7 +55,7 @@ def read_channels(channels: list[Channel], intake: Intake, notes: Notes) -> dict
     if not len(grid_s):
         return {}
     steps_s = _steps_s(grid_s, export, zone)
-    found = {}
+    found: dict[str, Intervals] = {}
     for part, (records, exact_s, values, power) in parts.items():
         order = np.flatnonzero(~np.isnan(values))
         if not len(order):

@@ -2,16 +2,12 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
 from itertools import accumulate
 from os import PathLike
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
-from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone, iso_time
-from tauheat.model.series import Series
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.meters import conventions, registers
 from tauheat.readers.meters.exports import Export
 from tauheat.readers.meters.files import list_files, open_exports
@@ -20,47 +16,14 @@ from tauheat.readers.meters.intake import Intake
 from tauheat.readers.meters.meter import meter_load
 from tauheat.readers.meters.notes import Notes, name_files
 from tauheat.readers.meters.options import MeterOptions
+from tauheat.readers.meters.result import MeterSum, finish
 from tauheat.readers.meters.summing import RunningSum
-from tauheat.readers.meters.values import MOST_KW
-from tauheat.readers.tables import csv_text
 from tauheat.readers.tables.limits import LONGEST_SLOT_S
-from tauheat.readers.tables.slots import Readings, to_series
-from tauheat.support.arrays import IntArray
 from tauheat.support.errors import InputError
 
 Progress = Callable[[float], None]
 
 _READING_SHARE = 0.8  # of the progress bar; summing takes the rest
-
-
-@dataclass(frozen=True, eq=False)
-class MeterSum:
-    """The summed load of some meters.
-
-    Attributes
-    ----------
-    power : Series
-        Mean power in kW (`values`) of each interval with a reading, with its start in Unix
-        seconds (`start_s`) and its length (`length_s`). Its `notes` say what was taken for the
-        time, the value and the unit, and what became of gaps, estimates and running totals.
-    reporting : numpy.ndarray
-        How many meters have a reading in each of those intervals.
-    meters : int
-        The most meters that have one at the same time.
-    skipped : tuple of str
-        With `skip_unreadable`, the message for each file that was left out.
-    """
-
-    power: Series
-    reporting: IntArray
-    meters: int
-    skipped: tuple[str, ...] = ()
-
-    def csv(self, timezone: ZoneInfo | str = DEFAULT_TIMEZONE) -> str:
-        """The text of a `start,power_kw` file, with the offsets of this time zone."""
-        local = find_timezone(timezone) if isinstance(timezone, str) else timezone
-        starts = (iso_time(start_s, local) for start_s in self.power.start_s.tolist())
-        return csv_text(["start", "power_kw"], zip(starts, self.power.values.tolist(), strict=True))
 
 
 def read_meters(
@@ -141,7 +104,7 @@ def sum_meters(
     source = name_files(list(map(str, paths)))
     if not total.lengths_s:
         raise InputError(next(iter(skipped), f"{source}: no interval has a reading"))
-    return _result(total, source, intake, tuple(skipped))
+    return finish(total, source, intake, tuple(skipped))
 
 
 def _read_files(
@@ -180,36 +143,3 @@ def _size(file: Path) -> int:
     with suppress(OSError):
         return max(1, file.stat().st_size)
     return 1
-
-
-def _result(total: RunningSum, source: str, intake: Intake, skipped: tuple[str, ...]) -> MeterSum:
-    summed, reporting = total.result()
-    notes, gaps, meters = intake.notes, intake.options.gaps, int(reporting.max())
-    if meters > 1:
-        notes.add(source, f"summed {meters:,} meters")
-    if meters > 1 and len(total.lengths_s) > 1:
-        minutes = " and ".join(str(length_s // 60) for length_s in total.lengths_s)
-        notes.add(source, f"intervals have {minutes} minutes; spread long ones evenly over short")
-    if (short := reporting < meters).any():
-        handled = {
-            "sum": "their sum is of the others alone, and so too low. See --gaps scale",
-            "scale": "scaled their sum up by the number of meters (--gaps)",
-            "drop": "left those intervals out (--gaps)",
-        }
-        notes.add(
-            source,
-            f"gaps: {short.sum():,} of {len(short):,} intervals are missing up to "
-            f"{meters - reporting.min():,} of {meters:,} meters, first at "
-            f"{iso_time(summed.start_s[short.argmax()], intake.timezone)}; {handled[gaps]}",
-        )
-    if gaps == "drop":
-        summed, reporting = summed[~short], reporting[~short]
-    values = np.round(summed.values * (meters / reporting if gaps == "scale" else 1), 9)
-    if np.abs(values).max() > MOST_KW:
-        raise InputError(f"{source}: {np.abs(values).max():g} kW is beyond any load; check --unit")
-    if values.max() <= 0 and values.min() < 0:
-        notes.add(source, "no value is positive; consumption should be")
-    readings = Readings(summed.start_s, values, lambda _: "the sum", summed.length_s)
-    unit = "target_kw" if intake.options.is_target else "power_kw"
-    power = to_series(readings, unit, source, intake.timezone, notes.lines())
-    return MeterSum(power, reporting, meters, skipped)

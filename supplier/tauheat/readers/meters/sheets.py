@@ -6,9 +6,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, compress, islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tauheat.readers.meters.cells import Kind, is_data_row, kind_of
 from tauheat.readers.tables.body import Rows
@@ -26,6 +27,12 @@ _FORMULA = re.compile(r'="[^"\n]*"')
 class RowBlock:
     columns: list[Sequence[str]]
     row_numbers: IntArray  # as an editor or a spreadsheet counts them
+
+    def only(self, keep: NDArray[np.bool_]) -> "RowBlock":
+        if keep.all():
+            return self
+        marks = keep.tolist()
+        return RowBlock([list(compress(c, marks)) for c in self.columns], self.row_numbers[keep])
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,8 +154,8 @@ def _refuse_wide_rows(
 ) -> None:
     """`titles` are the widths of the rows above the readings, which joined files repeat."""
     for number, row in enumerate(rows, first) if max(map(len, rows)) > width else ():
-        title = len(row) in titles and kind_of(row[0]) is Kind.TEXT
-        if any(map(str.strip, row[width:])) and is_data_row(row) and not title:
+        wide = any(map(str.strip, row[width:])) and is_data_row(row)
+        if wide and not (len(row) in titles and kind_of(row[0]) is Kind.TEXT):
             raise InputError(
                 f"{source}: row {number} has {len(row)} cells and the header {width}; "
                 f"a cell that holds {separator!r} must be in quotation marks"

@@ -100,6 +100,8 @@ def text_blocks(file: io.BufferedReader, source: str, guesses: list[str]) -> Ite
         raise InputError(
             f"{source}: the text is not valid {wide.upper()}; is the file cut off?"
         ) from error
+    finally:
+        reader.close()
     if not begun:
         raise InputError(f"{source}: the file is empty")
 
