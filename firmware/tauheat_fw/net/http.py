@@ -22,10 +22,15 @@ _WANTED = (b"content-length", b"transfer-encoding", b"location", b"retry-after")
 
 
 async def get(
-    link: "WifiLink", address: "Address", query: str, sink: "Sink", most_bytes: int
+    link: "WifiLink",
+    address: "Address",
+    query: str,
+    sink: "Sink",
+    most_bytes: int,
+    timeout_s: int = TIMEOUT_S,
 ) -> None:
     """Hand the body to `sink`, piece by piece."""
-    await asyncio.wait_for(_get(link, address, query, sink, most_bytes), TIMEOUT_S)
+    await asyncio.wait_for(_get(link, address, query, sink, most_bytes), timeout_s)
 
 
 async def _get(
