@@ -15,11 +15,11 @@ from tauheat_hil.image.shrinking.prune import drop_unread_constants
 # All that `app` needs to report a crash. It must work when the rest is damaged or finds no room.
 _BASE = ("storage.log", "storage.store", "hardware.clock", "settings", "overlay")
 # Each takes in the modules that it imports, but for those of an earlier one and the `_ALONE`.
-_HOSTS = ("device", "loop")
+_HOSTS = ("device", "loop", "home", "home.solar")
 # Imported before the others or without them, or holding variables that others use.
 _ALONE = ("hardware.relay", "hardware.rtc", "hardware.heap", "tasks")
 # Merged with nothing, but they have segments.
-_SINGLE = ("net.wifi", "net.mqtt", "net.address")
+_SINGLE = ("net.wifi", "net.mqtt", "net.address", "home.hot_by", "home.tariff", "home.peak")
 
 # Tests point the name look-up at loopback, and `flash` asks a board for its format.
 _VARIABLES = ("PORT", "MULTICAST", "FORMAT")
@@ -29,7 +29,7 @@ _INTERFACE = (
     *("hardware.clock", "hardware.ds18b20", "control.safety", "net", "net.address", "net.tcp"),
 )
 
-# Patterns of module:function. A function's private helpers follow it.
+# Patterns of module:function. Helpers follow their callers. A segment serves one merged module.
 SEGMENTS = {
     "_start": (
         "tauheat_core.*:*.__init__",
@@ -41,6 +41,7 @@ SEGMENTS = {
         "tauheat_fw.control.memory:restore",
     ),
     "_observe": ("tauheat_core.control.decide:_observe",),
+    "_choose": ("tauheat_core.control.decide:_choose",),
     "_plan": ("tauheat_core.control.following:_plan",),
     "_status": ("tauheat_fw.report:status", "tauheat_fw.controller:Controller.plan"),
     "_change": (
@@ -53,6 +54,12 @@ SEGMENTS = {
     "_zone": ("tauheat_core.localtime:Zone.__init__", "tauheat_core.localtime:Zone._find_span"),
     "_join": ("tauheat_fw.net.wifi:WifiLink.__init__", "tauheat_fw.net.wifi:WifiLink._join"),
     "_connect": ("tauheat_fw.net.mqtt:Client.connect",),
+    "_home_plan": ("tauheat_fw.home.control:HomeControl.plan", "tauheat_fw.home.control:*.load"),
+    "_sun": ("tauheat_fw.home.offers:offer", "tauheat_fw.home.offers:solve"),
+    "_sun_now": ("tauheat_fw.home.offers:choose", "tauheat_fw.home.s*:*.__init__"),
+    "_hot_plan": ("tauheat_fw.home.hot_by:HotBy.bound",),
+    "_hot_now": ("tauheat_fw.home.hot_by:HotBy.report", "tauheat_fw.home.hot_by:HotBy.in_words"),
+    "_fees": ("tauheat_fw.home.tariff:HomeTariff._with_fees", "tauheat_fw.home.tariff:*.__init__"),
     "_url": ("tauheat_fw.net.address:Address.__init__",),
 }
 

@@ -22,8 +22,13 @@ def merge(host: str, members: Sequence[str], trees: dict[str, ast.Module]) -> No
     public = {module: _public(table.globals[module]) for module in members}
 
     imported: set[Symbol] = set()
+
+    def note(module: str, name: str) -> None:
+        if name in table.globals[module]:  # or else it is a module of this package
+            imported.add(table.globals[module][name])
+
     for tree in others:
-        redirect_imports(tree, members, lambda at, name: imported.add(table.globals[at][name]))
+        redirect_imports(tree, members, note)
     roots = [symbol for symbol in table.symbols.values() if not symbol.can_be_copied]
     resident = table.needs([*roots, *public[host].values()])
     segments = {name: table.needs(symbols, resident) for name, symbols in moved.items()}
@@ -50,7 +55,8 @@ def merge(host: str, members: Sequence[str], trees: dict[str, ast.Module]) -> No
         return f"{_PACKAGE}.{name}" if name else host, symbol.name
 
     def redirect(module: str, name: str) -> tuple[str, str] | None:
-        symbol = table.globals[module][name]
+        if (symbol := table.globals[module].get(name)) is None:
+            return None
         if symbol.rebound and module != host:
             raise ValueError(f"{module} cannot be merged: others use its variable {name}")
         return None if module == host and name in public[host] else place(symbol)
@@ -61,6 +67,8 @@ def merge(host: str, members: Sequence[str], trees: dict[str, ast.Module]) -> No
         shared = [
             import_as(host, one.name, one.name) for one in _ordered(table, segment & resident)
         ]
+        if f"{_PACKAGE}.{name}" in trees:
+            raise ValueError(f"the segment {name} takes functions from {host} and from elsewhere")
         trees[f"{_PACKAGE}.{name}"] = _module(table, segment - resident, shared)
     for module in set(members) - {host}:
         body = [
