@@ -64,6 +64,7 @@ class Peers:
             "solar surplus": {"net": {"meter": meter}, "home": {"feed_in_ct_kwh": 8}},
             "peak limit": {"net": {"meter": meter}, "home": {"peak_limit_kw": 4}},
             "tariff": {"home": {"fixed_ct_kwh": 30, "fees": fees}},
+            "supply hours": {"tank": {"supply_hours": "22:00-06:00"}},
             "hot by": {"home": {"hot_by": [{"days": "Mon-Fri", "time": "06:30", "showers": 2}]}},
         }
         document = rig_settings()

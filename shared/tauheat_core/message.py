@@ -56,6 +56,7 @@ def read_token(token: Token, master_key: bytes) -> Message:
     endorsement = token.unverified_payload(PRICES_TYPE).get("endorsement")
     if isinstance(endorsement, str):
         generation, key = read_endorsement(endorsement, master_key)
+    del endorsement
     if not token.is_signed_by(key):
         raise MessageError("it is cut off, altered, or signed with another key")
     return Message(token.unverified_payload(PRICES_TYPE), generation)

@@ -23,10 +23,10 @@ _CONNECT, _CONNACK, _PUBLISH, _SUBSCRIBE, _SUBACK, _PING, _PONG = b"\x10\x20\x30
 
 
 class Client:
-    """A payload is bytes, or else what `new_reader` makes, which was fed it piece by piece."""
+    """A payload is bytes; or, given a `reader`, it is that, which was fed it piece by piece."""
 
-    def __init__(self, link: "WifiLink", most_bytes: int, new_reader: "Any" = None) -> None:
-        self._new_reader = new_reader
+    def __init__(self, link: "WifiLink", most_bytes: int, reader: "Any" = None) -> None:
+        self._reader = reader
         self.connection = Connection()
         self.proven = False  # the broker has answered a ping, so this connection is no flicker
         self._link = link
@@ -106,9 +106,9 @@ class Client:
             raise NetError("the broker sent a malformed packet")
         topic = await connection.read_exactly(topic_size)
         fits = size <= self._most_bytes
-        if fits and not self._new_reader:
+        if fits and not self._reader:
             return [topic, await connection.read_exactly(size), retained]
-        reader = self._new_reader() if fits else None
+        reader = self._reader if fits else None
         while size:
             piece = await connection.read(size)
             size -= len(piece)

@@ -11,7 +11,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from tauheat_core.jws import Token
     from tauheat_fw.net.wifi import WifiLink
 
 MOST_BYTES = 6144  # message.MAX_MESSAGE_BYTES, whose module is not to stay in the heap
@@ -28,7 +27,7 @@ class Follower:
         self._link = link
         self._settings = link.device.settings.net
         self._fingerprint = b""
-        self._jws: "Any" = None  # the overlay, while a message arrives
+        self._arriving: "Any" = None  # the overlay that reads a message, and its `Token`
 
     async def poll(self) -> float:
         self._save()
@@ -40,7 +39,7 @@ class Follower:
 
         self._save()
         address = self._settings.prices
-        client = mqtt.Client(self._link, MOST_BYTES, self._new_token)
+        client = mqtt.Client(self._link, MOST_BYTES, self)
         try:
             # A new name each time leaves the broker nothing to know a home by.
             await client.connect(address, hexlify(os.urandom(10)).decode())
@@ -52,22 +51,25 @@ class Follower:
                 if client.proven:
                     self.job.reset_back_off()
         finally:
-            self._jws = None
+            self._arriving = None
             client.connection.close()
 
     async def _fetch(self) -> None:
+        address = self._settings.prices
         try:
-            token, address = self._new_token(), self._settings.prices
             await overlay.call(
-                "tauheat_fw.net.http", "get", self._link, address, "", token.feed, MOST_BYTES
+                "tauheat_fw.net.http", "get", self._link, address, "", self.feed, MOST_BYTES
             )
-            self._take(token)
+            self._take()
         finally:
-            self._jws = None
+            self._arriving = None
 
-    def _new_token(self) -> "Token":
-        self._jws = overlay.load("tauheat_core.jws")
-        return self._jws.Token()  # type: ignore[no-any-return]
+    def feed(self, piece: bytes) -> None:
+        """Take in the next piece of a message."""
+        if not self._arriving:
+            jws = overlay.load("tauheat_core.jws")
+            self._arriving = jws, jws.Token()
+        self._arriving[1].feed(piece)
 
     def _handle(self, delivery: "Any") -> None:
         if not delivery:
@@ -75,15 +77,17 @@ class Follower:
         try:
             if delivery[1] is None:
                 raise NetError("refused a message: it is too large")
-            self._take(delivery[1])
+            self._take()
         except NetError as error:
             self.job.failing(str(error), True)
-        self._jws = delivery[1] = None  # the stack of `listen` still refers to the delivery
+        self._arriving = None
 
-    def _take(self, token: "Token") -> None:
+    def _take(self) -> None:
+        self.feed(b"")
+        jws, token = self._arriving
         fingerprint = token.fingerprint()
         if fingerprint != self._fingerprint:  # most polls bring nothing new
-            overlay.load("tauheat_fw.net.inbox", self._jws).take(self, token)
+            overlay.load("tauheat_fw.net.inbox", jws).take(self, token)
             self._fingerprint = fingerprint
         self._save()
         self.job.working(self.state)

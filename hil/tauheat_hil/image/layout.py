@@ -15,7 +15,7 @@ from tauheat_hil.image.shrinking.prune import drop_unread_constants
 # All that `app` needs to report a crash. It must work when the rest is damaged or finds no room.
 _BASE = ("storage.log", "storage.store", "hardware.clock", "settings", "overlay")
 # Each takes in the modules that it imports, but for those of an earlier one and the `_ALONE`.
-_HOSTS = ("device", "loop", "home", "home.solar")
+_HOSTS = ("device", "loop", "home", "home.solar", "control.recovery")
 # Imported before the others or without them, or holding variables that others use.
 _ALONE = ("hardware.relay", "hardware.rtc", "hardware.heap", "tasks")
 # Merged with nothing, but they have segments.
@@ -25,9 +25,18 @@ _SINGLE = ("net.wifi", "net.mqtt", "net.address", "home.hot_by", "home.tariff", 
 _VARIABLES = ("PORT", "MULTICAST", "FORMAT")
 # At the REPL, and to the rig and `flash`, their classes have the attributes that the source shows.
 _INTERFACE = (
-    *("device", "controller", "settings.parser", "storage.store", "storage.log", "storage.keeper"),
+    *(
+        "device",
+        "controller",
+        "settings.config",
+        "settings.parser",
+        "storage.store",
+        "storage.log",
+        "storage.keeper",
+    ),
     *("hardware.clock", "hardware.ds18b20", "control.safety", "net", "net.address", "net.tcp"),
 )
+_CORE_INTERFACE = ("pricelist", "jws", "message", "localtime", "planner", "tank")
 
 # Patterns of module:function. Helpers follow their callers. A segment serves one merged module.
 SEGMENTS = {
@@ -50,6 +59,14 @@ SEGMENTS = {
         "tauheat_fw.device:Device.clear_faults",
         "tauheat_fw.device:Device._recover",
         "tauheat_fw.control.memory:export",
+    ),
+    "_supply": (
+        "tauheat_fw.control.recovery:Recovery.__init__",
+        "tauheat_fw.control.recovery:Recovery._forget_draws",
+        "tauheat_fw.control.supply:SupplyHours.__init__",
+        "tauheat_fw.control.supply:SupplyHours._is_time_to_fill",
+        "tauheat_fw.control.supply:SupplyHours.spans",
+        "tauheat_fw.control.ceiling:Ceiling.__init__",
     ),
     "_zone": ("tauheat_core.localtime:Zone.__init__", "tauheat_core.localtime:Zone._find_span"),
     "_join": ("tauheat_fw.net.wifi:WifiLink.__init__", "tauheat_fw.net.wifi:WifiLink._join"),
@@ -80,8 +97,12 @@ def arrange(trees: dict[str, ast.Module], callers: Sequence[ast.Module]) -> None
     """Shrink and link the firmware, in place. `callers` is other code that will use it."""
     _mark_segments(trees)
     shrink(trees, callers, _VARIABLES)
-    shorten_attributes(trees, callers, [*map(_full, _INTERFACE), "tauheat_core.pricelist"])
+    interface = [*map(_full, _INTERFACE), *(f"tauheat_core.{name}" for name in _CORE_INTERFACE)]
+    shorten_attributes(trees, callers, interface)
     forwarding = _link(trees)
+    # A file takes 4 kB of flash, in each of two slots, so only those names stay that may be used.
+    for module in forwarding - {*interface, *_named([*trees.values(), *callers], forwarding)}:
+        del trees[module]
     loaded = [tree for module, tree in trees.items() if module not in forwarding]
     drop_unread_constants(loaded, callers, _VARIABLES.__contains__)
 
@@ -105,6 +126,17 @@ def _link(trees: dict[str, ast.Module]) -> set[str]:
     for host, members in (groups | {_full(name): [_full(name)] for name in _SINGLE}).items():
         merge(host, members, trees)
     return {module for members in groups.values() for module in members} - groups.keys()
+
+
+def _named(trees: Sequence[ast.Module], modules: set[str]) -> Iterator[str]:
+    """Those of `modules` that are imported, or named in a string, or that hold such a one."""
+    for tree in trees:
+        for node in ast.walk(tree):
+            names = [node.value] if isinstance(node, ast.Constant) else []
+            if isinstance(node, ast.ImportFrom):
+                names = [f"{node.module}.{alias.name}" for alias in node.names]
+            for name in filter(lambda name: str(name).startswith("tauheat_"), names):
+                yield from (one for one in modules if f"{name!s}.".startswith(one + "."))
 
 
 def _full(name: str) -> str:
