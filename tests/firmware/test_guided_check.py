@@ -1,70 +1,24 @@
 """The guided check, on the firmware's `Device` with the rig's layered tank and flawed fittings."""
 
 import json
-import math
 
 import click
 import numpy as np
 import pytest
 
+from benchmarks.guided_check import TAP_L, Installation
 from support.rigging import Bench, flashed, on_board
 from tauheat import InputError, TauheatError
 from tauheat_fw.commissioning import command
 from tauheat_fw.settings.parser import parse
 from tauheat_hil.flashing import guided_check
 from tauheat_hil.flashing.guided_check import RESULTS, STEPS
-from tauheat_hil.plant import tank as model
 
-STEP_S = 30
 ALL_WELL = dict.fromkeys(("relay", "rise", "order", "tap", "cutoff"), "ok")
 
 
-class Installation:
-    """An installer who does as the check says. Sensors see `gains` of the rise, `lag_s` late."""
-
-    def __init__(self, folder, start_c=(15, 15), gains=(1, 1), lag_s=1, heights=None, **tank):
-        self.welded, self.valve_c = tank.pop("welded", False), tank.pop("valve_c", 99)
-        self.tank = model.Tank(**{"cutout_c": 75} | tank)
-        set_heights = (0.2, 0.75)[: len(gains)]
-        self.bench = Bench(folder, volume_l=self.tank.volume_l, heights=set_heights)
-        self.device = self.bench.device
-        self.temps_c = np.linspace(*start_c, model.LAYERS)
-        self.gains, self.lag_s, self.heights = np.array(gains), lag_s, heights or set_heights
-        self.read_c = self.sensed_c()
-        self.hottest_c, self.steps, self.relay = 0, [], []
-        self.step()
-
-    def sensed_c(self):
-        water_c = np.array([model.sensor_c(self.temps_c, at) for at in self.heights])
-        return 20 + self.gains * (water_c - 20)
-
-    def step(self, tap_l=0.0):
-        self.read_c += (self.sensed_c() - self.read_c) * -math.expm1(-STEP_S / self.lag_s)
-        self.relay.append(self.bench.step([round(16 * c) / 16 for c in self.read_c], STEP_S))
-        model.step(self.temps_c, self.tank, STEP_S, self.relay[-1] or self.welded, 0.0)
-        for _ in range(10 * bool(tap_l)):
-            model.flow(self.temps_c, self.tank, tap_l / 10)
-        self.hottest_c = max(self.hottest_c, self.temps_c[-1])
-
-    def check(self, present=True, heard=True, meddle=lambda state: 0.0):
-        state = command(self.device, "start")
-        while state["step"] not in ("done", "cancelled"):
-            if state["step"] not in self.steps[-1:]:
-                self.steps.append(state["step"])
-            if present and state["asks"] == "yes_no":
-                state = command(self.device, "answer", heard)
-            elif present and state["asks"] and state["step_s"] >= 600:
-                self.step(4.0)
-                tap_c = min(float(self.temps_c[-1]) - 0.5, self.valve_c)
-                state = command(self.device, "answer", tap_c)
-            else:
-                self.step(4.0 if present and state["step"] == "order" else meddle(state))
-        assert set(self.steps) <= STEPS.keys()
-        assert all(f"{k} {v}" in RESULTS or v == "skipped" for k, v in state["results"].items())
-        return state
-
-    def stored(self):
-        return parse(self.device.store.load_settings())
+def stored(home):
+    return parse(home.device.store.load_settings())
 
 
 @pytest.mark.parametrize("start_c", [(15, 15), (25, 55), (58, 58)])
@@ -88,18 +42,18 @@ def test_wall_sensors_are_corrected_by_the_tap(tmp_path, gains, lag_s, volume_l,
     home = Installation(tmp_path, start_c, gains, lag_s, volume_l=volume_l, cutout_c=90)
     state = home.check()
     assert state["results"]["tap"] == "corrected"
-    assert [gain for gain, _ in home.stored().corrections] == pytest.approx(gains, abs=0.025)
+    assert [gain for gain, _ in stored(home).corrections] == pytest.approx(gains, abs=0.025)
     assert home.device.restart_wanted
     assert home.hottest_c < 68
 
 
 @pytest.mark.parametrize("start_c", [(15, 15), (25, 55), (58, 58)])
 def test_swapped_sensors_are_put_right_with_their_own_gains(tmp_path, start_c):
-    home = Installation(tmp_path, start_c, gains=(1, 0.85), heights=(0.75, 0.2))
+    home = Installation(tmp_path, start_c, gains=(1, 0.85), swapped=True)
     roms = home.device.settings.roms
     assert home.check()["results"]["order"] == "swapped"
-    assert home.stored().roms == roms[::-1]
-    assert [gain for gain, _ in home.stored().corrections] == pytest.approx([0.85, 1], abs=0.025)
+    assert stored(home).roms == roms[::-1]
+    assert [gain for gain, _ in stored(home).corrections] == pytest.approx([0.85, 1], abs=0.025)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +62,7 @@ def test_swapped_sensors_are_put_right_with_their_own_gains(tmp_path, start_c):
 def test_the_heaters_own_cut_off_is_found(tmp_path, cutout_c, start_c, gain):
     home = Installation(tmp_path, (start_c, start_c), (gain, gain), 300, cutout_c=cutout_c)
     assert home.check()["results"]["cutoff"] == "low"
-    assert home.stored().cutoff_c == pytest.approx(cutout_c, abs=1.01)
+    assert stored(home).cutoff_c == pytest.approx(cutout_c, abs=1.01)
 
 
 @pytest.mark.parametrize(
@@ -130,6 +84,7 @@ def test_each_flaw_is_named_and_changes_no_setting(tmp_path, flaw, part, code):
     home = Installation(tmp_path, **flaw)
     state = home.check()
     assert (state["results"][part], state["changed"]) == (code, False)
+    assert f"{part} {code}" in RESULTS
     assert home.hottest_c < 70.1
 
 
@@ -148,8 +103,8 @@ def test_a_silent_relay_ends_it(tmp_path):
 
 
 def test_a_shower_while_the_sensors_settle_does_not_falsify_their_gains(tmp_path):
-    home, showers = Installation(tmp_path), [4.0] * 10
-    state = home.check(meddle=lambda s: showers.pop() if s["step"] == "settle" and showers else 0)
+    home, showers = Installation(tmp_path), [TAP_L] * 10
+    state = home.check(draw_l=lambda step: showers.pop() if step == "settle" and showers else 0)
     assert home.steps.count("rise") > 1
     assert (state["results"], state["changed"]) == (ALL_WELL, False)
 
@@ -165,8 +120,9 @@ def test_safety_keeps_the_last_word(tmp_path):
     home = Installation(tmp_path, (40, 40))
     command(home.device, "start")
     command(home.device, "skip")
-    assert home.bench.hold([40, 41], 2)[-1]
-    assert not home.bench.hold([66, 66], 1)[-1]
+    assert home.device.step([40, 41])
+    home.device.check.step = lambda *_: True
+    assert not home.device.step([66, 66])
 
 
 def test_commands_out_of_turn_are_refused_and_cancelling_gives_control_back(tmp_path):
@@ -187,7 +143,7 @@ def test_the_command_leads_through_it_and_fails_if_something_is_left_to_do(tmp_p
     home, said, slips = Installation(tmp_path, gains=(0.8, 0.8), cutout_c=58), [], ["hot", "120"]
 
     def send(action, value):
-        home.step(4.0 if action == "state" and said[-1:] == [STEPS["order"]] else 0.0)
+        home.step(TAP_L if action == "state" and said[-1:] == [STEPS["order"]] else 0.0)
         try:
             return json.loads(json.dumps(command(home.device, action, value)))
         except ValueError as error:

@@ -79,7 +79,7 @@ def test_mistakes_are_refused_and_leave_the_release_as_it_was(site, keys, monkey
         ({"key": keys / "updates/public.pem"}, "not a private key"),
         ({"prices_url": "prices.example"}, "must start with http"),
         ({"updates_url": "mqtt://broker.example"}, "must start with http"),
-        ({"files": changed_image() | {"lib/tauheat_fw/big": bytes(400_000)}}, "devices take"),
+        ({"files": changed_image() | {"lib/tauheat_fw/big": bytes(900_000)}}, "devices take"),
     ]:
         with pytest.raises(InputError, match=cause):
             site.release(**options)

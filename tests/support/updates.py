@@ -73,7 +73,9 @@ asyncio.create_task(flaw())
 
 
 def changed_image(flaw="pass"):
-    files = image.build()
+    """Without the features that these devices do not use, which halves the writes."""
+    unused = tuple(f"lib/tauheat_fw/{name}/" for name in ("web", "home", "commissioning"))
+    files = {name: data for name, data in image.build().items() if not name.startswith(unused)}
     files["lib/tauheat_fw/real_app.mpy"] = files.pop("lib/tauheat_fw/app.mpy")
     wrapper = _WRAPPER.format(flaw=indent(dedent(flaw), "    "))
     return files | {"lib/tauheat_fw/app.py": wrapper.encode()}

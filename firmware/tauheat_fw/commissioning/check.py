@@ -31,6 +31,11 @@ _PARTS = {"click": "relay", "settle": "tap"}  # other steps decide the part of t
 class Check:
     """Has a method for each step, which returns whether to heat."""
 
+    _heating: Heating
+    _from_c: "list[float]"  # the readings at the step's start, or at its last look
+    _looked_s: int
+    _overshoot_k: float
+
     def __init__(self, device: "Device") -> None:
         if None in device.sensors_c:
             raise ValueError("every sensor must give a reading first")
@@ -213,8 +218,8 @@ class Check:
     def _water_c(self, readings_c: "list[float]") -> float:
         settings = self._device.settings
         gains = self._state["gains"] or [gain for gain, _ in settings.corrections]
-        room_c = settings.t_env_c
-        return room_c + max((value_c - room_c) / gain for value_c, gain in zip(readings_c, gains))
+        rises_k = ((value_c - settings.t_env_c) / gain for value_c, gain in zip(readings_c, gains))
+        return float(settings.t_env_c + max(rises_k))
 
     def _heating_counts(self) -> bool:
         """A pause by the safety layer counts if it is for want of a rise, and not between the

@@ -28,6 +28,7 @@ class Heating:
         self._rate = rate_k_per_s(settings)
         self.first: "int | None" = None  # the sensor that rose well before the other did
         self._smooth_c = list(readings_c)
+        self._quiet_s = 0
         self._start(readings_c)
 
     def update(self, elapsed_s: int, readings_c: "list[float]", counts: bool) -> None:

@@ -12,8 +12,10 @@ FORMAT = 1
 RELEASE_TYPE = "tauheat-release"
 FILE = "release.jws"
 MAX_MANIFEST_BYTES = 2560
-MAX_BUNDLE_BYTES = 400_000
-_NUMBERS = ("sequence", "share_percent", "size", "files", "mpy")
+BLOCK_BYTES = 4096
+FOLDER_BLOCKS = 2
+MAX_BLOCKS = 230  # two slots and the data must fit the 512 of a board with 4 MB of flash
+_NUMBERS = ("sequence", "share_percent", "size", "blocks", "mpy")
 
 
 def read_manifest(token: bytes, key: bytes) -> "dict[str, Any]":
@@ -42,6 +44,11 @@ def read_manifest(token: bytes, key: bytes) -> "dict[str, Any]":
 def bundle_name(manifest: "dict[str, Any]") -> str:
     """Named after its content, so that no cache serves one release's code for another's."""
     return "firmware-%s.bin" % manifest["sha256"][:16]
+
+
+def file_blocks(size_bytes: int) -> int:
+    """What a file takes on littlefs, which keeps a few pointers in each block."""
+    return size_bytes // (BLOCK_BYTES - 16) + 1
 
 
 def is_chosen(manifest: "dict[str, Any]", device_id: str) -> bool:

@@ -22,8 +22,7 @@ KEPT_SETTINGS = "settings.json.kept"
 NEXT_SETTINGS = "settings.json.next"
 KEPT_STATE = "state.kept"
 FAILED_STATE = "state.failed"
-BUNDLE = "update.bundle"
-TEMPORARY = (KEPT_SETTINGS, NEXT_SETTINGS, KEPT_STATE, FAILED_STATE, BUNDLE)
+TEMPORARY = (KEPT_SETTINGS, NEXT_SETTINGS, KEPT_STATE, FAILED_STATE)
 
 
 def new_record(rank: "list[int]") -> "Record":

@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tauheat import InputError
@@ -73,15 +73,15 @@ def make_release(
         raise InputError(f"{key}: this key signs prices; make an update key with `tauheat keygen`")
     last = _published(out / manifests.FILE, signer.master_key)
     files = {name[4:]: data for name, data in image.build().items() if name.startswith("lib/")}
-    bundle = pack(files)
-    if len(bundle) > manifests.MAX_BUNDLE_BYTES:
-        limit = f"{manifests.MAX_BUNDLE_BYTES:,}"
-        raise InputError(f"the firmware has {len(bundle):,} bytes, and devices take {limit}")
+    bundle, blocks = _pack(files), _blocks(files)
+    if blocks > manifests.MAX_BLOCKS:
+        limit = manifests.MAX_BLOCKS
+        raise InputError(f"the firmware needs {blocks} blocks of flash, and devices take {limit}")
     fields: dict[str, Any] = {
         "version": firmware_version(),
         "share_percent": share_percent,
         "size": len(bundle),
-        "files": len(files),
+        "blocks": blocks,
         "mpy": image_mpy_version(files),
         "sha256": hashlib.sha256(bundle).hexdigest(),
         "prices_url": _address("prices", prices_url, last),
@@ -102,7 +102,7 @@ def make_release(
     return Release(name, len(bundle), share_percent, *moves, is_new)
 
 
-def pack(files: Mapping[str, bytes]) -> bytes:
+def _pack(files: Mapping[str, bytes]) -> bytes:
     """The bundle that tauheat_fw/update/download.py unpacks."""
     return b"".join(b"%d %s\n%s" % (len(files[n]), n.encode(), files[n]) for n in sorted(files))
 
@@ -116,6 +116,12 @@ def firmware_version() -> list[int]:
 def image_mpy_version(files: Mapping[str, bytes]) -> int:
     """Plain bytecode depends on the major version alone, which is a file's second byte."""
     return next(content[1] for name, content in files.items() if name.endswith(".mpy"))
+
+
+def _blocks(files: Mapping[str, bytes]) -> int:
+    folders = {folder for name in files for folder in PurePosixPath(name).parents}
+    sizes = (len(content) for content in files.values())
+    return manifests.FOLDER_BLOCKS * len(folders) + sum(map(manifests.file_blocks, sizes))
 
 
 def _published(path: Path, key: bytes) -> dict[str, Any]:

@@ -46,11 +46,20 @@ def _running(status: dict[str, Any]) -> list[tuple[str, str]]:
     ]
     net = status.get("net", {})
     rows += [(label, net[key]) for key, label in _NETWORK.items() if net.get(key)]
+    if "heap" in status:
+        rows.append(("Free memory", _heaps(status["heap"])))
     if "firmware" in status:
         rows.append(("Firmware", status["firmware"]))
     if "check" in status:
         rows.append(("Guided check", status["check"]["step"]))
     return [*rows, ("Page", _page_url(status) or "-")]
+
+
+def _heaps(heap: dict[str, Any]) -> str:
+    text = f"{heap['python_free_bytes'] // 1000} kB for Python"
+    if heap["system_free_bytes"] is not None:
+        text += f", {heap['system_free_bytes'] // 1000} kB for the network"
+    return text + (f"; it ran short {heap['shortages']} time(s)" if heap["shortages"] else "")
 
 
 def _figure(value: float | None, digits: int, unit: str) -> str:

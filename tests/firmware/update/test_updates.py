@@ -26,6 +26,7 @@ from tauheat_hil.image import files as image
 
 TRIAL_S = 1100
 SUPPORT = str(Path(__file__).parents[2] / "support")
+ON_LITTLEFS = f"sys.path.append({SUPPORT!r})\nimport littlefs_cuts\n"
 
 
 @pytest.fixture(scope="module")
@@ -107,6 +108,10 @@ def cut_off_unannounced(site):
     site.others[f"/releases/{site.bundle.name}"] = reply
 
 
+def forge(site, bundle):
+    site.bundle.write_bytes(bundle)
+
+
 def rewrite(path, change):
     path.write_bytes(change(path.read_bytes()))
 
@@ -122,19 +127,35 @@ def rewrite(path, change):
         (cut_off_unannounced, "cut off"),
         (lambda site: rewrite(site.bundle, lambda data: data[:-1] + b"?"), "altered"),
         (lambda site: rewrite(site.bundle, lambda data: data + b"?"), "too large"),
-        (lambda site: resign(site, size=manifest.MAX_BUNDLE_BYTES + 1), "too large"),
-        (lambda site: resign(site, files=10**12), "too large for the free flash"),
+        (lambda site: resign(site, blocks=manifest.MAX_BLOCKS + 1), "too large"),
+        (lambda site: resign(site, blocks=20), "altered"),
+        (lambda site: forge(site, b"2 tauheat_fw/../../settings.json\n{}"), "altered"),
+        (lambda site: forge(site, b"2 ../settings.json\n{}"), "altered"),
+        (lambda site: forge(site, b"<html>Log in to this Wi-Fi\xff" * 9), "altered"),
         (lambda site: resign(site, mpy=99), "another MicroPython"),
         (lambda site: resign(site, format=2), "needs newer firmware"),
     ],
 )
-def test_an_unfit_release_is_refused_and_unpacks_nothing(site, device, spoil, cause):
+def test_an_unfit_release_is_refused_and_leaves_nothing(site, device, spoil, cause):
     site.release()
     spoil(site)
+    settings = device.read("settings.json")
     run = device.run(50)
     assert cause in note(run)
     assert not run["reset"]
-    assert not {"alt", slots.BUNDLE} & set(os.listdir(device.root))
+    assert not list(device.root.glob("alt/*"))
+    assert device.read("settings.json") == settings
+
+
+@pytest.mark.parametrize(("other_kb", "said"), [(100, "waits for"), (600, "for the free flash")])
+def test_the_whole_firmware_fits_an_esp32_twice_if_little_else_is_there(
+    site, device, other_kb, said
+):
+    site.release(image.build())
+    (device.root / "other").write_bytes(bytes(1000 * other_kb))
+    assert said in note(
+        device.run(90, COLD_C, before=ON_LITTLEFS + "littlefs_cuts.mount(board.root)")
+    )
 
 
 def test_a_replayed_release_is_refused(site, device):
@@ -223,18 +244,17 @@ def test_a_power_cut_at_any_write_on_littlefs_starts_whole_firmware_with_its_dat
     """Through a release that spoils the data and fails, and then one that is confirmed."""
     device.run(3700, COLD_C)  # by when it has stored what it learned
     learned_kwh = Bench(device.root).device.controller.energy_total_kwh
-    on_littlefs = f"sys.path.append({SUPPORT!r})\nimport littlefs_cuts\n"
     images, moved = [changed_image(FLAWS["crash"][0]), changed_image()], site.url + "/"
     site.release(images[0], updates_url=moved)
     for number, until_s in enumerate((60, 600, 60, 60, TRIAL_S)):
         if number == 3:
             site.release(images[1])
-        run = device.run(until_s, before=on_littlefs + "littlefs_cuts.mount(board.root)")
+        run = device.run(until_s, before=ON_LITTLEFS + "littlefs_cuts.mount(board.root)")
     assert note(run) == "up to date"
-    script = on_littlefs + "tell(littlefs_cuts.cut_everywhere(board, board.root))"
+    script = ON_LITTLEFS + "tell(littlefs_cuts.cut_everywhere(board, board.root))"
     ((cuts, outcomes),), _ = on_board(device.root, script, heap_kb=HEAP_KB)
     print(cuts, "cuts")
-    assert cuts > 5000
+    assert cuts > 4000
     assert {relay for relay, *_ in outcomes} == {0}
     started = [(code, url) for _, code, url, _ in outcomes]
     started = [one for at, one in enumerate(started) if not at or one != started[at - 1]]
