@@ -82,8 +82,9 @@ class Installation:
             if present and state["asks"] == "yes_no":
                 state = command(self.device, "answer", heard)
             elif present and state["asks"] and state["step_s"] >= 600:
-                self.step(TAP_L)
                 tap_c = min(float(self.temps_c[-1]) - _PIPE_LOSS_K, self._valve_c)
+                for tap_l in (TAP_L, TAP_L / 2, 0, 0, 0):  # and the way back to the phone
+                    self.step(tap_l)
                 state = command(self.device, "answer", tap_c)
             elif present and state["step"] == "order":
                 self.step(TAP_L)

@@ -98,6 +98,17 @@ def test_an_older_hot_layer_at_the_top_is_not_taken_for_a_sensors_error(tmp_path
     assert home.hottest_c < 68
 
 
+def test_it_does_not_heat_on_while_the_sensors_may_read_low(tmp_path):
+    home = Installation(tmp_path, (40, 40), (0.7, 0.7))
+    state = command(home.device, "start")
+    while state["asks"] != "temperature":
+        home.step()
+        state = command(home.device, "answer", True) if state["asks"] == "yes_no" else state
+    assert command(home.device, "answer", float(home.temps_c[-1]))["step"] == "rise"
+    assert command(home.device, "skip")["step"] == "done"
+    assert (state["results"]["tap"], state["changed"]) == ("disturbed", False)
+
+
 def test_a_silent_relay_ends_it(tmp_path):
     assert Installation(tmp_path).check(heard=False)["results"] == {"relay": "silent"}
 

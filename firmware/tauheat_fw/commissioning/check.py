@@ -77,7 +77,8 @@ class Check:
             self._decide("ok" if value else "silent")
         elif asks == "temperature" and type(value) in (int, float) and 15 <= value <= 95:
             # The tank has cooled a little since the sensors settled.
-            tap_c = value + max(self._from_c) - max(self._readings_c)
+            lost = self._state["step_s"] / 3600 / self._device.controller.tau_h
+            tap_c = value + lost * (value - self._device.settings.t_env_c)
             code, self._state["gains"] = self._comparison.judge(self._from_c, tap_c, *self._mixing)
             if code == "again":
                 self._enter("rise")
@@ -159,8 +160,7 @@ class Check:
     def _tap(self, step_s: int) -> bool:
         if max(self._falls_k()) < _COOLED_K:
             self._looked_s = step_s
-        cooled = max(self._from_c) - max(self._readings_c) > _COOLED_K
-        if cooled or step_s > self._looked_s + _QUESTION_S:
+        if step_s > self._looked_s + _QUESTION_S:
             self._decide("disturbed")  # and the home must not wait for heat
         elif step_s > _TAP_S:
             self._decide("skipped")
@@ -183,6 +183,8 @@ class Check:
     def _decide(self, code: str) -> None:
         """Note the result of this step, and go on to the next that has something to find."""
         results, name = self._results, self._state["step"]
+        if code == "skipped" and self._comparison.targets_c and "tap" not in results:
+            name, code = "tap", "disturbed"  # the sensors may read low, and that is left open
         results[_PARTS.get(name, name)] = code
         if code in _ENDINGS:
             self._finish("done")
