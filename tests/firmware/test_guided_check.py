@@ -5,8 +5,8 @@ import json
 import click
 import numpy as np
 import pytest
-
 from benchmarks.guided_check import TAP_L, Installation
+
 from support.rigging import Bench, flashed, on_board
 from tauheat import InputError, TauheatError
 from tauheat_fw.commissioning import command
