@@ -18,7 +18,7 @@ _HEATED_DRAW_SIGN_K = 1.7
 _SETTLE_H = 0.5  # how slowly smaller differences are taken over
 _UNSEEN_SHARE = 0.22  # of the usual draws, assumed while no sensor is near an edge
 _SEEING_K = 6.0  # the slope at a sensor that halves this share
-LONE_DOUBT_K = 8.0  # one sensor sees draws late, and loses sight of a large one
+LONE_DOUBT_K = 5.0  # one sensor sees draws late, and loses sight of a large one
 
 
 def update(belief: Belief, sensors: Sensors, span_h: float, on_h: float, usual_kwh: float) -> float:

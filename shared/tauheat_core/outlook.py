@@ -17,16 +17,17 @@ if TYPE_CHECKING:
 PLAN_SLOTS = 144  # quarter-hours from noon to the end of the next day
 DAY_S = 86400
 
+# These were tuned together with the reserve's, on the same homes.
 _TOP = 0.9  # the height at which water is about to leave
 _URGENT_K = 3.0  # a smaller lack can wait for its turn in the slot
-_FULL_K = 4.0  # no reserve keeps a tank fuller than this far under its maximum
+_FULL_K = 3.0  # no reserve keeps a tank fuller than this far under its maximum
 _UNBOUND_KWH = -1000.0
-_WASTE_K = 5.5  # of the mean temperature: heat that a long draw leaves in lukewarm water
-_WARM_UP_K = 6.0  # over the comfort temperature, so that the water stays usable for a while
-_LUKEWARM = 0.55  # the share of its heat by which lukewarm water counts
+_WASTE_K = 6.0  # of the mean temperature: heat that a long draw leaves in lukewarm water
+_WARM_UP_K = 7.0  # over the comfort temperature, so that the water stays usable for a while
+_LUKEWARM = 0.2  # the share of its heat by which lukewarm water counts
 # Too much cheap heat costs only its losses, too little the peak price: so plan for a heavy day.
-_DRAW_FACTOR = 1.55
-_SCATTER = 0.3  # kWh more per root of the kWh drawn by then
+_DRAW_FACTOR = 1.3
+_SCATTER = 0.2  # kWh more per root of the kWh drawn by then
 _SPENT_H = 3.0  # so long a burst that is under way counts against the reserve
 
 
@@ -148,11 +149,11 @@ def _premium(outlook: Outlook) -> float:
 def _forecast(outlook: Outlook, habits: Habits, local_minute: int, away_h: float) -> float:
     """Fill in the draws, and put the reserve at each slot's end in `low_kwh`. Return it for now."""
     premium = _premium(outlook)
-    hedge_kwh = reserve.hedge_kwh(habits)
+    hedge_kwh, mean_kw = reserve.hedge_kwh(habits), reserve.mean_kw(habits)
     hour = local_minute // 60
     into_hour = local_minute % 60 / 60
-    from_kwh = reserve.reserve_kwh(habits, hour, hedge_kwh, premium)
-    to_kwh = reserve.reserve_kwh(habits, hour + 1, hedge_kwh, premium)
+    from_kwh = reserve.reserve_kwh(habits, hour, hedge_kwh, mean_kw, premium)
+    to_kwh = reserve.reserve_kwh(habits, hour + 1, hedge_kwh, mean_kw, premium)
     usual_kw = _DRAW_FACTOR * household.usual_kw(habits, hour)
     spent_kwh = household.just_drawn_kwh(habits, into_hour)
     first_kwh = from_kwh + into_hour * (to_kwh - from_kwh) - spent_kwh
@@ -167,7 +168,7 @@ def _forecast(outlook: Outlook, habits: Habits, local_minute: int, away_h: float
             into_hour -= 1.0
             hour += 1
             from_kwh = to_kwh
-            to_kwh = reserve.reserve_kwh(habits, hour + 1, hedge_kwh, premium)
+            to_kwh = reserve.reserve_kwh(habits, hour + 1, hedge_kwh, mean_kw, premium)
             usual_kw = _DRAW_FACTOR * household.usual_kw(habits, hour)
         wanted_kwh = from_kwh + into_hour * (to_kwh - from_kwh)
         wanted_kwh += _SCATTER * sqrt(drawn_kwh) / (1.0 + premium)

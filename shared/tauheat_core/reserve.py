@@ -1,39 +1,55 @@
 """The comfort reserve: hot water to have ready beyond the mean draws.
 
-It covers the largest burst seen around each hour, and hedges against one at another hour. The
-constants were fitted to measured households; docs/controller.md gives the trade that they make.
+It covers the largest burst seen around each hour, and hedges against one that has not been seen,
+most of all in the hours in which this home draws. The constants were tuned on the homes of
+`python -m benchmarks.comfort` and `benchmarks.many_homes`, with seeds from 100.
 """
 
 from tauheat_core.habits import HOURS, Habits, place
 
-# The hedge by hour, in tenths: a working day, then a weekend day.
-# fmt: off
-_HEDGE_TENTHS = (
-    3, 3, 3, 3, 3, 8, 10, 10, 10, 9, 9, 6, 5, 5, 5, 5, 5, 6, 6, 6, 5, 5, 4, 3,
-    3, 3, 3, 3, 3, 5, 5, 11, 11, 13, 14, 13, 10, 9, 6, 6, 6, 6, 6, 6, 6, 6, 5, 4,
-)
-# fmt: on
-_ANY_BURST = 0.6  # of the largest one seen at any hour
-_FIRST_TANKFULS = 0.3  # a tank's size says something about its household
-_FIRST_KWH = 1.9  # and a shower is a shower, whatever the tank
-_CAUTION_DAYS = 30.0  # after which these two count half
-_THRIFT = 0.7
+_SHOWER_KWH = 2.0  # a long one, which may come in any home
+_BATH_KWH = 3.2  # on top of that, until the home has shown what it needs
+_CAUTION_DAYS = 15.0  # after which that counts half
+_FIRST_TANKFULS = 0.7  # the burst that is assumed at first; it is gone after a week
+_ANY_BURST = 0.45  # of the largest one seen at any hour
+_TIGHT_TANK = 0.05  # and this much more for each tankful in it
+_OWN_BURST = 1.2  # of the largest one seen at this hour
+_QUIET_SHARE = 0.5  # of the hedge, in hours without draws
+_BUSY_SHARE = 2.2  # the most that draws add to it
+_HALF_BUSY = 7.3  # the draws, in the home's mean hours, that add half of that
+_NEXT_HOUR, _SECOND_HOUR = 0.8, 0.3  # the weights of draws so far before and after an hour
+_THRIFT = 1.6
 
 
 def hedge_kwh(habits: Habits) -> float:
-    """The hedge on a working day's morning."""
+    """The size of a burst that may come at any hour."""
     days = habits.booked_h / HOURS
-    largest_kwh = 1.2 * habits.tankful_kwh * max(0.0, 1.0 - days / 7.0)  # assumed in the first week
+    largest_kwh = _FIRST_TANKFULS * habits.tankful_kwh * max(0.0, 1.0 - days / 7.0)
     for hour in range(HOURS):
         largest_kwh = max(largest_kwh, habits.burst_kwh[hour])
-    caution = _CAUTION_DAYS / (_CAUTION_DAYS + days)
-    return _ANY_BURST * largest_kwh + caution * (_FIRST_TANKFULS * habits.tankful_kwh + _FIRST_KWH)
+    age = days / _CAUTION_DAYS
+    seen_kwh = largest_kwh * (_ANY_BURST + _TIGHT_TANK * largest_kwh / habits.tankful_kwh)
+    return _SHOWER_KWH + _BATH_KWH / (1.0 + age * age * age) + seen_kwh
 
 
-def reserve_kwh(habits: Habits, hour: int, hedge: float, premium: float) -> float:
-    """The reserve at the start of this local hour.
+def mean_kw(habits: Habits) -> float:
+    """The draw in a mean hour; never zero."""
+    total_kwh = 0.1
+    for index in range(2 * HOURS):
+        total_kwh += habits.mean_kwh[index]
+    return total_kwh / (2 * HOURS)
+
+
+def reserve_kwh(habits: Habits, hour: int, hedge: float, mean: float, premium: float) -> float:
+    """The reserve at the start of this local hour, given `hedge_kwh` and `mean_kw`.
 
     `premium` is the share by which heat costs more now than it need: dear cover is cut down.
     """
-    spread_kwh = hedge * _HEDGE_TENTHS[place(hour)] / 10
-    return max(spread_kwh, habits.burst_kwh[hour % HOURS]) / (1.0 + _THRIFT * premium)
+    usual, clock = habits.mean_kwh, hour % HOURS
+    day = place(hour) - clock
+    near_kwh = usual[day + clock]
+    near_kwh += _NEXT_HOUR * (usual[day + (clock - 1) % HOURS] + usual[day + (clock + 1) % HOURS])
+    near_kwh += _SECOND_HOUR * (usual[day + (clock - 2) % HOURS] + usual[day + (clock + 2) % HOURS])
+    busy = near_kwh / mean / (1.0 + 2.0 * (_NEXT_HOUR + _SECOND_HOUR))
+    share = _QUIET_SHARE + _BUSY_SHARE * busy / (busy + _HALF_BUSY)
+    return max(hedge * share, _OWN_BURST * habits.burst_kwh[clock]) / (1.0 + _THRIFT * premium)

@@ -15,7 +15,9 @@ def live(learned, days, draws, first_day=0):
 
 def reserve_kwh(learned, hour, premium=0.0):
     hedge_kwh = reserve.hedge_kwh(learned)
-    return reserve.reserve_kwh(learned, MONDAY_H + hour, hedge_kwh, premium)
+    return reserve.reserve_kwh(
+        learned, MONDAY_H + hour, hedge_kwh, reserve.mean_kw(learned), premium
+    )
 
 
 def test_working_days_and_weekends_are_told_apart():
@@ -47,9 +49,10 @@ def test_hours_that_were_not_watched_teach_nothing():
 
 
 def test_the_reserve_starts_cautious_and_shrinks_in_a_modest_home():
-    first_kwh = reserve_kwh(Habits(120, 2), 7)
-    assert first_kwh > Habits(120, 2).tankful_kwh
-    assert 1.0 < reserve_kwh(live(Habits(120, 2), 90, lambda _: {7: 1.0}), 7) < first_kwh / 2
+    new, modest = Habits(120, 2), live(Habits(120, 2), 90, lambda _: {7: 1.0})
+    assert reserve_kwh(new, 7) > new.tankful_kwh
+    first_kwh, later_kwh = (sum(reserve_kwh(one, h) for h in range(24)) for one in (new, modest))
+    assert 24 * 1.0 < later_kwh < 0.4 * first_kwh
 
 
 def test_one_bath_at_an_odd_hour_is_remembered_and_then_forgotten():
@@ -61,3 +64,11 @@ def test_one_bath_at_an_odd_hour_is_remembered_and_then_forgotten():
 def test_the_reserve_is_smaller_when_heat_is_dear():
     learned = live(Habits(120, 2), 7, lambda _: {7: 3.0})
     assert 2.0 < reserve_kwh(learned, 7, premium=0.5) < reserve_kwh(learned, 7)
+
+
+@pytest.mark.parametrize("busy_h", [3, 7, 14, 22])
+def test_the_hedge_follows_the_homes_own_hours(busy_h):
+    learned = live(Habits(120, 2), 42, lambda _: {busy_h: 0.6, (busy_h + 1) % 24: 0.6})
+    by_hour = [reserve_kwh(learned, hour) for hour in range(24)]
+    assert max(by_hour) > 3 * max(learned.burst_kwh)
+    assert by_hour[busy_h] > 2 * by_hour[(busy_h + 12) % 24]
