@@ -31,6 +31,7 @@ async def run(device: "Device", relay: Relay, bus: Bus, panel: "Panel", watchdog
             raw_c[at] = bus.read_c(rom) if converted else None
         relay.set(device.step(raw_c))
         watchdog.feed()
+        device.controller.record.outlook.release()
         panel.update()
         if device.restart_wanted:
             return

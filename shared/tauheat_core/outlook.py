@@ -12,6 +12,8 @@ from tauheat_core.tank import TAP_C
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from tauheat_core.buffers import Floats
 
 PLAN_SLOTS = 144  # quarter-hours from noon to the end of the next day
@@ -29,6 +31,7 @@ _LUKEWARM = 0.2  # the share of its heat by which lukewarm water counts
 _DRAW_FACTOR = 1.3
 _SCATTER = 0.2  # kWh more per root of the kWh drawn by then
 _SPENT_H = 3.0  # so long a burst that is under way counts against the reserve
+_WORKING = ("draw_kwh", "low_kwh", "high_kwh", "work", "queue")
 
 
 class Outlook:
@@ -38,13 +41,31 @@ class Outlook:
         self.slots = 0
         self.price = _zeros(PLAN_SLOTS)
         self.slot_h = _zeros(PLAN_SLOTS)
+        self.duty = _zeros(PLAN_SLOTS)
+        self.short_kwh = 0.0  # the heat that comfort lacks already
+        self._allocate()
+
+    def release(self) -> None:
+        """Give back the 4 kB that are needed only while planning. They return when next used."""
+        if self.allocated:
+            self.allocated = False
+            for name in _WORKING:
+                setattr(self, name, None)  # MicroPython's collector still sees a deleted value
+                delattr(self, name)
+
+    def __getattr__(self, name: str) -> "Any":
+        if name not in _WORKING:
+            raise AttributeError(name)
+        self._allocate()
+        return getattr(self, name)
+
+    def _allocate(self) -> None:
+        self.queue = array("h", bytes(2 * PLAN_SLOTS))
         self.draw_kwh = _zeros(PLAN_SLOTS)
         self.low_kwh = _zeros(PLAN_SLOTS)
         self.high_kwh = _zeros(PLAN_SLOTS)
-        self.duty = _zeros(PLAN_SLOTS)
         self.work = _zeros(PLAN_SLOTS * planner.WORK_PER_SLOT)
-        self.queue = array("h", [0] * PLAN_SLOTS)
-        self.short_kwh = 0.0  # the heat that comfort lacks already
+        self.allocated = True
 
 
 def _zeros(count: int) -> "array[float]":
