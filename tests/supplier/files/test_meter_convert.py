@@ -86,6 +86,7 @@ def test_a_failure_leaves_every_file_as_it_was(tauheat, saved):
             "--meter-column",
         ),
         ("start;kW", "{utc:%F %H:%M};{KW}", SPRING, {"file_timezone": "UTC"}, "They fit UTC"),
+        ("Beginn;Hin kW;Her kW", "{iso};{KW};0,5", DAY, {"value_column": "hin"}, "--value-column"),
         ("Beginn;kW", "{utc:%F %H:%M};{KW}", DAY, {"file_timezone": "UTC"}, "if they were UTC"),
         (
             "start;kW",
@@ -194,6 +195,13 @@ def test_a_footer_is_no_reading(saved, footer):
 def test_totals_below_separate_dates_and_times_are_no_reading(saved):
     text = table("Datum;Zeit;kWh", "{s:%d.%m.%Y;%H:%M};{KWH}", DAY) + ";;144,2\n"
     assert found(read_meters(saved(text)).power) == rounded(DAY)
+
+
+@pytest.mark.parametrize("pattern", ["{end_iso};{TOTAL};{KWH}", "{iso};{BEFORE};{KWH}"])
+def test_a_register_beside_the_values_tells_ends_from_starts(saved, pattern):
+    power = read_metered(saved(table("Zeit;Zählerstand;Verbrauch kWh", pattern, DAY[5:70])), BERLIN)
+    assert found(power) == rounded(DAY[5:70])
+    assert "by the register" in power.notes[0] and "tauheat meter convert" in power.notes[-1]
 
 
 def test_a_target_is_read_like_an_export(saved):

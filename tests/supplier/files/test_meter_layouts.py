@@ -180,7 +180,7 @@ TABLES = {
     "pl enea": (
         "Data;Energia czynna pobrana przed bilansowaniem (kWh);Energia czynna oddana przed "
         "bilansowaniem (kWh);Energia czynna pobrana po bilansowaniu (kWh);Status",
-        '="{last:%F %H:%M}";{KWH};0,1;0,0;Dane rzeczywiste',
+        '="{last:%F %H:%M}";{KWH};0,1;0,2;Dane rzeczywiste',
         60,
     ),
     "cz": (

@@ -1,5 +1,6 @@
 """Targets, retail prices, meter readings and other columns over time."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -16,7 +17,9 @@ from tauheat.readers.tables.numbers import read_numbers
 from tauheat.readers.tables.slots import to_series
 from tauheat.readers.tables.starts import names_a_start, read_starts
 from tauheat.readers.tables.table import quoted
+from tauheat.support.errors import InputError
 
+_OPTION = re.compile(r"[ (]--(?!timezone)[a-z]")
 _PRICE = Column(
     "price_ct_kwh",
     ("price", "preis"),
@@ -29,7 +32,7 @@ _PRICE = Column(
 
 def read_target(path: Path, timezone: ZoneInfo) -> Series:
     """The schedule in `start,target_kw` or in a meter export's form."""
-    return sum_meters([path], timezone, MeterOptions(is_target=True)).power
+    return _read_export(path, timezone, MeterOptions(is_target=True))
 
 
 def read_prices(path: Path, timezone: ZoneInfo) -> Series:
@@ -39,13 +42,26 @@ def read_prices(path: Path, timezone: ZoneInfo) -> Series:
 
 def read_metered(path: Path, timezone: ZoneInfo) -> Series:
     """The summed load in `start,power_kw`, a meter export, or a folder of them."""
-    return sum_meters([path], timezone, MeterOptions()).power
+    return _read_export(path, timezone, MeterOptions())
 
 
 def read_series(path: Path, timezone: ZoneInfo, *columns: str) -> Series:
     """The first of these columns that the file has, with gaps, under the first one's name."""
     series = _read(path, timezone, [_column(name) for name in columns], blanks=True)
     return replace(series, unit=columns[0])
+
+
+def _read_export(path: Path, timezone: ZoneInfo, options: MeterOptions) -> Series:
+    """The reader's messages name options that only `tauheat meter convert` has."""
+    hint = "to use these options, convert the file first with tauheat meter convert"
+    try:
+        series = sum_meters([path], timezone, options).power
+    except InputError as error:
+        if _OPTION.search(str(error)):
+            raise InputError(f"{error} ({hint})") from None
+        raise
+    hints = [f"{series.source}: {hint}"] if any(map(_OPTION.search, series.notes)) else []
+    return replace(series, notes=(*series.notes, *hints))
 
 
 def _column(name: str) -> Column:

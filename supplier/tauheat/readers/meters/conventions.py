@@ -129,8 +129,6 @@ def _role(export: Export, stamps: IntArray, wall_s: IntArray, intake: Intake) ->
         return "end", "as readings of a register"
     if (seconds_of(stamps) == DAY_S).any():
         return "end", "since 24:00 occurs"
-    if any(map(terms.RUNNING_TOTAL, export.left_out)) and terms.READ_OFF(export.time_text):
-        return "end", "since the register is read off at them"
     if not (step_s := export.step_s):
         return "start", UNKNOWN
     frames = [(np.array([wall_s.min(), wall_s.max()]) + 30) // 60 * 60]

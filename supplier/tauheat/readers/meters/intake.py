@@ -12,7 +12,7 @@ from tauheat.readers.meters.cells import is_data_row
 from tauheat.readers.meters.exports import Export
 from tauheat.readers.meters.header import Headed, read_header
 from tauheat.readers.meters.labels import Rank, find_unit, read_label
-from tauheat.readers.meters.layout import MeterLayout, find_layout
+from tauheat.readers.meters.layout import MeterLayout, find_layout, role_by_register
 from tauheat.readers.meters.meter_names import is_unique, titled
 from tauheat.readers.meters.notes import Notes
 from tauheat.readers.meters.options import MeterOptions
@@ -111,7 +111,11 @@ class Intake:
         cells = [*titled(table, terms.UNIT), *(cell for row in table.titles for cell in row)]
         units = [unit for unit in map(find_unit, cells) if unit]
         stated = next(filter(None, map(find_unit, titled(table, terms.UNIT))), "")
-        role = "start" if times.end else times.role
+        role, why = "start" if times.end else times.role, "as the file says"
+        if self.options.stamps:
+            role, why = self.options.stamps, "as told"
+        elif not role and not times.numbered:
+            role, why = role_by_register(table, layout), "going by the register beside them"
         return Export(
             source=table.source,
             number=number,
@@ -121,8 +125,8 @@ class Intake:
             meter_name="" if layout.meter is None else table.name(layout.meter),
             numbered=times.numbered,
             zone=find_timezone(given) if given else times.zone or self.timezone,
-            role=self.options.stamps or role,
-            why="as told" if self.options.stamps else "as the file says",
+            role=role,
+            why=why,
             titled_unit=stated or (units[0] if len(set(units)) == 1 else ""),
             left_out=layout.left_out,
         )

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tauheat.readers.meters import vocabulary as terms
 from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, kind_of
 from tauheat.readers.meters.header import Headed
@@ -11,6 +13,7 @@ from tauheat.readers.meters.meter_names import find_meter_column, find_point, ti
 from tauheat.readers.meters.options import MeterOptions
 from tauheat.readers.meters.time_columns import TimeColumns, find_times
 from tauheat.readers.tables.columns import key, listed
+from tauheat.support.arrays import FloatArray
 
 _STAND_IN = "from the grid"  # a part of its own, which counts only where the whole has no value
 _PLAIN_NAME = re.compile("(?:power|load|leistung|last|energy|consumption|verbrauch)(?:[km]?wh?)?")
@@ -148,6 +151,28 @@ def _value_columns(table: Headed, numeric: list[int], options: MeterOptions) -> 
     return columns if named or len(columns) > 1 else columns + _stand_in(table, columns[0], numeric)
 
 
+def role_by_register(table: Headed, layout: MeterLayout) -> str:
+    """A register beside the values shows whether it had counted each by the time in its row."""
+    values = _sampled(table, layout.values[0].at)
+    for at, name in table.names.items():
+        if read_label(name).running_total and not layout.values[0].label.running_total:
+            rises = np.diff(_sampled(table, at))
+            ends, starts = (
+                np.count_nonzero((some > 0) & (np.abs(rises - some) < 1e-6))
+                for some in (values[1:], values[:-1])
+            )
+            if max(ends, starts) > 2 * min(ends, starts) + 2:
+                return "end" if ends > starts else "start"
+    return ""
+
+
+def _sampled(table: Headed, at: int) -> FloatArray:
+    cells = (cell.strip().replace(",", ".") for cell in table.sample.columns[at][:200])
+    return np.array(
+        [float(c) if re.fullmatch(r"[0-9]{1,15}\.?[0-9]*", c) else np.nan for c in cells]
+    )
+
+
 def _stand_in(table: Headed, column: ValueColumn, numeric: list[int]) -> list[ValueColumn]:
     """Before a home joined an energy community, only its share from the grid was filled in."""
     for at in numeric if "" in table.distinct(column.at) else ():
@@ -173,7 +198,9 @@ def _with_meters(table: Headed, labels: dict[int, Label], named: bool) -> list[V
             return [ValueColumn(best[0], labels[best[0]], meters[best[0]])]
         names = [table.name(at) for at in labels]
         apart = len(set(names)) == len(names)
-        if (len(meanings) > 1 or not apart) and not named:
+        # A few columns with unknown words may as well be consumption and feed-in.
+        coded = len(names) > 3 or all(re.search(r"\d|\b[A-Z]\b", name) for name in names)
+        if (len(meanings) > 1 or not apart or not coded) and not named:
             raise table.error(
                 f"{listed(names, 6)} may each be the load; choose with "
                 "--value-column, which may be repeated to sum several"

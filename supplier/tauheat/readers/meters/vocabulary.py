@@ -114,22 +114,22 @@ UNIT = Terms(
 )
 
 CONSUMPTION = Terms(
-    "consum consom usage used import delivered verbrauch bezug bezogen entnahme verbruik afname "
-    "levering offtake prelev soutir forbrug forbruk uttag elanvandning kulutus tarbimi tarbitud "
-    "vorgust pobor pobran zuzycie odber spot?eba fogyaszt vetelez prejet poraba potrosnja suvartoj "
-    "paterin ae eas e17 from_grid"
+    "entrante consum consom usage used import delivered verbrauch bezug bezogen entnahme verbruik "
+    "afname levering offtake prelev soutir forbrug forbruk uttag elanvandning kulutus tarbimi "
+    "tarbitud vorgust pobor pobran zuzycie odber spot?eba fogyaszt vetelez prejet poraba potrosnja "
+    "suvartoj paterin ae eas e17 from_grid"
 )
 FEED_IN = Terms(
-    "export feed_in feed. feedin inject inyec injec einspeis erzeug rucklieferung ruckspeis "
-    "uberschuss teruglever invoeding opwek returned received produ generat genera excedent vertid "
-    "immess immission inmatning innmating tuotanto ylijaama myynti tootmine toodetud vorku. oddan "
-    "dodavk vyrob visszatapl betapl oddaj as e18 to_grid pv solar"
+    "saliente export feed_in feed. feedin inject inyec injec einspeis erzeug rucklieferung "
+    "ruckspeis uberschuss teruglever invoeding opwek returned received produ generat genera "
+    "excedent vertid immess immission inmatning innmating tuotanto ylijaama myynti tootmine "
+    "toodetud vorku. oddan dodavk vyrob visszatapl betapl oddaj as e18 to_grid pv solar"
 )
 # Shares of an energy community, balances and extremes, beside the consumption itself.
 DERIVED = Terms(
     "restnetz restverbrauch restbezug eigendeck eigenverbr anteil gemeinschaft autocons self_cons "
-    "bilans saldo minus. net netto. netotettu max maxim min_power minim forecast expected prognose "
-    "vorjahr previous compar"
+    "po_bilans zbilans saldo minus. net netto. netotettu max maxim min_power minim forecast "
+    "expected prognose vorjahr previous compar"
 )
 FROM_GRID = Terms("restnetzbezug restverbrauch restbezug netztarif")
 REACTIVE = Terms(
