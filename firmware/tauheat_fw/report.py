@@ -46,7 +46,7 @@ def update_faults(device: "Device", hottest_c: "float | None") -> None:
     _show(device, "no_rise", cause if device.safety.no_rise else None)
     _show(device, "own_thermostat", recovery.ceiling.cause if ceiling == "own_thermostat" else None)
     _show(device, "sensors_swapped", "" if pair.swapped else None)
-    _show(device, "sensors_low", "" if diagnosis.reads_slow else None)
+    _show(device, "sensors_low", "" if diagnosis.wall.warns else None)
     overheat_c = max(settings.t_max_c, LIMIT_C) + OVERHEAT_MARGIN_K
     overheat_c = _SECOND_SOURCE_C if settings.second_heat_source else overheat_c
     overheat_c -= 2 * ("overheat" in device.faults)

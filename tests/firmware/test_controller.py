@@ -17,7 +17,7 @@ COARSE_TANK = model.Tank(element_height=0.0)  # ten layers are too few for water
 NIGHT_CHEAP = [20 if 2 <= hour < 5 else 40 for hour in range(24)]
 
 
-class Home:
+class Controlled:
     """A controller on one of the rig's tanks, without the safety module."""
 
     def __init__(self, start_c=50.0, t_max_c=65.0, prices=NIGHT_CHEAP, **options):
@@ -39,7 +39,7 @@ class Home:
 
 @pytest.mark.parametrize("step_s", [1, 10, 45, 60])
 def test_it_heats_in_the_cheap_hours_whatever_the_step(step_s):
-    home = Home()
+    home = Controlled()
     on_h = home.run(6, step_s).reshape(6, -1).mean(axis=1)
     assert 60 < home.temps_c[-1] < 65
     assert on_h[:2].sum() + on_h[5] < 0.03
@@ -50,7 +50,7 @@ def test_it_heats_in_the_cheap_hours_whatever_the_step(step_s):
 
 def test_a_fleet_spreads_a_partial_slot_evenly():
     prices = [40, 20, 40, 40, 40] + [30] * 19
-    relays = [Home(57.0, prices=prices, phase=at / 20).run(2)[60:] for at in range(20)]
+    relays = [Controlled(57.0, prices=prices, phase=at / 20).run(2)[60:] for at in range(20)]
     share_on = np.mean(relays, axis=0).reshape(-1, 3).mean(axis=1)
     assert 0.3 < share_on.mean() < 0.7
     assert share_on.max() < share_on.mean() + 0.05
@@ -58,7 +58,7 @@ def test_a_fleet_spreads_a_partial_slot_evenly():
 
 
 def test_minimum_on_and_off_times_hold():
-    home = Home(t_max_c=80.0, prices=[30] * 24, min_on_s=600, min_off_s=900, disinfect=False)
+    home = Controlled(t_max_c=80.0, prices=[30] * 24, min_on_s=600, min_off_s=900, disinfect=False)
     stretches = runs(home.run(24, tap_l_per_h=15))[1:-1]
     assert len(stretches) > 6
     assert all(minutes >= (10 if on else 15) for on, minutes in stretches)
@@ -67,7 +67,7 @@ def test_minimum_on_and_off_times_hold():
 @pytest.mark.parametrize("lacking", ["prices", "clock", "this slot"])
 def test_a_thermostat_stands_in(lacking):
     prices = {"prices": None, "clock": NIGHT_CHEAP, "this slot": [np.nan] * 6 + [30] * 18}
-    home = Home(prices=prices[lacking])
+    home = Controlled(prices=prices[lacking])
     assert home.run(3, clock=lacking != "clock")[0]
     assert (home.controller.mode, home.controller.active_mode) == ("prices", "thermostat")
     assert 58 < home.temps_c.mean() < 62
@@ -75,7 +75,7 @@ def test_a_thermostat_stands_in(lacking):
 
 
 def test_boost_fills_the_tank_once():
-    home = Home(prices=[40] * 6 + [20] * 18)
+    home = Controlled(prices=[40] * 6 + [20] * 18)
     home.controller.set_mode("boost")
     assert [on for on, _ in runs(home.run(3))] == [True, False]
     assert 63 < home.temps_c[-1] < 65
@@ -84,7 +84,7 @@ def test_boost_fills_the_tank_once():
 
 @pytest.mark.parametrize("prices", [NIGHT_CHEAP, None])
 def test_after_a_long_absence_the_tank_is_hot_and_disinfected(prices):
-    home = Home(prices=prices, phase=0.9)
+    home = Controlled(prices=prices, phase=0.9)
     home.controller.set_mode("away", MIDNIGHT_S + 114 * 3600)
     assert not home.run(90).any()
     home.run(24)
@@ -95,7 +95,7 @@ def test_after_a_long_absence_the_tank_is_hot_and_disinfected(prices):
 
 
 def test_an_absence_ends_even_if_the_clock_is_lost():
-    home = Home()
+    home = Controlled()
     home.controller.set_mode("away", MIDNIGHT_S + 5 * 3600)
     home.run(1)
     assert not home.run(3.9, clock=False).any()
@@ -104,7 +104,7 @@ def test_an_absence_ends_even_if_the_clock_is_lost():
 
 @pytest.mark.parametrize("mode", ["off", "away"])
 def test_frost_is_kept_out(mode):
-    home = Home(start_c=4.0)
+    home = Controlled(start_c=4.0)
     home.controller.set_mode(mode)
     home.run(0.05)
     assert home.controller.reason == "frost"
@@ -113,7 +113,7 @@ def test_frost_is_kept_out(mode):
 
 
 def test_only_disinfection_passes_a_low_maximum_and_it_takes_cheap_hours():
-    home = Home(t_max_c=52.0, phase=0.9)
+    home = Controlled(t_max_c=52.0, phase=0.9)
     began_h = []
     for hour in range(72):
         home.run(1, tap_l_per_h=4)
@@ -146,7 +146,7 @@ def test_no_input_makes_it_fail_or_heat_when_it_must_not():
 
 
 def test_a_restored_controller_has_the_same_state():
-    home, fresh = Home(), Home().controller
+    home, fresh = Controlled(), Controlled().controller
     home.run(30, tap_l_per_h=5)
     home.controller.set_mode("away", MIDNIGHT_S + 10**6)
     assert home.controller.unsaved
@@ -158,7 +158,7 @@ def test_a_restored_controller_has_the_same_state():
 
 
 def test_state_of_format_1_is_still_read():
-    controller = Home().controller
+    controller = Controlled().controller
     controller.restore_state(STATE_V1.read_bytes())
     assert (controller.mode, controller.usual_mode) == ("away", "thermostat")
     assert controller.until_s == MIDNIGHT_S + 10**6
@@ -178,7 +178,7 @@ def test_state_of_format_1_is_still_read():
     ],
 )
 def test_bad_state_is_refused_and_changes_nothing(spoil, message):
-    controller = Home().controller
+    controller = Controlled().controller
     before = controller.export_state()
     with pytest.raises(ValueError, match=message):
         controller.restore_state(spoil(STATE_V1.read_bytes()))

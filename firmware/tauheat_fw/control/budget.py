@@ -23,16 +23,19 @@ _HEAT_FACTOR = 1.15  # high mains voltage, and water under the element that take
 _LOSS_FACTOR = 0.7  # a tank may lose less than its data sheet says
 _APART_K = 4.0  # two sensors in one room read closer than this
 _KEPT_K = 3.0  # not spent while a reading falls, as a test then shows nothing
+_REFUND_K = 4.0  # for a rise, times the number of rises
 _LEAST_LOAN_K, _MOST_LOAN_K = 0.7, 4.0
 _AIR_K_PER_S = 0.8 / 3600  # as fast as a room may warm through the day
 _NOTICE_S = 90  # how long it takes to see that a sensor is slipping
-_RESPONSE_S = 1200
+_RESPONSE_S = 1200  # how long a test has to show
 _LONGEST_TEST_S = 2 * 3600
 _LONGEST_PAUSE_S = 5400
 _LONGEST_STILL_S = 174 * 60  # of heating with readings that do not move at all
 
 
 class HeatBudget:
+    """Heat is in kelvin of the tank's mean temperature. `allows` is the verdict."""
+
     def __init__(self, settings: "Settings", k_per_s: float) -> None:
         self._settings = settings
         self._k_per_s = _HEAT_FACTOR * k_per_s
@@ -42,7 +45,7 @@ class HeatBudget:
         self._cooler_k = 0.0  # how much cooler it was at the sensor
         self._unseen_k = 0.0  # heat given since, that no sensor has shown
         self.standby_share = settings.standby_kwh_per_day / 24 / settings.power_kw
-        # What such a test may overdraw. It grows by the loss that `_LOSS_FACTOR` leaves out.
+        # What a test that shows a rise may overdraw. It grows by the loss that is not counted.
         self._loan_k = _LEAST_LOAN_K
         self.rises = 0  # that tests have brought; a failed one halves the count
         self._tested_k = 0.0  # their heat, less what was given back
@@ -54,7 +57,7 @@ class HeatBudget:
     def retry(self) -> None:
         """Let the next test start at once. It gives no heat back."""
         self.failures = self._pause_s = self._off_s = 0
-        self._spent_k = 0.0
+        self._spent_k = 0.0  # on the test that is running
 
     def use_up(self) -> None:
         """Start with nothing to spare, so that restarts bring no extra heat."""
@@ -74,27 +77,9 @@ class HeatBudget:
                 risen, falling = risen or sensor.risen, falling or sensor.falling
                 moved = moved or sensor.moved or sensor.risen
         self._still_s = 0.0 if moved else self._still_s
-        lost, top_c = self._loss_per_s * elapsed_s, max(settings.t_max_c, HOTTEST_START_C)
-        over_k = self._peak_c + self._unseen_k - settings.t_env_c
-        self._loan_k = min(_MOST_LOAN_K, self._loan_k + 0.4 * lost * over_k)
-        self._peak_c -= lost * (self._peak_c - settings.t_env_c)
+        top_c = max(settings.t_max_c, HOTTEST_START_C)
+        self._count_heat(elapsed_s, was_on, risen)
         self._peak_c = max(self._peak_c, min(high_c, top_c))
-        self._unseen_k -= lost * self._unseen_k
-        self._cooler_k -= lost * self._cooler_k
-        self._off_s = 0 if was_on else self._off_s + elapsed_s
-        if was_on:
-            self._unseen_k += step_k
-            self._spent_k += step_k
-            self._tested_k += step_k
-            self._still_s += elapsed_s
-        elif self.on_tank:  # making up for standby loss moves nothing
-            self._still_s = max(0.0, self._still_s - self.standby_share * 2 * elapsed_s)
-        if risen:  # the first two may be the room's, and give back no more than their test took
-            self.rises += 1
-            shown_k = 4.0 * self.rises
-            shown_k = shown_k if self.rises > 2 else min(shown_k, self._tested_k)
-            self._tested_k = max(0.0, self._tested_k - shown_k)
-            self._unseen_k = max(0.0, self._unseen_k - shown_k)
         apart = high_c - low_c > _APART_K and not falling
         self.on_tank = steady_c > settings.t_env_c + WARM_K or apart
         behind_k = 10.0 + 1.5 * (settings.heights[-1] + 0.1) * (high_c - settings.t_inlet_c)
@@ -116,6 +101,30 @@ class HeatBudget:
             self.allows = self.on_tank or (self.spare_k > _KEPT_K and not no_rise)
         else:
             self.allows = self._may_test(low_c, elapsed_s)
+
+    def _count_heat(self, elapsed_s: int, was_on: bool, risen: bool) -> None:
+        """Take off standby loss, add the element's heat, and give back what a rise has shown."""
+        lost, room_c = self._loss_per_s * elapsed_s, self._settings.t_env_c
+        uncounted_k = (1 / _LOSS_FACTOR - 1) * lost * (self._peak_c + self._unseen_k - room_c)
+        self._loan_k = min(_MOST_LOAN_K, self._loan_k + uncounted_k)
+        self._peak_c -= lost * (self._peak_c - room_c)
+        self._unseen_k -= lost * self._unseen_k
+        self._cooler_k -= lost * self._cooler_k
+        self._off_s = 0 if was_on else self._off_s + elapsed_s
+        if was_on:
+            step_k = self._k_per_s * elapsed_s
+            self._unseen_k += step_k
+            self._spent_k += step_k
+            self._tested_k += step_k
+            self._still_s += elapsed_s
+        elif self.on_tank:  # making up for standby loss moves nothing
+            self._still_s = max(0.0, self._still_s - self.standby_share * 2 * elapsed_s)
+        if risen:  # the first two may be the room's, and give back no more than their tests took
+            self.rises += 1
+            shown_k = _REFUND_K * self.rises
+            shown_k = shown_k if self.rises > 2 else min(shown_k, self._tested_k)
+            self._tested_k = max(0.0, self._tested_k - shown_k)
+            self._unseen_k = max(0.0, self._unseen_k - shown_k)
 
     def _may_test(self, low_c: float, elapsed_s: int) -> bool:
         self._pause_s = max(0, self._pause_s - elapsed_s)

@@ -9,6 +9,7 @@ from tauheat_core.localtime import DAY_S
 from tauheat_fw import overlay
 from tauheat_fw.control.budget import FAILED_TESTS
 from tauheat_fw.control.placement import SensorPair
+from tauheat_fw.control.wall import WallCheck
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,11 +20,7 @@ if TYPE_CHECKING:
 _LEAST_PATIENCE_S = 45 * 60
 _SENSOR_LAG_S = 25 * 60
 _PLATEAU_S, _PLATEAU_K = 20 * 60, 5.0  # so much time, and so much heat, without a rise
-_SLOW_SHARE = 0.93  # of the rise that the element's heat must bring at least
-_LATE_S = 330  # of heating, by which a sensor in a pocket is never behind
 _LONG_OUTAGE_S = 6 * 3600
-_HOT_C = 42.0
-_SIGNS = 12
 
 
 class Diagnosis:
@@ -31,6 +28,7 @@ class Diagnosis:
         self._device = device
         self.recovery: "Any" = None
         self.pair = SensorPair(device.settings.t_env_c)
+        self.wall = WallCheck(device.safety.k_per_s, device.settings.corrections[-1][0] != 1.0)
         self.lowest = device.safety.sensors[0]  # of those in use
         self.warmed = False  # this step showed that heat arrives
         self._plateau_s = max(_PLATEAU_S, int(_PLATEAU_K / device.safety.k_per_s))
@@ -39,9 +37,6 @@ class Diagnosis:
         self.plateau_c = 0.0  # where the lowest sensor stopped rising under heat
         self.reached_c = 0.0  # the most that heating has brought it to
         self.wary_s = 0  # for so long yet, the supply is not relied on
-        self.reads_slow = False
-        self._signs = self._off_s = 0
-        self._heat_k = self._from_c = self._stop_c = 0.0
 
     def watch(self, elapsed_s: int, was_on: bool) -> None:
         """Turn `device.sensors_c` into the readings to use, and watch for a rise."""
@@ -60,7 +55,8 @@ class Diagnosis:
         # Time off gives a little back, as making up for standby loss brings no rise.
         standby_share = safety.budget.standby_share
         self.waited_s = max(0.0, self.waited_s + elapsed_s * (was_on or -2 * standby_share))
-        self._check_balance(heat_k * (1.0 - standby_share), elapsed_s)
+        top = sensors[-1 + self.pair.swapped]
+        self.wall.watch(top, heat_k * (1.0 - standby_share), elapsed_s, self.reached_c)
         low_c = sensors_c[place]
         if self.warmed:
             self.reached_c = max(self.reached_c, low_c or 0.0)
@@ -103,33 +99,3 @@ class Diagnosis:
         """Begin the wait for a rise anew."""
         self.waited_s = 0.0
         self._device.safety.no_rise = False
-
-    def _check_balance(self, heat_k: float, elapsed_s: int) -> None:
-        """Look for sensors on the tank's wall, which show too little, and late.
-
-        Hot water at the top cannot warm more slowly than the whole tank would, nor go on warming
-        long after the element has stopped.
-        """
-        safety = self._device.safety
-        top = safety.sensors[-1 + self.pair.swapped]
-        self._heat_k += heat_k
-        self._off_s = 0 if heat_k else self._off_s + elapsed_s
-        if top.falling:
-            self._from_c = self._stop_c = 0.0
-        elif heat_k:
-            self._stop_c = (top.smooth_c or 0.0) if self._from_c > _HOT_C else 0.0
-            if top.risen:
-                if self._from_c > max(_HOT_C, self.reached_c - 8.0):
-                    self._count(top.top_c - self._from_c < _SLOW_SHARE * self._heat_k, 1)
-                self._from_c, self._heat_k = top.top_c, 0.0
-        else:
-            self._from_c = 0.0
-            corrected = self._device.settings.corrections[-1][0] != 1.0
-            if self._stop_c and self._off_s > _PLATEAU_S and not corrected:
-                late_k = (top.smooth_c or 0.0) - self._stop_c
-                self._count(late_k > _LATE_S * safety.k_per_s, 5)
-                self._stop_c = 0.0
-
-    def _count(self, is_sign: bool, weight: int) -> None:
-        self._signs = max(0, min(2 * _SIGNS, self._signs + (weight if is_sign else -1)))
-        self.reads_slow = self._signs >= (1 if self.reads_slow else _SIGNS)
