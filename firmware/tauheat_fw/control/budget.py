@@ -30,7 +30,7 @@ _NOTICE_S = 90  # how long it takes to see that a sensor is slipping
 _RESPONSE_S = 1200  # how long a test has to show
 _LONGEST_TEST_S = 2 * 3600
 _LONGEST_PAUSE_S = 5400
-_LONGEST_STILL_S = 174 * 60  # of heating with readings that do not move at all
+_LONGEST_STILL_S = 174 * 60  # of heating, after which at least the lowest sensor should have moved
 
 
 class HeatBudget:
@@ -82,8 +82,7 @@ class HeatBudget:
         self._peak_c = max(self._peak_c, min(high_c, top_c))
         apart = high_c - low_c > _APART_K and not falling
         self.on_tank = steady_c > settings.t_env_c + WARM_K or apart
-        behind_k = 10.0 + 1.5 * (settings.heights[-1] + 0.1) * (high_c - settings.t_inlet_c)
-        if self._still_s > min(_LONGEST_STILL_S, max(10.0, behind_k) / self._k_per_s):  # stuck
+        if self.on_tank and self._is_stuck(high_c):
             self.failures = max(self.failures, FAILED_TESTS)
             self.on_tank = False
         elif self.on_tank:
@@ -125,6 +124,13 @@ class HeatBudget:
             shown_k = shown_k if self.rises > 2 else min(shown_k, self._tested_k)
             self._tested_k = max(0.0, self._tested_k - shown_k)
             self._unseen_k = max(0.0, self._unseen_k - shown_k)
+
+    def _is_stuck(self, high_c: float) -> bool:
+        """Whether the readings have stood still for longer than colder water below explains."""
+        heights, heat_k = self._settings.heights, self._k_per_s * self._still_s
+        behind_k = 1.5 * max(0.0, high_c - self._settings.t_inlet_c)
+        height = heights[0] if self._still_s > _LONGEST_STILL_S else heights[-1] + 0.3
+        return heat_k > max(_KEPT_K, height * behind_k) and self._still_s > _RESPONSE_S
 
     def _may_test(self, low_c: float, elapsed_s: int) -> bool:
         self._pause_s = max(0, self._pause_s - elapsed_s)

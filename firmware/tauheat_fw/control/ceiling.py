@@ -43,7 +43,7 @@ class Ceiling:
         self._retry_s = max(0, self._retry_s - elapsed_s)
         if diagnosis.warmed:
             self._noted = False
-            self._suspected = self._suspected and self.level_c > settings.t_max_c
+            self._suspected = self._suspected and home.cycle.failed
         low_c = min(known_c or [0.0])
         blind = was_on and not known_c
         again = self._cause == DIAL and abs(diagnosis.plateau_c - self.level_c) < _SAME_K

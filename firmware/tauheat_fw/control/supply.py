@@ -6,7 +6,7 @@ before them, and short tests within them find out when they no longer hold.
 
 from array import array
 
-from tauheat_core import belief, disinfection, habits, sensing
+from tauheat_core import belief, disinfection, habits
 from tauheat_core.control import decide
 from tauheat_core.control.home import AWAY, OFF, QUARTERS, start_afresh
 
@@ -22,6 +22,7 @@ _CHEAP_FILL_H = 9.0  # how long before a cut the fill may be
 _MARGIN_H = 1.25  # a cut may have begun earlier than it was noticed
 _TEST_EVERY_S = 3 * 3600
 _URGENT_TEST_EVERY_S = 5400
+_LEAST_TEST_K = 0.8
 _LONGEST_TEST_S = 2400
 _NIGHT_TEST_QUARTER = 2  # at 00:30 an off-peak circuit has power: the time for a long test
 _TEST_SPARE_K = 5.0  # of the heat budget, which is kept for the hours with supply
@@ -88,7 +89,9 @@ class SupplyHours:
         home, budget = self._device.controller.record, self._device.safety.budget
         if not self.is_cut or (budget.on_tank and not self.holds_off):
             return wanted
-        low_c = sensing.lowest_c(home.sensors)
+        low_c, on = self._device.diagnosis.lowest.smooth_c or 0.0, self._device.relay
+        if not on and home.held_s < home.min_off_s:
+            return False
         if not decide.has_room(home, min(home.t_max_c, home.ceiling_c)):
             return False
         if not wanted and home.mode in (AWAY, OFF):
@@ -99,13 +102,12 @@ class SupplyHours:
         inside = self._at(-1) and self._at(1) and (urgent or not self._is_set)
         if due and inside and (budget.on_tank or budget.spare_k > _TEST_SPARE_K):
             catch_up_kwh = belief.heat_to_reach_kwh(home.belief, low_c) if budget.on_tank else 0.0
-            self._left_k = 0.8 + 1.2 * catch_up_kwh / home.belief.capacity_kwh_per_k
+            self._left_k = _LEAST_TEST_K + 1.2 * catch_up_kwh / home.belief.capacity_kwh_per_k
             self._left_k = min(self._left_k, _LONGEST_TEST_S * self._device.safety.k_per_s)
             self._since_test_s, self._from_c, self._rises = 0, low_c, 0
         self._from_c = min(self._from_c, low_c)
-        gained_k = max(0.0, low_c - self._from_c - 0.1)
-        running = self._since_test_s < 1800 or self._device.relay
-        return running and self._left_k + 1.5 * gained_k > 0.0
+        left_k = self._left_k + 1.5 * max(0.0, low_c - self._from_c - 0.1)  # a rise prolongs it
+        return left_k > 0.0 if on else left_k > _LEAST_TEST_K / 2 and self._since_test_s < 1800
 
     def spans(self) -> "list[str]":
         """The cuts in local time, like "01:00-05:00"."""
