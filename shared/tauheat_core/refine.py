@@ -7,6 +7,9 @@ from tauheat_core.belief import Belief
 from tauheat_core.sensing import Sensors, highest_c, slope_k
 
 _QUIET_H = 2.25
+# The share of a difference that one observation takes over; test_control_quality.py holds the pace.
+_LOSS_GAIN = 0.17
+_HEIGHT_GAIN = 0.16
 
 
 def standby_loss(belief: Belief, sensors: Sensors, span_h: float) -> None:
@@ -22,7 +25,7 @@ def standby_loss(belief: Belief, sensors: Sensors, span_h: float) -> None:
         expected_k = over_k * sensors.quiet_h / belief.tau_h
         faster = (sensors.quiet_from_c - here_c) / expected_k - 1.0
         if faster < 0.9:  # more is a draw; less may be one too, and so counts for less
-            tau_h = belief.tau_h / (1.0 + 0.11 * min(0.19, max(-0.3, faster)))
+            tau_h = belief.tau_h / (1.0 + _LOSS_GAIN * min(0.19, max(-0.3, faster)))
             belief.tau_h = min(2.0 * belief.rated_tau_h, max(0.4 * belief.rated_tau_h, tau_h))
     sensors.quiet_h = 0.0
 
@@ -36,7 +39,7 @@ def element_height(belief: Belief, sensors: Sensors, on_h: float, miss_k: float)
     faster = sensors.extra_rise_k / sensors.rise_k
     sensors.rise_k = sensors.extra_rise_k = 0.0
     if -0.2 < faster < 0.3:
-        element = belief.element + 0.16 * min(0.05, max(-0.04, faster))
+        element = belief.element + _HEIGHT_GAIN * min(0.05, max(-0.04, faster))
         belief.element = max(0.0, min(element, 0.25, sensors.heights[0] - 0.03))
 
 
