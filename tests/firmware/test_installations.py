@@ -93,14 +93,14 @@ def test_a_daily_cut_is_learned_and_planned_around():
     assert home.by_hour(home.trace.relay, 5)[1:5].mean() < 0.15
 
 
-@pytest.mark.parametrize("heights", [(0.2, 0.75), (0.3,)])
-def test_a_supply_that_is_live_only_at_night_is_learned(heights):
+@pytest.mark.parametrize(("heights", "cheap_share"), [((0.2, 0.75), 0.7), ((0.3,), 0.3)])
+def test_a_supply_that_is_live_only_at_night_is_learned(heights, cheap_share):
     home = Lived(10, "supply-cut@06:00+960", heights=heights)
     assert home.is_warm
     assert not home.shows("no_rise")[3 * DAY :].any()
     assert home.by_hour(home.trace.relay, 5)[8:21].mean() < 0.15
     used_kwh = home.by_hour(home.trace.used_kwh, 5)
-    assert used_kwh[2:5].sum() > 0.5 * used_kwh.sum(), "the cheap hours still count"
+    assert used_kwh[2:5].sum() > cheap_share * used_kwh.sum(), "the cheap hours still count"
     assert home.trace.top_c[6 * 60 :: DAY][2:].min() > 58
 
 

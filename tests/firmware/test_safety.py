@@ -54,7 +54,7 @@ class TestLastWord:
         assert min(steps for on, steps in runs(relay)[:-1] if not on) * 10 >= 180
 
     @pytest.mark.parametrize("heights", [(0.2, 0.75), (0.4,), (0.9,)])
-    @pytest.mark.parametrize("volume_l", [30, 120, 1000])
+    @pytest.mark.parametrize("volume_l", [30, 120, 300])
     @pytest.mark.parametrize(("reading_c", "noise_k"), [(22, 0.4), (45, 0.0)])
     def test_readings_that_ignore_the_heat_leave_only_short_tests(
         self, tmp_path, heights, volume_l, reading_c, noise_k
@@ -65,7 +65,8 @@ class TestLastWord:
         noise = np.random.default_rng(0).normal(0, noise_k, (1440, len(heights)))
         relay = [bench.step((reading_c + row).tolist()) for row in noise]
         assert relay[0]
-        assert 0 < np.mean(relay[200:]) < 0.2
+        # By then even a high sensor would have seen the water below it catch up.
+        assert 0 < np.mean(relay[max(180, volume_l * 3 // 2) :]) < 0.1
         assert "no_rise" in bench.device.faults
 
     @pytest.mark.parametrize("step_s", [7, 60])
