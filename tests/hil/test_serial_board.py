@@ -77,3 +77,4 @@ def test_a_failure_on_the_board_is_reported(tmp_path):
         pytest.raises(TauheatError, match="the board reports ValueError"),
     ):
         serial.call("set_mode", "sideways")
+        serial.step(START_S, [50, 55])

@@ -20,13 +20,23 @@ _PORT = click.IntRange(0, 65535)
 @click.option("--socket", type=_PORT, help="Listen on this loopback port instead; 0 picks one.")
 @click.option("--page-port", type=_PORT, default=8000, show_default=True, help="0 picks one.")
 @click.option("--sensors", type=click.IntRange(1, 2), default=2, show_default=True)
-def board(folder: Path, socket: int | None, page_port: int, sensors: int) -> None:
+@click.option(
+    "--heap",
+    type=click.IntRange(20_000, 16_000_000),
+    default=112_000,
+    show_default=True,
+    metavar="BYTES",
+    help="The heap, in an ESP32's bytes. The default is that of a board without PSRAM.",
+)
+def board(folder: Path, socket: int | None, page_port: int, sensors: int, heap: int) -> None:
     """Start a virtual board with a tank, to try flashing and the page."""
     if sys.platform == "win32":
         raise TauheatError("the virtual board needs Linux or macOS; on Windows, use WSL")
     from tauheat_hil.virtual_board.board import LiveBoard
 
-    with LiveBoard(folder, socket_port=socket, page_port=page_port, sensors=sensors) as live:
+    with LiveBoard(
+        folder, socket_port=socket, page_port=page_port, sensors=sensors, heap_bytes=heap
+    ) as live:
         for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(ending, lambda *_: live.stop())
         click.echo(f"Port: {live.port}\nPage: {live.page_url} (once it is flashed)")

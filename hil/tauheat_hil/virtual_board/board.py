@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Self
 
 from tauheat import InputError, TauheatError
-from tauheat_hil.virtual_board.chip import HARD_RESET, Chip
-from tauheat_hil.virtual_board.heater import Heater
+from tauheat_hil.image.costs import HEAP_BYTES
+from tauheat_hil.virtual_board.chip import HARD_RESET, ChipProcess
+from tauheat_hil.virtual_board.heater import WiredTank
 from tauheat_hil.virtual_board.ports import LOOPBACK, PtyPort, SocketPort, listen
 from tauheat_hil.virtual_board.repl import Repl
 
-ESP32_HEAP_BYTES = 144_000
 UNIQUE_ID = bytes.fromhex("246f28a100fb")  # one that heats at once after a power cut
 _TICK_S = 0.05
 _BACKLOG_BYTES = 16_384
@@ -37,7 +37,7 @@ class LiveBoard:
         page_port: int = 0,
         sensors: int = 2,
         speed: float = 1,
-        heap_bytes: int = ESP32_HEAP_BYTES,
+        heap_bytes: int = HEAP_BYTES,
     ) -> None:
         self.flash = folder.absolute() / "flash"
         self.on_output: Callable[[bytes], None] = lambda data: None
@@ -52,7 +52,7 @@ class LiveBoard:
                 PtyPort(folder / "port") if socket_port is None else SocketPort(socket_port)
             )
             undo.callback(self._port.close)
-            self.heater = Heater(self.flash, sensors)
+            self.heater = WiredTank(self.flash, sensors)
             options = {
                 "root": str(self.flash),
                 "world": str(self.heater.path),
@@ -62,7 +62,7 @@ class LiveBoard:
                 "speed": speed,
                 "heap_bytes": heap_bytes,
             }
-            self._chip = Chip(options, self._write)
+            self._chip = ChipProcess(options, self._write)
             undo.callback(self._chip.close)
             self._undo = undo.pop_all()
         self.port = self._port.name

@@ -22,7 +22,7 @@ _HEEDED_WITHIN_S = 2
 _SPARE_HEAP_BYTES = 150_000  # for the fake hardware, which then blocks all that it did not use
 
 
-class Chip:
+class ChipProcess:
     """`options` go to device/live.py. Output and the end of each job go to the callbacks."""
 
     _process: subprocess.Popen[bytes]

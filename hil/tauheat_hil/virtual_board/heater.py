@@ -13,7 +13,7 @@ _FIRST_BOTTOM_C, _FIRST_TOP_C = 30.0, 56.0
 _HEIGHTS = {1: (0.4,), 2: (0.2, 0.75)}
 
 
-class Heater:
+class WiredTank:
     """The chip reads the state of things from the file `path` whenever it uses its sensors."""
 
     def __init__(self, flash: Path, sensors: int) -> None:

@@ -28,7 +28,7 @@ def _tell(event: str) -> None:
     sys.stdout.write("\0" + event + "\0")
 
 
-def _sense(board: virtual.Board, path: str) -> None:
+def _sense(board: virtual.Hardware, path: str) -> None:
     with open(path) as file:
         sensors_c, levels = json.load(file)
     board.sensors_c[:] = sensors_c
@@ -36,7 +36,7 @@ def _sense(board: virtual.Board, path: str) -> None:
         board.pins[pin] = level
 
 
-def _wire_up(board: virtual.Board, world: str, page_port: int) -> None:
+def _wire_up(board: virtual.Hardware, world: str, page_port: int) -> None:
     """Connect the pins and sensors to the host's tank, and keep servers to loopback."""
     import asyncio
 
@@ -55,7 +55,7 @@ def _wire_up(board: virtual.Board, world: str, page_port: int) -> None:
     setattr(virtual_machine, "VIRTUAL_PAGE_PORT", page_port)  # noqa: B010
 
 
-def _heed_interrupts(board: virtual.Board, jobs: "Any") -> None:
+def _heed_interrupts(board: virtual.Hardware, jobs: "Any") -> None:
     """Raise Ctrl-C where the program waits. A signal could strike in the middle of a collection."""
     host = select.poll()
     host.register(jobs, select.POLLIN)

@@ -4,13 +4,9 @@ The device that it builds has no pins and keeps its records in memory, so the re
 boot.py left it, and what the board has learned is neither used nor changed.
 """
 
-import json
 import sys
-from array import array
-from binascii import unhexlify
 
-from tauheat_core.pricelist import PriceList
-from tauheat_fw import app, report
+from tauheat_fw import app
 from tauheat_fw.device import Device
 from tauheat_fw.hardware.clock import Clock
 from tauheat_fw.settings.parser import Settings
@@ -19,6 +15,8 @@ from tauheat_fw.storage.store import Store
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from orders import Orders  # on the board it is sent first, into the same globals
 
 
 class MemoryStore(Store):
@@ -41,59 +39,39 @@ class MemoryStore(Store):
 
 
 class Stepper:
-    """Its public methods are the orders. It is also the device's source of ticks."""
+    """The device's source of ticks, and its power switch."""
 
     def __init__(self, document: "dict[str, Any]", unique_id: bytes) -> None:
         self._settings = Settings(document)
         self._unique_id = unique_id
         self._store = MemoryStore()
         self._device: "Device | None" = None
-        self._prices: "PriceList | None" = None
-        self._arriving = b""
-        self._now_ms = 0
+        self.now_ms = 0
 
     def ticks_ms(self) -> int:
-        return self._now_ms
+        return self.now_ms
 
     def ticks_diff(self, later: int, earlier: int) -> int:
         return later - earlier
 
-    def step(self, step_ms: int, time_s: "int | None", sensors_c: "list[float | None]") -> "Any":
-        device = self._running()
-        self._now_ms += step_ms
-        if time_s is not None and device.clock.now_s() != time_s:
-            device.clock.set(time_s)
-        on = device.step(sensors_c)
-        return on, report.estimate_c(device), report.active_mode(device), sorted(device.faults)
-
-    def add_prices(self, floats_in_hex: str) -> None:
-        self._arriving += unhexlify(floats_in_hex)
-
-    def set_prices(self, start_s: int, slot_s: int) -> None:
-        """Hand over the prices that were added. With none, it withdraws them."""
-        prices, self._arriving = array("f", self._arriving), b""
-        self._prices = PriceList(start_s, slot_s, prices) if prices else None
-        if self._device:
-            self._device.set_prices(self._prices)
-
-    def call(self, method: str, arguments: "list[Any]") -> "Any":
-        return getattr(self._running(), method)(*arguments)
-
     def cut_power(self) -> None:
         self._device = None
 
-    def _running(self) -> Device:
+    def running(self) -> Device:
         if self._device is None:
             self._device = Device(self._settings, self._store, Clock(self), self._unique_id)
-            self._device.set_prices(self._prices)
         return self._device
 
 
 def serve(document: "dict[str, Any]", unique_id: bytes) -> None:
     stepper = Stepper(document, unique_id)
-    answer = None
+    questions = {"status": lambda: stepper.running().status(), "cut_power": stepper.cut_power}
+    orders = Orders(sys.stdin.readline, lambda text: print("#step", text), questions)
+    print("#step null")
     while True:
-        print("#step", json.dumps(answer))
-        order = json.loads(sys.stdin.readline())
+        span_ms, sensors_c = orders.next_step()
         app.hold()
-        answer = getattr(stepper, order[0])(*order[1:])
+        device = stepper.running()
+        stepper.now_ms += span_ms
+        orders.prepare(device)
+        orders.reply(device, device.step(sensors_c))

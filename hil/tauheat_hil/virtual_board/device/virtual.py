@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
-__all__ = ["RESET_EXIT", "ROMS", "Board", "install"]
+__all__ = ["RESET_EXIT", "ROMS", "Hardware", "install"]
 
 ROMS = ("28ff641e0f2103d3", "28ff641e0f210450")
 _POWER_ON = 1
 
 
-class Board:
+class Hardware:
     """The hardware's state. The modules that stand in for the chip's all refer to it."""
 
     def __init__(
@@ -116,13 +116,13 @@ def install(
     roms: "Sequence[str]" = ROMS,
     ticks_ms: int = 0,
     reset_cause: int = _POWER_ON,
-) -> Board:
+) -> Hardware:
     """Make this interpreter a board whose flash is the folder `root`.
 
     `speed` is board seconds per real second; at 0, sleeping takes no real time at all.
     """
     os.chdir(root)
-    board = Board(os.getcwd(), speed, unique_id, roms, reset_cause)
+    board = Hardware(os.getcwd(), speed, unique_id, roms, reset_cause)
     board.first_ticks_ms = ticks_ms
     sys.path.append(board.root + "/lib")
     virtual_time.board = virtual_machine.board = virtual_onewire.board = board

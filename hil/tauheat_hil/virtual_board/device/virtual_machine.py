@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from virtual import Board
+    from virtual import Hardware
 
 RESET_EXIT = 75
 PWRON_RESET = 1
@@ -17,7 +17,7 @@ SOFT_RESET = 5
 _PINS = tuple(range(24)) + (25, 26, 27) + tuple(range(32, 40))
 _FIRST_INPUT_ONLY = 34
 
-board: "Board" = None  # type: ignore[assignment]  # until `virtual.install`
+board: "Hardware" = None  # type: ignore[assignment]  # until `virtual.install`
 _rtc_memory = b""
 
 

@@ -6,14 +6,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from virtual import Board
+    from virtual import Hardware
 
 _CONVERSION_MS = 750
 _CONVERT = 0x44
 _READ_SCRATCHPAD = 0xBE
 _NO_ANSWER = b"\xff" * 9
 
-board: "Board" = None  # type: ignore[assignment]  # until `virtual.install`
+board: "Hardware" = None  # type: ignore[assignment]  # until `virtual.install`
 
 
 def _shifted(crc: int) -> int:

@@ -6,13 +6,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from virtual import Board
+    from virtual import Hardware
 
 EPOCH_S = 946684800
 _MASK = (1 << 30) - 1
 _HALF = 1 << 29
 
-board: "Board" = None  # type: ignore[assignment]  # until `virtual.install`
+board: "Hardware" = None  # type: ignore[assignment]  # until `virtual.install`
 rtc_at_start_ms = 0
 
 

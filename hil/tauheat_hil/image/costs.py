@@ -1,0 +1,49 @@
+"""How much of an ESP32's heap the firmware needs with each feature."""
+
+from collections.abc import Mapping
+from typing import Any
+
+HEAP_BYTES = 112_000  # what a board without PSRAM can give Python, and still run Wi-Fi
+SPARE_BYTES = 10_000
+
+# What each adds to the least heap in which the firmware runs, on a 32-bit build with single floats.
+# `make bench ONLY=heap` measures them, and says when one is out of date.
+COSTS_BYTES = {
+    "control": 66_000,
+    "Wi-Fi and time": 10_000,
+    "page": 14_000,
+    "prices by HTTP": 8_000,
+    "prices by MQTT": 10_000,
+    "Home Assistant": 8_000,
+    "updates": 2_000,
+    "solar surplus": 11_000,
+    "peak limit": 9_000,
+    "tariff": 4_000,
+    "hot by": 5_000,
+    "supply hours": 7_000,
+}
+
+
+def feature_costs(document: Mapping[str, Any]) -> dict[str, int]:
+    """The heap that a settings document's features take, in bytes. Their sum is the peak.
+
+    TLS is left out: its 35 kB come from the system's heap, which has room for them only with
+    PSRAM or a frozen image. Features share some code, so the sum of many errs on the high side.
+    """
+    net, home, tank = (document.get(name) or {} for name in ("net", "home", "tank"))
+    by_mqtt = str((net.get("prices") or {}).get("url")).lower().startswith("mqtt")
+    chosen = {
+        "control": True,
+        "Wi-Fi and time": net,
+        "page": document.get("web") is not None,
+        "prices by HTTP": net.get("prices") and not by_mqtt,
+        "prices by MQTT": by_mqtt or net.get("price_list"),
+        "Home Assistant": net.get("home_assistant"),
+        "updates": net.get("updates"),
+        "solar surplus": home.get("feed_in_ct_kwh") is not None,
+        "peak limit": home.get("peak_limit_kw"),
+        "tariff": home.get("fees") or home.get("fixed_ct_kwh") is not None,
+        "hot by": home.get("hot_by"),
+        "supply hours": tank.get("supply_hours"),
+    }
+    return {name: cost for name, cost in COSTS_BYTES.items() if chosen[name]}
