@@ -4,6 +4,7 @@ The device that it builds has no pins and keeps its records in memory, so the re
 boot.py left it, and what the board has learned is neither used nor changed.
 """
 
+import gc
 import sys
 
 from tauheat_fw import app
@@ -46,16 +47,23 @@ class Stepper:
         self._unique_id = unique_id
         self._store = MemoryStore()
         self._device: "Device | None" = None
-        self.now_ms = 0
+        self._now_ms = 0
 
     def ticks_ms(self) -> int:
-        return self.now_ms
+        return self._now_ms
 
     def ticks_diff(self, later: int, earlier: int) -> int:
         return later - earlier
 
     def cut_power(self) -> None:
         self._device = None
+
+    def step(self, orders: "Orders", span_ms: int, sensors_c: "list[float | None]") -> None:
+        app.hold()
+        device = self.running()
+        self._now_ms += span_ms
+        orders.prepare(device)
+        orders.reply(device, device.step(sensors_c))
 
     def running(self) -> Device:
         if self._device is None:
@@ -64,14 +72,10 @@ class Stepper:
 
 
 def serve(document: "dict[str, Any]", unique_id: bytes) -> None:
+    gc.threshold(4096)  # as `app` sets it, against a scattered heap
     stepper = Stepper(document, unique_id)
     questions = {"status": lambda: stepper.running().status(), "cut_power": stepper.cut_power}
     orders = Orders(sys.stdin.readline, lambda text: print("#step", text), questions)
     print("#step null")
     while True:
-        span_ms, sensors_c = orders.next_step()
-        app.hold()
-        device = stepper.running()
-        stepper.now_ms += span_ms
-        orders.prepare(device)
-        orders.reply(device, device.step(sensors_c))
+        stepper.step(orders, *orders.next_step())
