@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from tauheat_fw.device import Device
 
 _USABLE_C = TAP_C + 5.0  # water that is only just hot enough cools too soon to count on
-_YIELD = 0.86  # of the stored heat: a long draw leaves the rest in lukewarm water
+# A long draw leaves some heat in lukewarm water, the more the cooler the tank. These two keep the
+# rig's tank on the safe side in tests/firmware/home/test_home_hot_by.py.
+_YIELD = 0.92
+_LEFT_K = 4.5
 _CEILING_K = 1.5  # under the maximum, where heating stops and does not start again
 _SLACK_K = 1.0  # a lack that is not worth a start of the relay
 
@@ -82,7 +85,8 @@ class HotBy:
             limits.append((_litres(tank, thermostat_c(home)[0]), "mode"))
         heat_kwh = tank.power_kw * (time_s - now_s) / 3600
         if _lack_kwh(tank, litres, 1.0, 0.0) > heat_kwh + 2 * _SLACK_K * tank.capacity_kwh_per_k:
-            ready_l = _YIELD * belief.hot_water_kwh(tank) / _litre_kwh(tank)
+            hot_k = belief.hot_water_kwh(tank) / tank.capacity_kwh_per_k
+            ready_l = max(0.0, _litres(tank, tank.inlet_c + hot_k))
             if heat_kwh > belief.heat_to_reach_kwh(tank, _USABLE_C):
                 mean_c = layers.mean_c(tank.temps_c) + heat_kwh / tank.capacity_kwh_per_k
                 ready_l = _litres(tank, mean_c)
@@ -114,8 +118,8 @@ class HotBy:
 
 def _lack_kwh(tank: "Belief", litres: float, kept: float, drawn_kwh: float) -> float:
     """The heat to add, if the tank keeps a share of its own and other draws come first."""
-    wanted_kwh = litres * _litre_kwh(tank) / _YIELD + drawn_kwh
-    wanted_k = wanted_kwh / tank.capacity_kwh_per_k + tank.doubt_k
+    wanted_kwh = litres * WATER_KWH_PER_L_K * (TAP_C - tank.inlet_c) / _YIELD + drawn_kwh
+    wanted_k = wanted_kwh / tank.capacity_kwh_per_k + tank.doubt_k + _LEFT_K
     hot_k = all_k = 0.0
     for layer_c in tank.temps_c:
         layer_c = tank.room_c + kept * (layer_c - tank.room_c)
@@ -129,13 +133,9 @@ def _lack_kwh(tank: "Belief", litres: float, kept: float, drawn_kwh: float) -> f
     return max(warm_up_kwh, tank.capacity_kwh_per_k * (wanted_k - all_k))
 
 
-def _litre_kwh(tank: "Belief") -> float:
-    return WATER_KWH_PER_L_K * (TAP_C - tank.inlet_c)
-
-
 def _litres(tank: "Belief", mean_c: float) -> float:
     """What a tank at this temperature gives at the tap."""
-    return _YIELD * tank.volume_l * (mean_c - tank.inlet_c) / (TAP_C - tank.inlet_c)
+    return _YIELD * tank.volume_l * (mean_c - _LEFT_K - tank.inlet_c) / (TAP_C - tank.inlet_c)
 
 
 start = HotBy

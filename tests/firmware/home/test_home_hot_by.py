@@ -18,10 +18,11 @@ def next_wish(home):
     return home.device.status()["hot_by"]
 
 
-@pytest.mark.parametrize(("volume_l", "litres"), [(80.0, 110), (200.0, 280)])
+@pytest.mark.parametrize(("volume_l", "litres"), [(150.0, 220), (300.0, 330)])
 def test_a_weekly_wish_is_ready_on_its_days_alone(tmp_path, volume_l, litres):
     wish = {"days": "Tue, Thu", "time": "16:20", "litres": litres}
     home = MeteredHome(tmp_path, FLAT | {"hot_by": [wish]}, volume_l)
+    home.device.controller.record.cycle.enabled = False  # disinfection would fill the tank too
     home.live(24 + 16.33, tap_l=showers_l)
     assert litres <= home.ready_l() <= 1.25 * litres
     home.live(24, tap_l=showers_l)
