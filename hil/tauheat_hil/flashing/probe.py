@@ -15,6 +15,20 @@ OLDEST_MICROPYTHON = (1, 23)  # the first with the `tls` module
 _FACTS = """(
     sys.implementation.version[:2], getattr(sys.implementation, "_mpy", 0) & 0xFF, sys.platform,
     getattr(sys.implementation, "_machine", ""), getattr(machine, "VIRTUAL_PAGE_PORT", None))"""
+_IS_FROZEN = """
+def is_frozen(package):
+    path, loaded = sys.path[:], sys.modules.pop(package, None)
+    sys.path[:] = [".frozen"]
+    try:
+        __import__(package)
+        return True
+    except ImportError:
+        return False
+    finally:
+        sys.path[:] = path
+        if loaded:
+            sys.modules[package] = loaded
+"""
 _DIGESTS = """
 import binascii, hashlib
 def digests(path):
@@ -40,6 +54,7 @@ class Chip:
     machine: str  # MicroPython's names for the image and the chip
     heap_bytes: int  # all that the heap could grow to
     virtual_page_port: int | None
+    is_frozen: bool  # the image holds the firmware's code
 
 
 def identify(link: Link, image: dict[str, bytes]) -> Chip:
@@ -62,7 +77,12 @@ def identify(link: Link, image: dict[str, bytes]) -> Chip:
         'getattr(machine, "VIRTUAL_HEAP_BYTES", gc.mem_free() + gc.mem_alloc())'
     )
     name = machine if page_port is None else "the virtual board"
-    return Chip(f"{name}, {found}", machine, heap_bytes, page_port)
+    return Chip(f"{name}, {found}", machine, heap_bytes, page_port, is_frozen(link, "tauheat_fw"))
+
+
+def is_frozen(link: Link, package: str) -> bool:
+    link.run(_IS_FROZEN)
+    return bool(link.value(f"is_frozen({package!r})"))
 
 
 def stored_settings(link: Link) -> dict[str, Any] | None:

@@ -14,6 +14,7 @@ from tauheat_hil.flashing.changes import Document, merge, read_changes
 from tauheat_hil.flashing.checks import check, check_alone
 from tauheat_hil.flashing.interview import interview
 from tauheat_hil.flashing.link import Link, connect
+from tauheat_hil.flashing.memory import memory_report
 from tauheat_hil.flashing.query import SETUP, ask
 from tauheat_hil.flashing.questions import FIRST_TOPICS
 from tauheat_hil.flashing.selftest import self_test
@@ -58,6 +59,10 @@ def flash_board(port: str, settings_file: Path | None, change: Collection[str], 
         settings, warnings = _checked(document, chip.machine, source)
         for warning in warnings:
             say(f"Warning: {warning}.")
+        say("\n".join(memory_report(settings, chip)))
+        if chip.is_frozen:
+            say("Only a new image changes its code. Build that from this version of Tauheat.")
+            files = {name: data for name, data in files.items() if not name.endswith(".mpy")}
         net = settings.net  # whose price source the page or a release may change to one with TLS
         if ca_file is not None or (net and (net.needs_authorities or net.updates or settings.web)):
             files |= _authorities(link, ca_file)
