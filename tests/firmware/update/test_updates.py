@@ -254,7 +254,7 @@ def test_a_power_cut_at_any_write_on_littlefs_starts_whole_firmware_with_its_dat
     script = ON_LITTLEFS + "tell(littlefs_cuts.cut_everywhere(board, board.root))"
     ((cuts, outcomes),), _ = on_board(device.root, script, heap_kb=HEAP_KB)
     print(cuts, "cuts")
-    assert cuts > 4000
+    assert cuts > 4500
     assert {relay for relay, *_ in outcomes} == {0}
     started = [(code, url) for _, code, url, _ in outcomes]
     started = [one for at, one in enumerate(started) if not at or one != started[at - 1]]
