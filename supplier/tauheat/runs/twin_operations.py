@@ -170,7 +170,8 @@ def _price_chain(
     files = [join(days.targets), *([metered] if metered else [])]
     notes = [*scenario.notes, *(note for series in files for note in series.notes)]
     before_s = instant_s(first_day - timedelta(days=1), 0, scenario.timezone)
-    unpriced = metered and not (start.days or earlier_prices) and metered.start_s[0] < before_s
+    is_new = not start.days and earlier_prices is None
+    unpriced = metered and is_new and metered.start_s[0] < before_s
     warnings += chain_warnings(run, metered if unpriced else None)
     return replace(
         run,

@@ -83,7 +83,7 @@ def _evidence(
     if history.days:
         prices, known_from = join([past.prices for past in history.days]), history.days[0].day
         learned_days += (today - history.days[-1].day).days - 1
-    if earlier_prices:
+    if earlier_prices is not None:
         prices, known_from = earlier_prices, date.min
     return Evidence(metered, prices, known_from, learned_days)
 
