@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.figure import Figure
 
-_TAUHEAT = str(Path(sys.executable).with_name("tauheat"))
+TAUHEAT = str(Path(sys.executable).with_name("tauheat"))
 _MARKET = Path(__file__).parents[1] / "examples" / "synthetic-market.csv"
 _TIMER = """
 import resource, subprocess, sys, time
@@ -25,8 +25,8 @@ def run() -> Iterator[Figure]:
         folder = Path(name)
         _price(folder, 50, 60)  # warms the cache
         # Short runs feel every change in the machine's pace, so the two sides take turns.
-        turns = [(_price(folder, 50, 60)[0], _plan_s(250, 24)) for _ in range(5)]
-        plans = median(seconds / plan_s for seconds, plan_s in turns)
+        turns = [(_price(folder, 50, 60)[0], plan_s(250, 24)) for _ in range(5)]
+        plans = median(seconds / one_s for seconds, one_s in turns)
         yield Figure("50 heaters, 24 slots", median(seconds for seconds, _ in turns), "s")
         yield Figure("  as long as CBC needs for", plans, "plans", at_most=250)
 
@@ -35,7 +35,7 @@ def run() -> Iterator[Figure]:
         yield Figure("  error", small_error, "%")
 
         seconds, memory_mb, error = _price(folder, 100_000, 15)
-        plans = seconds / _plan_s(1000, 96)
+        plans = seconds / plan_s(1000, 96)
         yield Figure("100,000 heaters, 96 slots", seconds, "s")
         yield Figure("  as long as CBC needs for", plans, "plans", at_most=1000)
         yield Figure("  memory", memory_mb, "MB", at_most=2000)
@@ -50,17 +50,17 @@ def run() -> Iterator[Figure]:
 def _price(folder: Path, heaters: int, slot_minutes: int) -> tuple[float, float, float]:
     """Seconds, peak memory in MB, and the error in percent."""
     fleet = folder / "fleet.csv"
-    _measure(_TAUHEAT, "fleet", "--heaters", heaters, "--seed", 1, "--out", fleet)
+    measure(TAUHEAT, "fleet", "--heaters", heaters, "--seed", 1, "--out", fleet)
     day = ("--market", _MARKET, "--day", "2026-03-02", "--slot", slot_minutes)
-    seconds, memory_mb = _measure(_TAUHEAT, "price", "--fleet", fleet, *day, "--out", folder)
+    seconds, memory_mb = measure(TAUHEAT, "price", "--fleet", fleet, *day, "--out", folder)
     return seconds, memory_mb, json.loads((folder / "summary.json").read_text())["error_percent"]
 
 
-def _plan_s(heaters: int, slots: int) -> float:
-    return _measure(sys.executable, "-m", "benchmarks.single_plans", heaters, slots)[0] / heaters
+def plan_s(heaters: int, slots: int) -> float:
+    return measure(sys.executable, "-m", "benchmarks.single_plans", heaters, slots)[0] / heaters
 
 
-def _measure(*command: object) -> tuple[float, float]:
+def measure(*command: object) -> tuple[float, float]:
     """Seconds and peak memory in MB, taken by a small process: a child starts at its parent's."""
     printed = subprocess.check_output([sys.executable, "-c", _TIMER, *map(str, command)])
     seconds, peak = map(float, printed.split())

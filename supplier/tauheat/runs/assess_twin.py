@@ -38,6 +38,7 @@ def assess(
     ours[end:] = stretched(np.array(last.guess_ct_kwh), len(slots) - end)
     traits = last.knowledge.traits if last.knowledge else None
     age_days = last.learned_days - len(days) - SPIN_UP_DAYS
+    age_days -= last.knowledge.days_younger if last.knowledge else 0
     twin = sample_twin(scenario, slots, _HOMES, age_days, traits).twin
 
     def column(name: str) -> FloatArray:

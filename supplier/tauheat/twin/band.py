@@ -22,7 +22,7 @@ def spread_kw(load_kw: FloatArray, chance_kw: FloatArray, mean_kw: float, days: 
     """A forecast's deviation after so many metered days: sampling noise, which shrinks with the
     fleet, plus model error."""
     model = _MODEL_ERROR**2 + (_FIRST_ERROR / (1 + days)) ** 2
-    return np.asarray(np.sqrt(chance_kw**2 + model * mean_kw * (load_kw + mean_kw) / 2))
+    return np.asarray(np.sqrt(chance_kw**2 + model * ((load_kw + mean_kw) / 2) ** 2))
 
 
 def band_deviations(days: Sequence[PricedDay], metered: Series | None) -> float:

@@ -17,9 +17,8 @@ from tauheat.twin.learning import Evidence, learn
 from tauheat.twin.noon import Noon, twin_at_noon
 from tauheat.twin.search import search
 from tauheat.twin.timeline import slot_length_s
-from tauheat.twin.traits import prior_of
 
-_CAP_DEVIATIONS = 2.4  # a week has some 150 slots at the cap, and about one should touch it
+_CAP_DEVIATIONS = 2.6  # a week has some 150 slots at the cap, and about one should touch it
 
 
 class DayResult(NamedTuple):
@@ -45,8 +44,7 @@ def price_day(
     today, slot_s = target.days(scenario.timezone)[0], slot_length_s(target)
     evidence = _evidence(history, today, metered, earlier_prices)
     knowledge = learn(scenario, history.knowledge, evidence, today, slot_s)
-    traits = knowledge.traits if knowledge else prior_of(scenario).mean
-    noon = twin_at_noon(scenario, target, evidence.prices, evidence.learned_days, traits)
+    noon = twin_at_noon(scenario, target, evidence.prices, evidence.learned_days, knowledge)
 
     metered_days = knowledge.metered_days if knowledge else 0
     deviations = band_deviations([p for p in history.days if (today - p.day).days > 1], metered)
@@ -103,5 +101,5 @@ def _most_kw(scenario: Scenario, noon: Noon, metered_days: int, deviations: floa
     load_kw = np.linspace(0, min(cap_kw, installed_kw), 200)
     chance_kw = np.sqrt(load_kw * element_kw * (1 - load_kw / installed_kw))  # each is on or off
     room_kw = spread_kw(load_kw, chance_kw, need_kw, metered_days) * _CAP_DEVIATIONS
-    most_kw = np.interp(cap_kw, load_kw + room_kw * deviations / BAND_DEVIATIONS, load_kw)
+    most_kw = np.interp(cap_kw, load_kw + room_kw * max(1.0, deviations / BAND_DEVIATIONS), load_kw)
     return max(float(most_kw), min(cap_kw, 1.2 * need_kw))

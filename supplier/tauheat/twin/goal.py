@@ -13,12 +13,12 @@ from tauheat.twin.noon import Noon
 from tauheat.twin.timeline import filled, stretched
 
 # New prices change what heaters do on the afternoon before, whose forecast has been given already.
-_AFTERNOON_WEIGHT = 2.0
+_AFTERNOON_WEIGHT = 3.0
 _TOMORROW_WEIGHT = 0.3
 _NEAR = 0.15  # errors below this many mean loads count by their square, larger ones by their size
 _OVERSHOOT_WEIGHT = 1.0
 _OVER_CAP_WEIGHT = 25.0
-_MIDDLE_PULL, _MARKET_PULL = 10.0, 100.0
+_MIDDLE_PULL, _MARKET_PULL = 20.0, 100.0
 _DAILY_FADE = 0.85
 _OTHER_KIND_OF_DAY = 0.2
 

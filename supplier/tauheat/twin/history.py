@@ -1,7 +1,7 @@
 """What a chain of realistic days remembers, and its file in a run's folder."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from tauheat.twin.traits import NAMES
 FILE = "twin.json"
 FORMAT = 2
 KEPT_DAYS = 28
+QUARTERS = 2 * 96
 _BY_SLOT = ("price_ct_kwh", "target_kw", "forecast_kw", "spread_kw", "band_kw")
 
 
@@ -53,6 +54,11 @@ class Knowledge:
     settled_until: date | None = None
     settled_days: int = 0
     metered_days: int = 0
+    days_younger: int = 0  # than the operator said: the controllers act like new ones
+    # What the traits leave unexplained, in mean loads, by quarter-hour of a working day and then of
+    # a weekend day: the best estimate, and [weighted sum, weight] from the settled days.
+    offset: FloatArray = field(default_factory=lambda: np.zeros(QUARTERS))
+    offset_sums: FloatArray = field(default_factory=lambda: np.zeros((2, QUARTERS)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +122,9 @@ def _knowledge(entry: dict[str, Any]) -> Knowledge:
         entry["settled_until"] and date.fromisoformat(entry["settled_until"]),
         int(entry["settled_days"]),
         int(entry["metered_days"]),
+        int(entry["days_younger"]),
+        _numbers(entry["offset"], QUARTERS),
+        _numbers(entry["offset_sums"], 2, QUARTERS),
     )
 
 

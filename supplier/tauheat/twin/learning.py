@@ -5,29 +5,28 @@ Gauss-Newton steps fit the traits to them, with what older days taught as the pr
 homes scatter in every trait, so one regression across them gives all the derivatives.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
-from scipy.optimize import lsq_linear
 
 from tauheat.model.days import day_span_s
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.history import KEPT_DAYS, Knowledge
+from tauheat.twin.kalman import DayRows, drifted, fitted, offsets, settled, with_offsets
 from tauheat.twin.readings import MeterReadings
 from tauheat.twin.sampling import SPIN_UP_DAYS, sample_twin
 from tauheat.twin.slopes import load_and_slopes
-from tauheat.twin.timeline import blank_days, filled
-from tauheat.twin.traits import Prior, prior_of
+from tauheat.twin.timeline import blank_days, filled, week_quarters
+from tauheat.twin.traits import prior_of
 
-LEARNING_HOMES = 2000
+LEARNING_HOMES = 3000
 _OPEN_DAYS = 4  # so many are fitted again at each run, and then settled
 _MOST_PASSES = 4
+_NEW_DAYS = 4
 _SETTLED = 0.06  # a step that moves the load by fewer mean loads needs no further pass
 _MODEL_ERROR = 0.03  # in mean loads
 _ALIKE_S = 2400  # errors within so long a time count as one
@@ -43,15 +42,6 @@ class Evidence(NamedTuple):
     learned_days: int  # by the controllers, when the day begins
 
 
-@dataclass(frozen=True, eq=False)
-class _Day:
-    """One day's readings as `slopes @ traits = wanted`, in units of their standard deviation."""
-
-    day: date
-    slopes: FloatArray
-    wanted: FloatArray
-
-
 def learn(
     scenario: Scenario, known: Knowledge | None, evidence: Evidence, today: date, slot_s: int
 ) -> Knowledge | None:
@@ -61,21 +51,41 @@ def learn(
         return known
     prior = prior_of(scenario)
     before = known or Knowledge(prior.mean, prior.mean, prior.covariance)
-    traits = before.traits
-    for number in range(_MOST_PASSES):
-        seed = _MOST_PASSES * today.toordinal() + number
-        rows, by_slot = _linearised(scenario, evidence, days, today, slot_s, traits, seed)
-        if not rows:
-            return known
-        drifted = _drifted(before, prior, rows[0].day)
-        earlier, (traits, rows) = traits, _fitted(drifted, prior, rows)
-        if np.abs(by_slot @ (traits - earlier)).mean() < _SETTLED:
-            break
-    settled = before
+
+    def fit(days_younger: int) -> tuple[float, int, FloatArray, list[DayRows]]:
+        aged = evidence._replace(learned_days=evidence.learned_days - days_younger)
+        traits, cost = before.traits, np.inf
+        for number in range(_MOST_PASSES):
+            seed = _MOST_PASSES * today.toordinal() + number
+            rows, by_slot = _linearised(scenario, aged, days, today, slot_s, traits, seed)
+            if not rows:
+                break
+            earlier = traits
+            traits, rows, cost = fitted(drifted(before, prior, rows[0].day), prior, rows)
+            if np.abs(by_slot @ (traits - earlier)).mean() < _SETTLED:
+                break
+        return cost, days_younger, traits, rows
+
+    # New controllers hold a far larger reserve, and operators seldom say that theirs are new.
+    ages = {before.days_younger}
+    if_new = evidence.learned_days - (today - days[0]).days - 1
+    if not before.settled_days and if_new >= _NEW_DAYS:
+        ages = {0, if_new}
+    _, days_younger, traits, rows = min(map(fit, ages), key=lambda one: one[:2])
+    if not rows:
+        return known
+    old, sums = before, before.offset_sums
     for row in rows:
+        sums = with_offsets(sums, row, traits)
         if (today - row.day).days > _OPEN_DAYS:
-            settled = _settled(_drifted(settled, prior, row.day), row)
-    return replace(settled, traits=traits, metered_days=before.settled_days + len(rows))
+            old = replace(settled(drifted(old, prior, row.day), row), offset_sums=sums)
+    return replace(
+        old,
+        traits=traits,
+        metered_days=before.settled_days + len(rows),
+        days_younger=days_younger,
+        offset=offsets(sums),
+    )
 
 
 def _open_days(
@@ -102,7 +112,7 @@ def _linearised(
     slot_s: int,
     traits: FloatArray,
     seed: int,
-) -> tuple[list[_Day], FloatArray]:
+) -> tuple[list[DayRows], FloatArray]:
     """The usable days, and the derivatives of the load in each of their slots, in mean loads."""
     assert evidence.metered
     timezone, first = scenario.timezone, days[0] - timedelta(days=SPIN_UP_DAYS)
@@ -131,53 +141,14 @@ def _linearised(
         ):
             continue
         deviation_kw = np.sqrt(part[:, 1] * np.maximum(1.0, _ALIKE_S / length_s))
+        bins = Series(readings.start_s[own], np.full(own.sum(), slot_s), seen_kw, "")
+        quarters = week_quarters(bins, timezone) * (length_s <= slot_s)[:, None]
         if day < evidence.prices_known_from:
             if length_s.sum() < 0.9 * 86400:
                 continue
-            share = length_s[None] / length_s.sum()
+            share, quarters = length_s[None] / length_s.sum(), 0 * quarters[:1]
             seen_kw, part, deviation_kw = share @ seen_kw, share @ part, share @ deviation_kw / 2
         wanted = seen_kw - part[:, 0] + part[:, 2:] @ traits
-        rows.append(_Day(day, part[:, 2:] / deviation_kw[:, None], wanted / deviation_kw))
+        scaled = part[:, 2:] / unit_kw, wanted / unit_kw, deviation_kw / unit_kw
+        rows.append(DayRows(day, *scaled, quarters))
     return rows, slopes / unit_kw
-
-
-def _fitted(known: Knowledge, prior: Prior, rows: Sequence[_Day]) -> tuple[FloatArray, list[_Day]]:
-    """The likeliest traits, and the days, of which those that fit badly count for less."""
-    root = solve_triangular(
-        cholesky(known.covariance, lower=True), np.eye(len(prior.mean)), lower=True
-    )
-    weighted = list(rows)
-    for _ in range(3):
-        table = np.vstack([root, *(row.slopes for row in weighted)])
-        wanted = np.concatenate([root @ known.mean, *(row.wanted for row in weighted)])
-        traits = np.linalg.solve(table.T @ table, table.T @ wanted)
-        weighted = [_discounted(row, traits) for row in rows]
-    return lsq_linear(table, wanted, (prior.low, prior.high), "bvls").x, weighted
-
-
-def _discounted(row: _Day, traits: FloatArray) -> _Day:
-    """Noisy meters, a holiday or a stray reading must not teach much."""
-    miss = np.abs(row.wanted - row.slopes @ traits)
-    noise = max(1.0, 1.5 * float(np.median(miss)))
-    weight = 1 / np.maximum(noise, miss / 2.5)
-    return _Day(row.day, row.slopes * weight[:, None], row.wanted * weight)
-
-
-def _drifted(known: Knowledge, prior: Prior, day: date) -> Knowledge:
-    """Seasons pass and households change, so what was learned loses certainty."""
-    kept = prior.kept_per_day ** (day - (known.settled_until or day)).days
-    covariance = prior.covariance + np.outer(kept, kept) * (known.covariance - prior.covariance)
-    return replace(known, mean=prior.mean + kept * (known.mean - prior.mean), covariance=covariance)
-
-
-def _settled(known: Knowledge, row: _Day) -> Knowledge:
-    shared = row.slopes @ known.covariance
-    gain = cho_solve(cho_factor(shared @ row.slopes.T + np.eye(len(shared))), shared).T
-    covariance = known.covariance - gain @ shared
-    return replace(
-        known,
-        mean=known.mean + gain @ (row.wanted - row.slopes @ known.mean),
-        covariance=(covariance + covariance.T) / 2,
-        settled_until=row.day,
-        settled_days=known.settled_days + 1,
-    )

@@ -11,9 +11,10 @@ from tauheat.model.days import instant_s
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series
 from tauheat.support.arrays import FloatArray
+from tauheat.twin.history import Knowledge
 from tauheat.twin.sampling import KINDS, SPIN_UP_DAYS, Sample, sample_twin
-from tauheat.twin.timeline import blank_days, filled, slot_length_s
-from tauheat.twin.traits import load_response
+from tauheat.twin.timeline import blank_days, filled, slot_length_s, week_quarters
+from tauheat.twin.traits import load_response, prior_of
 from tauheat.twin.twin import Twin, summed
 
 TWIN_HOMES = 2000
@@ -33,7 +34,7 @@ class Noon:
     unit_kw: float
     need_kw: tuple[float, float]  # what draws and losses take on the day, and tomorrow
     thermostat_kw: FloatArray  # of the whole fleet, on all slots
-    passive_kw: FloatArray
+    passive: FloatArray  # the load that prices do not move
     response: FloatArray  # turns the twin's load into the meters'
 
     @property
@@ -53,9 +54,14 @@ class Noon:
     def loss_per_h(self) -> float:
         return float(np.mean(1 / self.twin.homes["belief"]["tau_h"]))
 
+    def effective(self, level: FloatArray) -> FloatArray:
+        """The log effective price from the twin's slot on, given log prices from the day on."""
+        published = np.log(np.fmax(self.afternoon.values, np.exp(level.min()) / 2))
+        whole = np.append(published, level)
+        return whole - self.loss_per_h * self.slot_h * np.arange(len(whole))
+
     def fleet_load(self, responsive: FloatArray) -> FloatArray:
-        passive = self.passive_kw[self.twin.slot :] / self.unit_kw
-        return np.asarray(self.response @ (responsive + passive))
+        return np.asarray(self.response @ responsive + self.passive)
 
     def trials(self) -> Trial:
         """Each call tries other homes than the last, or other draws and dither."""
@@ -80,7 +86,11 @@ class Noon:
 
 
 def twin_at_noon(
-    scenario: Scenario, day: Series, prices: Series | None, learned_days: int, traits: FloatArray
+    scenario: Scenario,
+    day: Series,
+    prices: Series | None,
+    learned_days: int,
+    known: Knowledge | None,
 ) -> Noon:
     """The twin is sampled afresh and lives through the last days, so it needs no stored state."""
     timezone, today = scenario.timezone, day.days(scenario.timezone)[0]
@@ -93,7 +103,8 @@ def twin_at_noon(
     slots.values[begin:] = np.nan
     if np.isnan(slots.values[noon:begin]).all():
         noon = begin
-    age_days = learned_days - SPIN_UP_DAYS - 1
+    age_days = learned_days - SPIN_UP_DAYS - 1 - (known.days_younger if known else 0)
+    traits = known.traits if known else prior_of(scenario).mean
     sample = sample_twin(scenario, slots, TWIN_HOMES, age_days, traits, today.toordinal())
     twin, slot_h, end = sample.twin, day.length_h[0], begin + len(day)
     at_noon, traces = twin.advanced(slots.values, noon)
@@ -111,6 +122,10 @@ def twin_at_noon(
         max(1e-6, float(drawn_kw[own].mean() + lost_kw))
         for own in (slice(begin, end), slice(end, None))
     )
+    response = load_response(traits, np.eye(len(slots) - noon), slot_h)
+    passive = response @ summed(twin.heaters - twin.responsive, thermostats)[noon:] / today_kw
+    if known:
+        passive += week_quarters(slots.slots(noon, len(slots)), timezone) @ known.offset
     return Noon(
         sample,
         at_noon,
@@ -120,6 +135,6 @@ def twin_at_noon(
         today_kw,
         (today_kw, tomorrow_kw),
         summed(twin.heaters, thermostats),
-        summed(twin.heaters - twin.responsive, thermostats),
-        load_response(traits, np.eye(len(slots) - noon), slot_h),
+        passive,
+        response,
     )

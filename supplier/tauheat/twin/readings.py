@@ -28,6 +28,7 @@ class MeterReadings:
         slot = np.searchsorted(slots.start_s, self.metered.start_s, side="right") - 1
         used, self._entry = np.unique(slot, return_inverse=True)
         self.length_s = np.bincount(self._entry, self.metered.length_s)
+        self.start_s = slots.start_s[used]
         self.load_kw = self._mean(self.metered.values * self.metered.length_s)
         dates = [local_day(start_s, timezone).toordinal() for start_s in slots.start_s[used]]
         ordinals, self.day_number = np.unique(np.array(dates, np.int64), return_inverse=True)

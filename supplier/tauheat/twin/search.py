@@ -59,7 +59,9 @@ def search(noon: Noon, goal: Goal, tariff: Tariff, rough: bool = False) -> Found
         tried, responsive, variance = (
             np.average(one, 0, weights) for one in zip(*samples, strict=True)
         )
-        slopes = noon.response @ load_slopes(responsive, noon.slot_h)[:, fixed:]
+        slopes = (
+            noon.response @ load_slopes(responsive, noon.effective(tried), noon.slot_h)[:, fixed:]
+        )
         model = _LinearLoad(tried, noon.fleet_load(responsive), slopes)
         level = _step(model, goal, level, reach, low, high)
     price = _on_grid(model, goal, level, tariff)

@@ -13,8 +13,8 @@ from tauheat.twin.traits import HOMES, PARTS, load_effects, load_response
 from tauheat.twin.twin import Twin, summed
 
 _REHEATED_IN_H = 6.0  # of mean load
-_DRAWS_RIDGE = 1.0  # of the mean variance of a part's draws among 2,000 homes
-_DRAWS_SMOOTH_H, _HOMES_SMOOTH_H = 0.3, 0.9
+_DRAWS_RIDGE = 0.4  # of the mean variance of a part's draws among 2,000 homes
+_DRAWS_SMOOTH_H, _HOMES_SMOOTH_H = 0.15, 0.9
 _HOMES_RIDGE = 0.5
 
 

@@ -59,6 +59,14 @@ def is_weekend(local_minute: IntArray) -> NDArray[np.bool_]:
     return (local_minute // 1440 + 3) % 7 >= 5  # 1970 began on a Thursday
 
 
+def week_quarters(slots: Series, timezone: ZoneInfo) -> FloatArray:
+    """[slot, quarter-hour of a working day and then of a weekend day]: its share of the slot."""
+    into = slots.length_s[:, None] * (np.arange(12) + 0.5) // (12 * 60)
+    minutes = local_minutes(slots.start_s, timezone)[:, None] + into.astype(np.int64)
+    quarters = minutes % 1440 // 15 + 96 * is_weekend(minutes)
+    return np.asarray((quarters[..., None] == np.arange(2 * 96)).mean(axis=1))
+
+
 def slot_length_s(slots: Series) -> int:
     """The length at which the twin takes these slots: the shortest among them."""
     slot_s = int(np.gcd.reduce(slots.length_s))

@@ -23,7 +23,7 @@ class Trait:
     low: float
     high: float
     scatter: float = 0.0  # the deviation among the homes of one fleet
-    memory_days: float = 1000.0  # in which the fleet's value may drift as far as the prior allows
+    memory_days: float = 300.0  # in which the fleet's value may drift as far as the prior allows
 
 
 # These scatter among the twin's homes. The figures are judgements of what installations are like.
@@ -31,7 +31,7 @@ OF_HOMES = (
     Trait("log_loss_per_h", 0.15, -10.0, 0.0, 0.12),  # 1/τ, with rooms and pipes
     Trait("element_height", 0.03, 0.03, 0.17, 0.045),
     Trait("maximum_offset_k", 1.5, -8.0, 8.0, 1.5),
-    Trait("reserve_k", 3.0, -8.0, 16.0, 3.0, 100.0),  # more with one sensor, or when new
+    Trait("reserve_k", 3.0, -8.0, 16.0, 3.0, 40.0),  # more with one sensor, or when new
     Trait("log_shower_kwh", 0.25, -0.7, 1.2, 0.3),
 )
 # These act on the summed load: the share on thermostats, and what the twin's steps cannot show.
@@ -58,7 +58,7 @@ _USUAL = {ELEMENT: 0.1, RESERVE: 1.0, SHOWER: float(np.log(1.4))}
 _LEVEL, _WEEKEND_LEVEL = 0.3, 0.15  # prior deviations, as shares
 _SHAPE, _WEEKEND_SHAPE = 0.7, 0.5
 _ALIKE_H = 1.2  # hours this far apart err alike by 1/e
-_DRAWS_MEMORY_DAYS = 1000.0
+_DRAWS_MEMORY_DAYS = 500.0
 _SHIFT_H, _BLUR_H = 0.25, 0.75
 
 
