@@ -15,7 +15,20 @@ _WIDEST_RATIO = 100  # only ratios of prices steer a heater, and no tank tells l
 
 @dataclass(frozen=True)
 class Tariff:
-    """Prices in ct/kWh. A tick is one unit of the last decimal."""
+    """The prices that may be published. A tick is one unit of the last decimal.
+
+    Parameters
+    ----------
+    min_price, max_price : float
+        The band, in ct/kWh.
+    decimals : int
+        Of each price, 0 to 6.
+
+    Raises
+    ------
+    InputError
+        If no price with so many decimals lies in the band.
+    """
 
     min_price: float = 28.0
     max_price: float = 35.0

@@ -25,7 +25,38 @@ def load(
     timezone: str = DEFAULT_TIMEZONE,
     slot_minutes: int | None = None,
 ) -> Scenario:
-    """Read a run's files. The arguments are the command line's options of the same names."""
+    """Read a run's files. The arguments are the command line's options of the same names.
+
+    Parameters
+    ----------
+    fleet : path
+        The heaters.
+    market, target : path, optional
+        Exchange prices from which the target is made, or a target in kW; not both.
+    draws : path, optional
+        When in the day hot water is drawn.
+    base_load : path, optional
+        Other load in kW, which is subtracted from `target`.
+    surplus : path, optional
+        Wind or solar power to follow, in kW.
+    peak_cap_kw : float, optional
+        Aim at the least market cost with the load under this.
+    zone : str, optional
+        The bidding zone, in a market file with several.
+    timezone : str
+        For local days.
+    slot_minutes : int, optional
+        By default as in the input.
+
+    Returns
+    -------
+    Scenario
+
+    Raises
+    ------
+    InputError
+        If a file is unusable, or the arguments exclude each other.
+    """
     if market and target:
         raise InputError("give either --market or --target, not both")
     if base_load and not target:

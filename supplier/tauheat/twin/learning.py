@@ -15,11 +15,11 @@ from tauheat.model.days import day_span_s
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series
 from tauheat.support.arrays import FloatArray
+from tauheat.twin.differences import modelled
 from tauheat.twin.history import KEPT_DAYS, Knowledge
 from tauheat.twin.kalman import DayRows, drifted, fitted, offsets, settled, with_offsets
 from tauheat.twin.readings import MeterReadings
 from tauheat.twin.sampling import SPIN_UP_DAYS, sample_twin
-from tauheat.twin.slopes import load_and_slopes
 from tauheat.twin.timeline import blank_days, filled, week_quarters
 from tauheat.twin.traits import prior_of
 
@@ -122,7 +122,8 @@ def _linearised(
     begin, end = np.searchsorted(slots.start_s, [begin_s, end_s]).tolist()
     age_days = evidence.learned_days - (today - first).days
     twin = sample_twin(scenario, slots, LEARNING_HOMES, age_days, traits, seed).twin
-    load_kw, variance_kw2, slopes = load_and_slopes(twin, traits, price, slice(begin, end))
+    shown = slice(begin, end)
+    load_kw, variance_kw2, slopes = modelled(twin, traits, price, shown, slots, evidence.metered)
 
     readings = MeterReadings(evidence.metered, slots.slots(begin, end), timezone)
     if not len(readings.load_kw):
