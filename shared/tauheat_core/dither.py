@@ -9,11 +9,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tauheat_core.buffers import Floats
 
-LIMIT = 0.045  # no price moves by a larger share; the standard deviation is a third of it
+LIMIT = 0.039  # no price moves by a larger share; the standard deviation is a third of it
 KNOT_S = 5400  # the noise is linear between independent values this far apart
 LEAST_LEVEL_CT = 10.0  # prices nearer to zero move as far as this one, so free hours part too
 _FULL_RANGE = 0.06  # where prices differ by a smaller share, the dither fades
-_FADED = 0.35  # to this share of itself on a flat price
+_FADED = 0.6  # to this share of itself on a flat price
 _PRIME = 1_000_003
 
 

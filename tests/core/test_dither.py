@@ -25,7 +25,7 @@ def seen(prices, phase, start_s=START_S, slot_s=900):
 
 @given(st.lists(st.floats(-500, 500), min_size=1, max_size=50), st.floats(0, 0.999))
 def test_no_price_moves_past_the_limit(prices, phase):
-    assert (np.abs(seen(prices, phase) - prices) <= 0.045 * np.maximum(10, np.abs(prices))).all()
+    assert (np.abs(seen(prices, phase) - prices) <= 0.039 * np.maximum(10, np.abs(prices))).all()
 
 
 def test_a_later_plan_sees_the_same_noise():
@@ -36,7 +36,7 @@ def test_a_later_plan_sees_the_same_noise():
 
 def test_serial_devices_get_independent_noise_that_averages_out():
     noise = np.array([seen(DAY, phase) / DAY - 1 for phase in PHASES])
-    assert noise.std(axis=0) == pytest.approx(0.015, rel=0.1)
+    assert noise.std(axis=0) == pytest.approx(0.013, rel=0.1)
     assert np.abs(noise.mean(axis=0)).max() < 0.002
     assert abs(np.mean(noise[1:] * noise[:-1])) < 0.03 * noise.var()
     assert abs(np.mean(noise[:, 12:] * noise[:, :-12])) < 0.03 * noise.var()
