@@ -14,7 +14,7 @@ from tauheat_core.control import decide
 Records = Any  # numpy records, which numba reads as the objects that they were made from
 Float32Array = Any
 _USES = (belief, decide, disinfection, dither, habits, layers, outlook, one)
-_HEAVY_DAY = 1.6  # times the usual draws: no less than a controller plans for
+_HEAVY_DAY = 1.4  # times the usual draws: no less than a controller plans for
 _FIRST_LOOK_SLOTS = 24
 
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tauheat.support.arrays import FloatArray
+from tauheat_core import dither
 
 
 class Links(NamedTuple):
     """Fitted to finite differences of the twin by `python -m benchmarks.sensitivity`."""
 
-    gain: float = 91.0
+    gain: float = 4.1  # for a change of the price by the dither's limit
     half_load: float = 3.3  # at which half the load can be moved; of a smaller one, less
     reach_h: float = 7.2
     price_gap: float = 0.17  # as a share
@@ -39,5 +40,5 @@ def load_slopes(
     apart_h = slot_h * np.abs(slots[:, None] - slots)
     fade = np.exp(-apart_h / links.reach_h)
     fade /= (1 + ((effective[:, None] - effective) / links.price_gap) ** 2) ** 2
-    moved = links.gain * np.outer(movable, movable) / between * fade
+    moved = links.gain / dither.LIMIT * np.outer(movable, movable) / between * fade
     return np.asarray(moved - np.diag(moved.sum(axis=1)))
