@@ -1,4 +1,4 @@
-"""Bills and comfort of eight homes with solar panels in four seasons, on the virtual board.
+"""Bills and comfort of eight homes with solar panels in four seasons, through the whole device.
 
 It takes minutes and needs the real data, so `make bench` leaves it out:
 `python -m benchmarks.solar --help`.
@@ -19,13 +19,13 @@ from tauheat.readers.markets import read_market
 from tauheat.support.errors import TauheatError
 from tauheat_hil.plant.households import generated, tap_litres
 from tauheat_hil.rig import compiled, electricity
+from tauheat_hil.rig.compiled_board import CompiledBoard
 from tauheat_hil.rig.foresight import perfect_foresight
 from tauheat_hil.rig.panel import TWO_SENSORS, panel
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.rivals import surplus_switch
 from tauheat_hil.rig.scenario import HomeScenario, Trace
 from tauheat_hil.rig.scoring import Score, score
-from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 MONTHS = {"January": 1, "April": 4, "July": 7, "October": 10}
 OCCUPANTS = (1, 1, 2, 2, 3, 3, 4, 4)
@@ -41,7 +41,7 @@ def _without_meter(scenario: HomeScenario) -> Trace:
 
 
 def _firmware(scenario: HomeScenario) -> Trace:
-    with VirtualBoard(settings_for(scenario), str(scenario.tank).encode()) as board:
+    with CompiledBoard(settings_for(scenario), str(scenario.tank).encode()) as board:
         return play(scenario, board).trace
 
 
