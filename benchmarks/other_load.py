@@ -32,12 +32,6 @@ def homes_kw(day: Series, homes: int, seed: int, timezone: ZoneInfo) -> FloatArr
     return np.asarray(_MEAN_KW * weather * usual.sum(axis=0))
 
 
-def standard_profile(day: Series, timezone: ZoneInfo) -> FloatArray:
-    """A profile that knows no weather, and has these homes' day half an hour early."""
-    late_h = np.random.default_rng(0).normal(-0.5, _HABIT_SPREAD_H, (500, 1))
-    return np.asarray(_shape(day, late_h, timezone).mean(axis=0))
-
-
 def _shape(day: Series, late_h: FloatArray, timezone: ZoneInfo) -> FloatArray:
     hour = (day.start_s + day.length_s / 2 - day.start_s[0]) / 3600 - late_h
     weekend = datetime.fromtimestamp(int(day.start_s[0]), timezone).weekday() >= 5

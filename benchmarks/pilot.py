@@ -1,8 +1,8 @@
 """Runs the daily job on a simulated fleet, with each kind of meter and with a stated mean price.
 
-python -m benchmarks.pilot --homes 200 --out out/pilot [CASE...]
+python -m benchmarks.pilot --out out/pilot [CASE...]
 
-The fleet is a strange world. It spends four days on thermostats and a week learning, and the week
+The fleet is a strange world. It spends a fortnight on thermostats and a week learning, and the week
 after that counts. Each case leaves a job's folder, with its season.html.
 """
 
@@ -32,7 +32,7 @@ from tauheat_hil.fleet.day import BlockDay, broadcast_on, simulate_day
 from tauheat_hil.fleet.world import World, make_world
 
 _VIENNA = ZoneInfo("Europe/Vienna")
-_UNPRICED, _LEARNING, _COUNTED = 4, 7, 7
+_UNPRICED, _LEARNING, _COUNTED = 14, 7, 7
 _MEAN_PRICE = 27.0
 _WHOLE, _GROUP = "whole-homes = true\n", "comparison-homes = {homes}\n"
 _SETTINGS = """timezone = "Europe/Vienna"
@@ -49,8 +49,8 @@ _CASES = {
     "heaters": ("", "heaters", None),
     "group": (_WHOLE + _GROUP, "homes", "others"),
     "control": (_WHOLE + _GROUP + "comparison-heaters = true", "homes", "others with heaters"),
-    "profile": (_WHOLE, "homes", "profile"),
-    "estimated": (_WHOLE, "homes", None),
+    "baseline": (_WHOLE, "homes", None),
+    "standard": (_WHOLE, "homes once priced", None),
     "level": (f"mean-price = {_MEAN_PRICE}", "heaters", None),
 }
 
@@ -71,9 +71,9 @@ class _Homes:
 
 @click.command()
 @click.argument("cases", nargs=-1, type=click.Choice(list(_CASES)))
-@click.option("--homes", default=200, show_default=True)
-@click.option("--from", "first", type=click.DateTime(["%Y-%m-%d"]), default="2026-02-05")
-@click.option("--slot", default=15, show_default=True)
+@click.option("--homes", default=1000, show_default=True)
+@click.option("--from", "first", type=click.DateTime(["%Y-%m-%d"]), default="2026-01-26")
+@click.option("--slot", default=60, show_default=True)
 @click.option("--seed", default=21, show_default=True)
 @click.option("--out", type=click.Path(path_type=Path), required=True)
 def main(cases: tuple[str], homes: int, first: datetime, slot: int, seed: int, out: Path) -> None:
@@ -85,8 +85,6 @@ def main(cases: tuple[str], homes: int, first: datetime, slot: int, seed: int, o
     control, thermostats_kw = _Homes(others), dict[date, FloatArray]()
 
     def measured_kw(kind: str, day: date, heaters_kw: FloatArray) -> FloatArray:
-        if kind == "profile":
-            return other_load.standard_profile(slots[day], _VIENNA)
         if kind == "others with heaters":
             if day not in thermostats_kw:
                 thermostats_kw[day] = control.live(slots[day], None)
@@ -127,7 +125,7 @@ def _run_pilot(
             loads_kw[day] = load_kw
         starts = [iso_time(start_s, _VIENNA) for start_s in slots[day].start_s]
         for place, kind in zip(("metered", "comparison"), exports, strict=True):
-            if kind:
+            if kind and (known or "once priced" not in kind):
                 rows = zip(starts, measured_kw(kind, day, load_kw).round(3).tolist(), strict=True)
                 write_file(folder / place / f"{day}.csv", csv_text(["start", "power_kw"], rows))
     return loads_kw

@@ -13,7 +13,7 @@ from tauheat.daily.exports import summed_exports
 from tauheat.daily.folder import DayState, JobFolder
 from tauheat.daily.notices import warn
 from tauheat.daily.settings import JobSettings, Metering
-from tauheat.daily.whole_home import Comparison, heater_load_kw
+from tauheat.daily.whole_home import Comparison, heater_load
 from tauheat.model.days import instant_s
 from tauheat.model.fleet import Fleet
 from tauheat.model.series import Series
@@ -46,11 +46,12 @@ class JobReadings:
                 keep &= (self.metered.end_s <= slots.start_s[0]) | (
                     self.metered.start_s >= slots.end_s[-1]
                 )
-        load = _selected(self.metered, keep)
+        load = self.metered.where(keep)
         if load and self.metering.whole_homes:
             twin = joined_column(days, "expected_kw"), joined_column(days, "thermostat_kw")
-            heaters_kw = heater_load_kw(load, *twin, self.comparison, self.timezone)
-            load = _selected(replace(load, values=heaters_kw), ~np.isnan(heaters_kw))
+            first_s = instant_s(days[0].day, 0, self.timezone) if days else end_s
+            load = heater_load(load, *twin, self.comparison, first_s, self.timezone)
+            load = load.where(~np.isnan(load.values))
         return load and self._credible(load)
 
     def _credible(self, load: Series) -> Series | None:
@@ -77,7 +78,7 @@ class JobReadings:
             )
         elif usual > _LIKE_WHOLE_HOMES:
             warn(f"{load.source}: the load is {usual:.1f} times what the fleet needs. {hint}")
-        return _selected(load, ~wrong[number])
+        return load.where(~wrong[number])
 
 
 def read_readings(folder: JobFolder, settings: JobSettings, fleet: Fleet) -> JobReadings | None:
@@ -96,14 +97,3 @@ def read_readings(folder: JobFolder, settings: JobSettings, fleet: Fleet) -> Job
         scale = heaters / metering.comparison_homes if metering.comparison_homes else None
         comparison = Comparison(group, scale, metering.comparison_heaters)
     return JobReadings(metered, comparison, metering, fleet, settings.timezone)
-
-
-def _selected(series: Series, keep: np.typing.NDArray[np.bool_]) -> Series | None:
-    if not keep.any():
-        return None
-    return replace(
-        series,
-        start_s=series.start_s[keep],
-        length_s=series.length_s[keep],
-        values=series.values[keep],
-    )

@@ -6,6 +6,7 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tauheat.model.days import day_span_s, iso_time, local_day
 from tauheat.support.arrays import FloatArray, IntArray
@@ -81,6 +82,11 @@ class Series:
             length_s=self.length_s[first:stop],
             values=self.values[first:stop],
         )
+
+    def where(self, keep: NDArray[np.bool_]) -> "Series | None":
+        """The slots that `keep` marks, if there are any."""
+        kept = {name: getattr(self, name)[keep] for name in ("start_s", "length_s", "values")}
+        return replace(self, **kept) if keep.any() else None
 
     def _covering(self, begin_s: int, end_s: int, day: date | None, timezone: ZoneInfo) -> "Series":
         """The slots that touch a span, which they must cover without a gap."""

@@ -11,7 +11,8 @@ from support.jobs import TOMORROW, add_market, configure, write_load
 from support.reports import BERLIN, DAY, wavy_market
 from tauheat.cli.job import read_settings
 from tauheat.daily.job import DailyJob
-from tauheat.daily.whole_home import Comparison, heater_load_kw
+from tauheat.daily.standard_profile import standard_profile
+from tauheat.daily.whole_home import Comparison, heater_load
 from tauheat.readers import meters
 
 
@@ -59,40 +60,47 @@ def test_a_day_in_another_unit_or_of_zeros_is_not_learned_from(folder, caplog):
     assert "nothing is learned from 2 of its days. On 2024-01-10" in caplog.text
 
 
-SLOTS = wavy_market(days=14)
+SLOTS, PRICED = wavy_market(days=21), 14 * 24
 HOUR = np.arange(len(SLOTS))
-RANDOM = np.random.default_rng(0)
-BASE_KW = (60 + 20 * np.cos(HOUR * np.pi / 12)) * np.repeat(RANDOM.normal(1, 0.05, 14), 24)
+BASE_KW = 60 + 20 * np.cos(HOUR * np.pi / 12)
 THERMOSTAT_KW = 25 + 15 * np.cos((HOUR - 8) * np.pi / 6)
-TRUE_KW = np.where(HOUR < 96, THERMOSTAT_KW, RANDOM.uniform(5, 45, len(HOUR)))  # prices from day 5
-MISS_KW = RANDOM.normal(0, 4, len(HOUR))
+TRUE_KW = np.where(HOUR < PRICED, THERMOSTAT_KW, np.random.default_rng(0).uniform(5, 45, len(HOUR)))
+FORECAST_KW = TRUE_KW + 5 * np.sin(HOUR * np.pi / 4)  # off in the same way each day
 
 
 def series(kw, first=0):
     return SLOTS.with_values(kw, "power_kw").slots(first, len(SLOTS))
 
 
-def found_kw(comparison, forecast_kw=TRUE_KW + MISS_KW):
-    twin = series(forecast_kw, 96), series(THERMOSTAT_KW, 96)
-    return heater_load_kw(series(BASE_KW + TRUE_KW), *twin, comparison, BERLIN)
+def found(comparison, base_kw=BASE_KW, first=0):
+    twin = series(FORECAST_KW, PRICED), series(THERMOSTAT_KW, PRICED)
+    homes = series(base_kw + TRUE_KW, first)
+    return heater_load(homes, *twin, comparison, SLOTS.start_s[PRICED], BERLIN)
 
 
 def test_a_counted_group_without_heaters_gives_the_load_even_before_the_first_prices():
-    assert found_kw(Comparison(series(BASE_KW * 4), 0.25, False)) == pytest.approx(TRUE_KW)
+    load = found(Comparison(series(BASE_KW * 4), 0.25, False))
+    assert load.values == pytest.approx(TRUE_KW) and load.guess is None
 
 
 def test_days_before_the_first_prices_scale_a_group_on_thermostats():
     group = Comparison(series((BASE_KW + THERMOSTAT_KW) * 4), 0.3, True)
-    for given in (group, replace(group, scale=None)):
-        assert found_kw(given, 2 * TRUE_KW)[96:] == pytest.approx(TRUE_KW[96:])
+    for load in map(found, (group, replace(group, scale=None))):
+        assert load.values[PRICED:] == pytest.approx(TRUE_KW[PRICED:])
+        assert load.guess.values == pytest.approx(THERMOSTAT_KW[PRICED:])
 
 
 def test_a_profile_of_unknown_size_is_scaled_to_the_forecast_s_energy():
-    assert found_kw(Comparison(series(BASE_KW / 1e3), None, False)) == pytest.approx(
-        TRUE_KW, abs=0.5
-    )
+    assert found(Comparison(series(BASE_KW / 1e3), None, False)).values == pytest.approx(TRUE_KW)
 
 
-def test_an_estimated_base_load_leaves_most_of_what_changes_from_day_to_day():
-    left_kw = (found_kw(None) - TRUE_KW)[96:]
-    assert left_kw.std() < 0.75 * MISS_KW.std()
+def test_the_homes_earlier_days_serve_as_their_own_comparison():
+    load = found(None)
+    assert load.values[PRICED:] == pytest.approx(TRUE_KW[PRICED:]) and load.guess
+
+
+def test_without_those_the_standard_profile_serves():
+    shape = standard_profile(SLOTS, BERLIN)
+    assert shape[:24].argmax() in (18, 19) and shape[24 * 4 + 11] > 1.5 * shape[11]  # a Sunday
+    load = found(None, shape / 2, first=PRICED)
+    assert load.values == pytest.approx(TRUE_KW[PRICED:]) and load.guess is None
