@@ -36,7 +36,8 @@ class CompiledBoard:
         self._now_ms = 0
         self._time_s: float | None = None
         self.device = Device(parse(settings), Store(self._folder.name), Clock(self), unique_id)
-        self.device.controller = _CompiledController(self.device.controller)
+        if not self.device.home:  # the household's features take part in the decisions, uncompiled
+            self.device.controller = _CompiledController(self.device.controller)
 
     def __enter__(self) -> Self:
         self._quiet.__enter__()
