@@ -48,6 +48,7 @@ class RowScanner:
         self._times = RowTimes(table, layout, stamps)
         self._channels = RowChannels(table, layout, export, keys)
         self._stamps, self._is_target = stamps, options.is_target
+        self._keys, self._has_load = np.zeros(0, np.int64), np.zeros(0, bool)  # of each channel
 
     def scan(self, block: RowBlock, spool: Spool) -> None:
         block = self._times.filled_down(block)
@@ -99,12 +100,15 @@ class RowScanner:
 
     def _spool(self, places: IntArray, records: NDArray[np.void], spool: Spool) -> None:
         channels, values = self.export.channels, records["value"]
-        for place in np.flatnonzero(np.bincount(places, ~np.isnan(values))).tolist():
+        if new := channels[len(self._keys) :]:
+            self._keys = np.append(self._keys, [channel.key for channel in new])
+            self._has_load = np.append(self._has_load, [False] * len(new))
+        unknown = ~self._has_load[places] & ~np.isnan(values)
+        for place in np.flatnonzero(np.bincount(places[unknown])).tolist():
             channels[place].has_values = True
-        for place in np.flatnonzero(np.bincount(places, np.abs(values) > 0)).tolist():
-            channels[place].has_load = True
-        used, inverse = np.unique(places, return_inverse=True)
-        spool.add(np.array([channels[place].key for place in used.tolist()])[inverse], records)
+        for place in np.flatnonzero(np.bincount(places[unknown & (values != 0)])).tolist():
+            channels[place].has_load = self._has_load[place] = True
+        spool.add(self._keys[places], records)
 
     def _check_no_reading(self, block: RowBlock, row: int) -> None:
         """Pass over blank rows, titles, comments and totals, but not over a wrong time."""

@@ -53,8 +53,13 @@ class Spool:
             return
         channels, records = map(np.concatenate, zip(*self._waiting, strict=True))
         self._waiting, self._count = [], 0
-        order = np.argsort(channels, kind="stable")
-        found, counts = np.unique(channels, return_counts=True)
+        first = channels.min()
+        counts = np.bincount(channels - first)
+        # numpy sorts 16-bit numbers in linear time.
+        order = np.argsort(
+            (channels - first).astype(np.min_scalar_type(len(counts))), kind="stable"
+        )
+        found, counts = np.flatnonzero(counts) + first, counts[counts > 0]
         try:
             self._file.seek(self._size)
             self._file.write(records.take(order).tobytes())
