@@ -6,7 +6,6 @@ installation never loads.
 
 from tauheat_core.disinfection import LIMIT_C
 from tauheat_core.localtime import DAY_S
-from tauheat_fw import overlay
 from tauheat_fw.control.budget import FAILED_TESTS
 from tauheat_fw.control.placement import SensorPair
 from tauheat_fw.control.wall import WallCheck
@@ -94,7 +93,8 @@ class Diagnosis:
             or settings.supply_cut
             or min(home.cutoff_c, settings.cutoff_c) < max(settings.t_max_c, LIMIT_C)
         ):
-            self.recovery = overlay.call("tauheat_fw.control.recovery", "Recovery", device)
+            module = __import__("tauheat_fw.control.recovery", None, None, ("Recovery",))
+            self.recovery = module.Recovery(device)
         if self.recovery:
             self.recovery.watch(self, elapsed_s, was_on)
 
