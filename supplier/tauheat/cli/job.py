@@ -12,6 +12,7 @@ from tauheat.cli.options import model_arguments, parse_day
 from tauheat.cli.settings import SettingsFile
 from tauheat.daily.folder import SETTINGS_FILE
 from tauheat.daily.job import DailyJob, DailyResult
+from tauheat.daily.notices import warn
 from tauheat.daily.settings import JobSettings, Limits, Metering
 from tauheat.model.days import find_timezone
 from tauheat.model.scenario import AnyPath
@@ -77,6 +78,8 @@ def read_settings(root: Path, overrides: dict[str, Any]) -> JobSettings:
         files["realistic"] = files["method"] == "best"
     if own["target"]:
         files |= {"target": Path(own["target"]), "peak_cap_kw": None, "surplus": None}
+    elif file.parse("price", ["--out=-"], fleet=root).params["target"]:
+        warn("the job follows the market, not the target in [price]; put that in [daily] to use it")
     files["base_load"] = own["base_load"] if own["target"] else None
     more_exports, files["metered"] = files["metered"], None
     realistic, model = model_arguments(files)

@@ -178,6 +178,12 @@ def test_real_fleets_are_the_default_and_the_tables_of_other_commands_count(fold
     assert (settings.limits.max_error_percent, settings.limits.max_peak_kw) == (30, 105)
 
 
+def test_a_target_for_other_commands_is_not_set_aside_in_silence(folder, caplog):
+    configure(folder, price='target = "plan.csv"')
+    assert read_settings(folder, {}).scenario["target"] is None
+    assert "put that in [daily]" in caplog.text
+
+
 def test_init_changes_nothing_that_is_there_and_its_schedule_runs(tauheat, tmp_path):
     folder = tmp_path / 'it\'s 100% "$HOME"'
     tauheat("init", folder, "--zone", "Austria", "--min-price", 20)

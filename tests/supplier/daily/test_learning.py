@@ -1,6 +1,7 @@
 """The job prices for real fleets, and what the meters teach outlasts a missed day."""
 
 import shutil
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -9,7 +10,11 @@ import pytest
 
 import tauheat as api
 from support.jobs import add_market, contents, write_load
-from support.pricing import column
+from support.pricing import column, synthetic_scenario
+from support.reports import wavy_market
+from tauheat.twin.differences import DifferenceReadings
+from tauheat.twin.learning import Evidence, learn
+from tauheat.twin.traits import prior_of
 
 ROOT = Path(__file__).parents[3]
 FIRST = date(2026, 3, 2)  # of the stored run
@@ -36,3 +41,19 @@ def test_a_folder_of_the_first_release_goes_on_and_learns_from_all_its_readings(
     learned_kw = np.array(column(after_a_gap.run, "thermostat_kw"), float)
     assert after_a_gap.summary["metered_days"] == 5
     assert learned_kw.sum() / usual_kw.sum() == pytest.approx(1.3, abs=0.06)
+
+
+def test_a_wrong_guess_at_a_control_group_s_thermostats_teaches_nothing():
+    scenario, slots = synthetic_scenario(), wavy_market(FIRST)
+    guess = slots.with_values(np.linspace(1, 7, 24), "power_kw")
+    # On a day without prices the two groups are alike, so the readings are just the guess.
+    readings = DifferenceReadings(slots.start_s, slots.length_s, guess.values, guess.unit)
+    prior = prior_of(scenario)
+
+    def moved(metered):
+        evidence = Evidence(metered, None, date.min, 14)
+        traits = learn(scenario, None, evidence, FIRST + timedelta(days=2), 3600).traits
+        return np.abs((traits - prior.mean) / np.sqrt(prior.covariance.diagonal())).max()
+
+    assert moved(replace(readings, guess=guess)) < 1e-6
+    assert moved(readings) > 0.3
