@@ -54,19 +54,11 @@ class Link:
 
     def stop(self, fresh: bool = True) -> None:
         """Interrupt the firmware, which switches the relay off. `fresh` also frees its memory."""
-        for _ in range(_ATTEMPTS):
-            try:
-                with redirect_stdout(io.StringIO()):  # mpremote prints what it got for a prompt
-                    self._transport.enter_raw_repl(soft_reset=fresh, timeout_overall=PATIENCE_S)
-                break
-            except TransportError:
-                pass
-            except OSError:
-                self._reopen()
-                fresh = False  # the reset has taken place, and another would lose the port again
-        else:
-            raise TauheatError(f"{self.port}: no MicroPython answers. {install_advice(self.port)}")
-        self.run(_HOLD_WATCHDOG)
+        try:
+            self._enter_repl(fresh)
+        except OSError:
+            self._reopen()
+            self._enter_repl(False)  # the reset has taken place, and another would lose the port
 
     def restart(self) -> None:
         """Reset the board, which starts the firmware."""
@@ -134,6 +126,16 @@ class Link:
         with suppress(OSError):
             self._transport.close()
         self._transport.serial.close()
+
+    def _enter_repl(self, soft_reset: bool) -> None:
+        for _ in range(_ATTEMPTS):
+            # mpremote prints whatever it got instead of a prompt.
+            with suppress(TransportError), redirect_stdout(io.StringIO()):
+                self._transport.use_raw_paste = True  # a late prompt may have been taken for a no
+                self._transport.enter_raw_repl(soft_reset=soft_reset, timeout_overall=PATIENCE_S)
+                self.run(_HOLD_WATCHDOG)
+                return
+        raise TauheatError(f"{self.port}: no MicroPython answers. {install_advice(self.port)}")
 
     def _reopen(self) -> None:
         """Wait for a port that has vanished. It may come back under another name."""
