@@ -94,7 +94,8 @@ class Installation:
 
     def _sensed_c(self) -> FloatArray:
         water_c = np.array([model.sensor_c(self.temps_c, at) for at in self._heights])
-        return self.tank.room_c + np.array(self._gains, float) * (water_c - self.tank.room_c)
+        room_c = self.tank.room_c
+        return np.asarray(room_c + np.multiply(self._gains, water_c - room_c), float)
 
 
 def _random_flaws(draw: random.Random) -> dict[str, Any]:

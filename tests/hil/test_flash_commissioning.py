@@ -105,6 +105,26 @@ def test_the_self_test_fetches_and_verifies_prices(board, tmp_path, monkeypatch)
     assert "Not tested: Price source" in said
 
 
+def test_a_homes_own_settings_reach_the_board_and_its_meter_is_tried(board):
+    with WebServer(http_reply(b'{"active_power_w": -900}')) as meter:
+        said = flash(
+            board,
+            f"""
+            dither = false
+            tank = {{supply_hours = "00:00-24:00", second_heat_source = true}}
+            net.meter = {{type = "homewizard", url = "http://{meter.address}"}}
+            [home]
+            feed_in_ct_kwh = 8
+            fixed_ct_kwh = 30
+            hot_by = [{{time = 06:30:00, showers = 2}}]
+            """,
+        )
+    assert "self-test passed" in said
+    assert "Grid meter:" in said
+    assert "solar surplus" in said
+    assert live.stored_settings(board)["home"]["hot_by"] == [{"time": "06:30", "showers": 2}]
+
+
 def test_a_cable_takes_over_from_a_release_unless_that_is_newer(board, tmp_path):
     create_key(tmp_path / "keys")
     for name, content in changed_image().items():

@@ -2,7 +2,7 @@
 
 from tauheat_core.disinfection import LIMIT_C
 from tauheat_fw.commissioning import findings
-from tauheat_fw.commissioning.comparison import Comparison
+from tauheat_fw.commissioning.comparison import TapComparison
 from tauheat_fw.commissioning.heating import Heating, rate_k_per_s
 
 TYPE_CHECKING = False
@@ -46,7 +46,7 @@ class Check:
         self._readings_c: "list[Any]" = list(device.sensors_c)
         self._switchings = self._total_s = 0
         self._lag_s = 0.0
-        self._comparison = Comparison(device.settings.t_env_c)
+        self._comparison = TapComparison(device.settings.t_env_c)
         self._enter("click")
         device.notes["check"] = self._state
         device.clear_faults()  # so that one from before the repair does not end it

@@ -13,7 +13,7 @@ _HOTTEST_TAP_C = 66.0  # from which it is not heated further
 _NEARLY_HOT_C = 57.0
 
 
-class Comparison:
+class TapComparison:
     """The tap gives the water at the top, which may be an older and hotter layer than the sensors
     are in. That looks like sensors that read low. So unless the tank is as hot as it gets, it
     is heated further, and a correction counts only once the tap has become warmer too.

@@ -58,7 +58,7 @@ def _jobs(settings: Settings) -> list[str]:
     wanted = net and {
         "prices": net.source,
         "home_assistant": net.home_assistant,
-        "meter": net.grid_meter,
+        "meter_link": net.grid_meter,
         "updates": net.updates,
     }
     return [job for job, is_set in (wanted or {}).items() if is_set]

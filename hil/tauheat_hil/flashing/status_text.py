@@ -7,7 +7,7 @@ JOBS = {
     "time": "Time server",
     "prices": "Price source",
     "price_list": "Price list",
-    "meter": "Grid meter",
+    "meter_link": "Grid meter",
     "home_assistant": "Home Assistant",
     "updates": "Updates",
 }

@@ -15,7 +15,7 @@ from tauheat_hil.flashing.probe import digests
 from tauheat_hil.flashing.release import firmware_version
 
 _ENTRIES = ("boot.py", "main.py")
-_OWN_FOLDERS = ("lib/tauheat_core", "lib/tauheat_fw", "lib/microdot")
+_OWN_FOLDERS = ("lib/tauheat_core", "lib/tauheat_fw", "lib/microdot")  # the last is version 0.1.0's
 _KEPT_SUFFIX = ".before-tauheat"
 # These two stand in while the libraries are a mix of old and new, so they import none.
 _PARKED_MAIN = b'print("tauheat: flashing was cut short. Heating is off; flash again.")\n'
