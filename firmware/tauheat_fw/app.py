@@ -145,7 +145,7 @@ def _save(why: str) -> None:
 
 def _note(text: str, store_it: bool) -> None:
     log = device.log if device else Log(Store(), _clock())
-    repeated = log.lines() and log.lines()[-1].endswith(text)
+    repeated = "".join(log.lines()[-1:]).endswith(text)
     log.add(text)
     if store_it and not repeated:
         log.save()

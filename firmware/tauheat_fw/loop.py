@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tauheat_fw.device import Device
 
 STEP_MS = 10_000
+_GIVE_WAY_MS = 2500
 _SETTLED_STEPS = 360  # an hour without a crash forgives the earlier ones
 
 
@@ -27,6 +28,10 @@ async def run(device: "Device", relay: Relay, bus: Bus, panel: "Panel", watchdog
     while True:
         converted = bus.convert()  # without it, a sensor would repeat its last reading
         await asyncio.sleep_ms(CONVERSION_MS)
+        waited_ms = CONVERSION_MS
+        while tasks.connections and waited_ms < _GIVE_WAY_MS:  # a visit and a plan both need heap
+            await asyncio.sleep_ms(100)
+            waited_ms += 100
         for at, rom in enumerate(roms):
             raw_c[at] = bus.read_c(rom) if converted else None
         relay.set(device.step(raw_c))
@@ -47,7 +52,7 @@ async def run(device: "Device", relay: Relay, bus: Bus, panel: "Panel", watchdog
         elif device.steps == _SETTLED_STEPS:
             rtc.set_crashes(0)
             device.set_fault("reset", None)
-        await asyncio.sleep_ms(STEP_MS - CONVERSION_MS)
+        await asyncio.sleep_ms(STEP_MS - waited_ms)
 
 
 class Panel:

@@ -17,6 +17,7 @@ LAST_RETRY_S = 600
 PAGE, NETWORK = 0, 1
 _GIVE_WAY_MS = 3000  # a turn that lasts longer is stalled, and must not hold up the other kind
 
+connections: "list[tuple[Any, int]]" = []  # to the page: its task, and the uptime at its end
 _began_ms: "list[Any]" = [None, None]  # the ticks at which each kind's turn began
 
 
@@ -28,13 +29,24 @@ def start(device: "Device", name: str, module: str, argument: object) -> None:
 
 async def in_turn(kind: int, function: "Any", *arguments: object) -> "Any":
     """Await `function(*arguments)` when no other work of either kind holds a share of the heap."""
-    while _began_ms[kind] is not None or _is_recent(_began_ms[1 - kind]):
+    asked_ms = time.ticks_ms()
+    while (
+        _began_ms[kind] is not None
+        or _is_recent(_began_ms[1 - kind])
+        or (kind == NETWORK and connections and _is_recent(asked_ms))
+    ):
         await asyncio.sleep_ms(60)
     _began_ms[kind] = time.ticks_ms()
     try:
         return await function(*arguments)
     finally:
         _began_ms[kind] = None
+
+
+async def give_way() -> None:
+    """For a new connection to the page, before it takes any heap."""
+    while _is_recent(_began_ms[NETWORK]):
+        await asyncio.sleep_ms(60)
 
 
 def _is_recent(ticks_ms: "Any") -> bool:

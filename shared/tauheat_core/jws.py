@@ -4,43 +4,22 @@ A public key is its modulus; the exponent is always 65537.
 """
 
 import json
-from binascii import a2b_base64, b2a_base64
 from hashlib import sha256
+
+from tauheat_core.jwk import MAX_KEY_BYTES, MIN_KEY_BYTES, MessageError, decode, encode, read_key
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+__all__ = ["MAX_KEY_BYTES", "MIN_KEY_BYTES", "MessageError", "decode", "encode", "read_key"]
+
 EXPONENT = 65537
-MIN_KEY_BYTES = 256
-MAX_KEY_BYTES = 512
 # JSON is parsed before it is known to be genuine, so what it can allocate is capped.
 _MAX_CONTAINERS = 8
 _MAX_VALUES = 256
 _PIECE_BYTES = 256
 _SHA256_INFO = b"\x30\x31\x30\x0d\x06\x09\x60\x86\x48\x01\x65\x03\x04\x02\x01\x05\x00\x04\x20"
-
-
-class MessageError(ValueError):
-    """A message must not be followed. The text says why, and repeats none of its content."""
-
-
-def encode(data: bytes) -> bytes:
-    return b2a_base64(data).rstrip(b"=\n").replace(b"+", b"-").replace(b"/", b"_")
-
-
-def decode(text: "bytes | memoryview") -> bytes:
-    """Unpadded base64url. It goes piece by piece, since each step makes a copy."""
-    starts = range(0, len(text), _PIECE_BYTES)
-    return b"".join([_decode_piece(bytes(text[at : at + _PIECE_BYTES])) for at in starts])
-
-
-def read_key(text: str) -> bytes:
-    """A modulus, from the base64url form that it has in a JWK."""
-    key = decode(text.encode())
-    if not MIN_KEY_BYTES <= len(key) <= MAX_KEY_BYTES or key[0] < 0x80:
-        raise MessageError("it is not an RSA key of 2048 to 4096 bits")
-    return key
 
 
 class Token:
@@ -69,23 +48,26 @@ class Token:
         """The same for the same token only. Nothing can be fed after this, or the others below."""
         if not self._digest:
             self._decode(len(self._held.rstrip()))
-            self._parts = [part if part is None else b"".join(part) for part in self._parts]
             self._digest = self._hash.digest()
-        return self._digest + sha256(self._parts[-1] or b"").digest() + bytes([len(self._parts)])
+        signature = b"".join(self._parts[-1] or ())
+        return self._digest + sha256(signature).digest() + bytes([len(self._parts)])
 
-    def unverified_payload(self, kind: str) -> "dict[str, Any]":
-        """The payload, if the header has this `typ`."""
+    def unverified_pieces(self, kind: str) -> "list[bytes]":
+        """The payload's text, if the header has this `typ`. The caller may empty the list."""
         self.fingerprint()
         if len(self._parts) != 3:
             raise MessageError("it is cut off, or not a signed message")
-        header = _json_object(self._part(0))
+        header = json_object(b"".join(self._part(0)))
         if header.get("alg") != "RS256" or header.get("typ") != kind or "crit" in header:
             raise MessageError("it is not of type " + kind + ", signed with RS256")
-        return _json_object(self._part(1))
+        return self._part(1)
+
+    def unverified_payload(self, kind: str) -> "dict[str, Any]":
+        return json_object(b"".join(self.unverified_pieces(kind)))
 
     def is_signed_by(self, key: bytes) -> bool:
         self.fingerprint()
-        signature = self._part(-1)
+        signature = b"".join(self._part(-1))
         if len(self._parts) != 3 or len(signature) != len(key) or signature >= key:
             return False
         # Building the whole block and comparing it leaves no padding parser to deceive (RFC 8017).
@@ -93,7 +75,7 @@ class Token:
         block = b"\x00\x01" + b"\xff" * (len(key) - len(tail) - 2) + tail
         return pow(_number(signature), EXPONENT, _number(key)) == _number(block)
 
-    def _part(self, index: int) -> bytes:
+    def _part(self, index: int) -> "list[bytes]":
         if self._parts[index] is None:
             raise MessageError("it is damaged or cut off")
         return self._parts[index]  # type: ignore[no-any-return]
@@ -104,7 +86,7 @@ class Token:
             self._hash.update(text)
         try:
             if text and parts[-1] is not None:
-                parts[-1].append(_decode_piece(text))
+                parts[-1].append(decode(text))
         except MessageError:
             parts[-1] = None
 
@@ -118,21 +100,12 @@ def is_signed_by(token: bytes, key: bytes) -> bool:
     return Token(token).is_signed_by(key)
 
 
-def _decode_piece(text: bytes) -> bytes:
-    try:
-        data = a2b_base64(text.replace(b"-", b"+").replace(b"_", b"/") + b"=" * (-len(text) % 4))
-        if encode(data) == text:  # the library skips stray characters
-            return data
-    except ValueError:
-        pass
-    raise MessageError("it is damaged or cut off")
-
-
 def _number(data: bytes) -> int:
     return int.from_bytes(data, "big")
 
 
-def _json_object(text: bytes) -> "dict[str, Any]":
+def json_object(text: bytes) -> "dict[str, Any]":
+    """Parse what is not yet known to be genuine, or raise MessageError."""
     found = None
     if text.count(b"[") + text.count(b"{") <= _MAX_CONTAINERS and text.count(b",") <= _MAX_VALUES:
         try:

@@ -4,7 +4,9 @@ A controller knows one key, the master key. That key signs messages itself, or e
 keys, each of a higher generation than the last. docs/publishing.md describes the fields.
 """
 
-from tauheat_core.jws import MessageError, Token, read_key
+import json
+
+from tauheat_core.jws import MessageError, Token, json_object, read_key
 from tauheat_core.pricelist import MAX_SLOTS, PriceList
 
 TYPE_CHECKING = False
@@ -51,15 +53,15 @@ def read_message(token: bytes, master_key: bytes) -> Message:
 
 def read_token(token: Token, master_key: bytes) -> Message:
     """The same for a message that was fed to a `Token`, by a caller who limited its size."""
+    payload, list_key, listed = _without_prices(token.unverified_pieces(PRICES_TYPE))
     generation, key = 0, master_key
-    # Parsed twice, so that the prices and the signatures' arithmetic never share the heap.
-    endorsement = token.unverified_payload(PRICES_TYPE).get("endorsement")
-    if isinstance(endorsement, str):
-        generation, key = read_endorsement(endorsement, master_key)
-    del endorsement
+    if isinstance(payload.get("endorsement"), str):
+        generation, key = read_endorsement(payload.pop("endorsement"), master_key)
     if not token.is_signed_by(key):
         raise MessageError("it is cut off, altered, or signed with another key")
-    return Message(token.unverified_payload(PRICES_TYPE), generation)
+    if listed and payload.get(list_key) == []:
+        payload[list_key] = _parse_list(listed)
+    return Message(payload, generation)
 
 
 def read_endorsement(text: str, master_key: bytes) -> "tuple[int, bytes]":
@@ -73,6 +75,44 @@ def read_endorsement(text: str, master_key: bytes) -> "tuple[int, bytes]":
         raise MessageError("it is signed with another key, which this one has not endorsed")
     _check_format(payload)
     return _integer(payload, "generation", 1, 1 << 53), read_key(str(payload.get("key")))
+
+
+def _without_prices(pieces: "list[bytes]") -> "tuple[dict[str, Any], str, list[bytes]]":
+    """The payload with its list of prices left empty, that list's key, and the pieces of its text.
+
+    A controller's heap has no room for the whole text in one block, nor for 200 parsed prices
+    beside the signatures' arithmetic.
+    """
+    text, list_key, inside = b"", "", False
+    listed: "list[bytes]" = []
+    while pieces:
+        piece = pieces.pop(0)
+        if not list_key:
+            text, piece = text + piece, b""
+            for key in ("prices_ct_kwh", "withdrawn_ct_kwh"):
+                opening = b'"' + key.encode() + b'":['
+                if opening in text and not list_key:
+                    end = text.index(opening) + len(opening)
+                    text, piece, list_key, inside = text[:end], text[end:], key, True
+        if inside:
+            numbers, closing, piece = piece.partition(b"]")
+            listed.append(numbers)
+            piece, inside = closing + piece, not closing
+        text += piece
+    return json_object(text), list_key, listed
+
+
+def _parse_list(pieces: "list[bytes]") -> "list[Any]":
+    found: "list[Any]" = []
+    rest = b""
+    try:
+        while pieces:
+            whole, _, rest = (rest + pieces.pop(0)).rpartition(b",")
+            found.extend(json.loads(b"[" + whole + b"]"))
+        found.extend(json.loads(b"[" + rest + b"]"))
+    except ValueError:
+        raise MessageError("one of its prices is not a number, or out of range")
+    return found
 
 
 def _check_format(payload: "dict[str, Any]") -> None:

@@ -50,7 +50,7 @@ def _read_supplier(found: NetSettings, prices: Fields, password: str) -> None:
         found.poll_s = 60 * prices.integer("poll_minutes", 1, 120, 10)
     text = prices.text("public_key", 700)
     try:
-        found.public_key = overlay.call("tauheat_core.jws", "read_key", text)
+        found.public_key = overlay.call("tauheat_core.jwk", "read_key", text)
     except ValueError:
         prices.fail("public_key", "must be the master key, as `tauheat flash` enters it")
 

@@ -47,7 +47,7 @@ class Follower:
             self.job.note("connected; no message yet")
             self.device.set_fault("prices", None)
             while True:
-                self._handle(await client.receive(10))
+                await self._handle(await client.receive(10))
                 if client.proven:
                     self.job.reset_back_off()
         finally:
@@ -60,7 +60,7 @@ class Follower:
             await overlay.call(
                 "tauheat_fw.net.http", "get", self._link, address, "", self.feed, MOST_BYTES
             )
-            self._take()
+            await self._take()
         finally:
             self._arriving = None
 
@@ -71,18 +71,18 @@ class Follower:
             self._arriving = jws, jws.Token()
         self._arriving[1].feed(piece)
 
-    def _handle(self, delivery: "Any") -> None:
+    async def _handle(self, delivery: "Any") -> None:
         if not delivery:
             return self._save()
         try:
             if delivery[1] is None:
                 raise NetError("refused a message: it is too large")
-            self._take()
+            await tasks.in_turn(tasks.NETWORK, self._take)
         except NetError as error:
             self.job.failing(str(error), True)
         self._arriving = None
 
-    def _take(self) -> None:
+    async def _take(self) -> None:
         self.feed(b"")
         jws, token = self._arriving
         fingerprint = token.fingerprint()

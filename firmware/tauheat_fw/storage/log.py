@@ -20,8 +20,9 @@ class Log:
     def __init__(self, store: "Store", clock: "Clock") -> None:
         self._store = store
         self._clock = clock
-        self._lines = stored_lines(store)
+        self._unsaved: "list[str]" = []  # the others are in flash alone
         self._last = ""
+        store.load_pieces(_RECORD)  # so that the store knows from the start if it is damaged
         self.secrets: "Iterable[str]" = ()
 
     def add(self, text: str) -> None:
@@ -32,10 +33,8 @@ class Log:
         self._last = text
         line = f"{self._stamp()} {text}"
         print(line)
-        lines = self._lines
-        lines.append(line)
-        while len(lines) > MAX_LINES or sum(len(kept) for kept in lines) > MAX_BYTES:
-            lines.pop(0)
+        self._unsaved.append(line)
+        _trim(self._unsaved)
 
     def masked(self, text: str) -> str:
         """One short line that gives no secret away."""
@@ -45,10 +44,16 @@ class Log:
         return "".join(max(character, " ") for character in text[:_MAX_TEXT])
 
     def lines(self) -> "list[str]":
-        return list(self._lines)
+        return _trim(stored_lines(self._store) + self._unsaved)
 
     def save(self) -> bool:
-        return self._store.save(_RECORD, "\n".join([_HEADING] + self._lines).encode())
+        pieces = [_HEADING.encode()]
+        for line in self.lines():
+            pieces.extend((b"\n", line.encode()))
+        saved = self._store.save(_RECORD, pieces)
+        if saved:
+            self._unsaved = []
+        return saved
 
     def _stamp(self) -> str:
         now_s = self._clock.now_s()
@@ -60,5 +65,11 @@ class Log:
 
 
 def stored_lines(store: "Store") -> "list[str]":
-    lines = (store.load(_RECORD) or b"").decode().split("\n")
-    return lines[1:] if lines[0] == _HEADING else []
+    lines = [line.decode().rstrip("\n") for line in store.load_pieces(_RECORD) or ()]
+    return lines[1:] if lines and lines[0] == _HEADING else []
+
+
+def _trim(lines: "list[str]") -> "list[str]":
+    while len(lines) > MAX_LINES or sum(len(kept) for kept in lines) > MAX_BYTES:
+        lines.pop(0)
+    return lines

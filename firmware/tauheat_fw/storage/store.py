@@ -38,28 +38,37 @@ class Store:
 
     def load(self, name: str) -> "bytes | None":
         """A record, or None if it is absent, damaged or of a newer format."""
+        pieces = self.load_pieces(name, False)
+        return pieces[0] if pieces else None
+
+    def load_pieces(self, name: str, by_line: bool = True) -> "list[bytes] | None":
+        """The same, line by line."""
         try:
             with open(f"{self._state}/{name}", "rb") as file:
                 head = file.read(7)
-                data: bytes = file.read()
+                pieces: "list[bytes]" = list(file) if by_line else [file.read()]
         except OSError:
             return None
-        if head == _head(data):
-            return data
+        if head == _head(pieces):
+            return pieces
         newer = head[:2] == _MAGIC and len(head) == 7 and head[2] > _FORMAT
         self.refused[name] = "written by newer firmware" if newer else "damaged"
         return None
 
-    def save(self, name: str, data: bytes, urgent: bool = False) -> bool:
-        """Whether the record is now in flash. Only `urgent` ones get the last of the budget."""
-        path, head = f"{self._state}/{name}", _head(data)
+    def save(self, name: str, data: "bytes | list[bytes]", urgent: bool = False) -> bool:
+        """Whether the record is now in flash. Only `urgent` ones get the last of the budget.
+
+        A long record can be given in pieces, as the heap may have no block for the whole.
+        """
+        path, pieces = f"{self._state}/{name}", data if isinstance(data, list) else [data]
+        pieces = [_head(pieces)] + pieces
         try:
             with open(path, "rb") as file:
-                if file.read(7) == head and file.read() == data:
+                if all(file.read(len(piece)) == piece for piece in pieces) and not file.read(1):
                     return True
         except OSError:
             pass
-        return self._write(path, head, data, urgent)
+        return self._write(path, pieces, urgent)
 
     def load_settings(self) -> "Any":
         """The settings document, not yet checked."""
@@ -79,9 +88,9 @@ class Store:
         text = json.dumps(document).encode()
         if len(text) > _MAX_SETTINGS_BYTES:
             raise SettingsError(f"the settings would be larger than {_MAX_SETTINGS_BYTES} bytes")
-        return self._write(self._settings_path, b"", text, urgent)
+        return self._write(self._settings_path, [text], urgent)
 
-    def _write(self, path: str, head: bytes, data: bytes, urgent: bool) -> bool:
+    def _write(self, path: str, pieces: "list[bytes]", urgent: bool) -> bool:
         if not self.can_write(urgent):
             return False
         self._credit_s -= _WRITE_EVERY_S  # a failed write wears the flash too
@@ -93,8 +102,8 @@ class Store:
         try:
             # Beside its target: a move between folders, cut short, can hide a third file.
             with open(path + ".new", "wb") as file:
-                file.write(head)
-                file.write(data)
+                for piece in pieces:
+                    file.write(piece)
             os.rename(path + ".new", path)  # littlefs replaces a file in one step
         except OSError as error:
             self.problem = f"cannot write to flash: {error}"
@@ -103,5 +112,8 @@ class Store:
         return True
 
 
-def _head(data: bytes) -> bytes:
-    return _MAGIC + bytes([_FORMAT]) + int(crc32(data)).to_bytes(4, "big")
+def _head(pieces: "list[bytes]") -> bytes:
+    checksum = 0
+    for piece in pieces:
+        checksum = crc32(piece, checksum)
+    return _MAGIC + bytes([_FORMAT]) + checksum.to_bytes(4, "big")

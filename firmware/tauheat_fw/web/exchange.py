@@ -23,7 +23,7 @@ _MAX_HEAD_PIECES = 128  # lines, or parts of long ones such as the cookies of ot
 MAX_BODY_BYTES = 1536
 _LINE_BYTES = 200  # of a longer line only so much is kept
 _PIECE_BYTES = 256
-_KEPT = ("host", "origin", "content-type", "content-length", "authorization", "accept-language")
+_KEPT = ("host", "origin", "content-type", "content-length")
 _PROTECTION = (
     "Content-Security-Policy: default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; "
     "form-action 'none'\r\nCross-Origin-Resource-Policy: same-origin\r\n"

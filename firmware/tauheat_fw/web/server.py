@@ -2,7 +2,7 @@
 
 import asyncio
 
-from tauheat_fw import overlay
+from tauheat_fw import overlay, tasks
 from tauheat_fw.hardware import heap
 
 TYPE_CHECKING = False
@@ -25,15 +25,15 @@ class Site:
         self.forgiven_s = 0  # the uptime by which all wrong passwords are forgiven
         self.recovery_until_s = 0
         self._exchange: "Any" = None  # the overlay that open connections share
-        self._open: "list[tuple[Any, int]]" = []  # each one's task, and the uptime at its end
 
     async def accept(self, stream: "Any", _: object) -> None:
-        connections = self._open
+        connections = tasks.connections
         connection = asyncio.current_task(), self.device.clock.uptime_s + TIMEOUT_S
         try:
             if len(connections) >= MAX_CONNECTIONS:
                 connections.pop(0)[0].cancel()
             connections.append(connection)
+            await tasks.give_way()
             self._exchange = self._exchange or overlay.load("tauheat_fw.web.exchange")
             await self._exchange.serve(self, stream)
         except OSError:
@@ -48,8 +48,9 @@ class Site:
             await stream.wait_closed()
 
     def end_overdue(self) -> None:
-        while self._open and self._open[0][1] < self.device.clock.uptime_s:
-            self._open.pop(0)[0].cancel()
+        connections = tasks.connections
+        while connections and connections[0][1] < self.device.clock.uptime_s:
+            connections.pop(0)[0].cancel()
 
 
 async def run(device: "Device") -> None:
@@ -63,7 +64,7 @@ async def run(device: "Device") -> None:
         while True:
             await asyncio.sleep(1)
             site.end_overdue()
-            if device.clock.uptime_s >= record_at_s:
+            if device.clock.uptime_s >= record_at_s + (RECORD_EVERY_S if tasks.connections else 0):
                 record_at_s = device.clock.uptime_s + RECORD_EVERY_S
                 counters = overlay.call("tauheat_fw.history.recording", "update", device, counters)
             if recovery and recovery.done():

@@ -1,7 +1,6 @@
 """The settings that the page may read and change: tariff, meter, price source and "hot by"."""
 
 from tauheat_fw import overlay
-from tauheat_fw.settings.fields import Fields
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,7 +43,7 @@ def exchange(device: "Device", values: object) -> "dict[str, Any]":
         if value is None:
             del document[section][key]
         elif section == "secrets":
-            Fields(values, "").text(name, 256)
+            _check_secret(values, name)
     # Section by section, as all their parsers together do not fit beside the page.
     if "tank" in changed:
         overlay.call("tauheat_fw.settings.parser", "Settings", document)
@@ -59,3 +58,7 @@ def exchange(device: "Device", values: object) -> "dict[str, Any]":
     device.log.add("settings changed on the page")
     device.restart()
     return {}
+
+
+def _check_secret(values: "dict[str, Any]", name: str) -> None:
+    overlay.call("tauheat_fw.settings.fields", "Fields", values, "").text(name, 256)

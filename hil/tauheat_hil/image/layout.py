@@ -19,7 +19,10 @@ _HOSTS = ("device", "loop", "home", "home.solar", "control.recovery")
 # Imported before the others or without them, or holding variables that others use.
 _ALONE = ("hardware.relay", "hardware.rtc", "hardware.heap", "tasks")
 # Merged with nothing, but they have segments.
-_SINGLE = ("net.wifi", "net.mqtt", "net.address", "home.hot_by", "home.tariff", "home.peak")
+_SINGLE = (
+    *("net", "net.wifi", "net.tcp", "net.mqtt", "net.address"),
+    *("home.hot_by", "home.tariff", "home.peak"),
+)
 
 # Tests point the name look-up at loopback, and `flash` asks a board for its format.
 _VARIABLES = ("PORT", "MULTICAST", "FORMAT")
@@ -57,7 +60,8 @@ SEGMENTS = {
         "tauheat_fw.device:Device.set_temperatures",
         "tauheat_fw.device:Device.set_mode",
         "tauheat_fw.device:Device.clear_faults",
-        "tauheat_fw.device:Device._recover",
+        "tauheat_fw.storage.keeper:Keeper.save_all",
+        "tauheat_fw.control.budget:HeatBudget._may_test",
         "tauheat_fw.control.memory:export",
     ),
     "_supply": (
@@ -68,9 +72,23 @@ SEGMENTS = {
         "tauheat_fw.control.supply:SupplyHours.spans",
         "tauheat_fw.control.ceiling:Ceiling.__init__",
     ),
+    "_settings": (
+        "tauheat_fw.settings:load",
+        "tauheat_fw.settings.config:check_temperatures",
+        "tauheat_fw.storage.store:Store.*_settings",
+    ),
+    "_pins": (
+        "tauheat_fw.hardware.ds18b20:Bus.scan",
+        "tauheat_fw.hardware.ds18b20:Bus.__init__",
+        "tauheat_fw.loop:Panel.__init__",
+        "tauheat_fw.loop:_start_services",
+    ),
+    "_jobs": ("tauheat_fw.net:run",),
     "_zone": ("tauheat_core.localtime:Zone.__init__", "tauheat_core.localtime:Zone._find_span"),
     "_join": ("tauheat_fw.net.wifi:WifiLink.__init__", "tauheat_fw.net.wifi:WifiLink._join"),
     "_connect": ("tauheat_fw.net.mqtt:Client.connect",),
+    "_packet": ("tauheat_fw.net.mqtt:Client.read_packet",),
+    "_socket": ("tauheat_fw.net.tcp:Connection.open", "tauheat_fw.net.tcp:Connection.connect"),
     "_home_plan": ("tauheat_fw.home.control:HomeControl.plan", "tauheat_fw.home.control:*.load"),
     "_sun": ("tauheat_fw.home.offers:offer", "tauheat_fw.home.offers:solve"),
     "_sun_now": ("tauheat_fw.home.offers:choose", "tauheat_fw.home.s*:*.__init__"),

@@ -9,6 +9,7 @@ from tauheat_hil.image.linking.symbols import Function, Symbol, SymbolTable
 
 _PACKAGE = "tauheat_fw"
 _LOADER = ("tauheat_fw.overlay", "call_segment")
+_IMPORTS = ast.Import | ast.ImportFrom
 _SMALL_NODES = 120  # of a function that other modules use: less than loading a segment for it
 
 
@@ -64,12 +65,12 @@ def merge(host: str, members: Sequence[str], trees: dict[str, ast.Module]) -> No
     for tree in others:
         redirect_imports(tree, members, redirect)
     for name, segment in segments.items():
-        shared = [
-            import_as(host, one.name, one.name) for one in _ordered(table, segment & resident)
-        ]
+        # It makes its own imports, as the host may be an overlay, of which it would load a copy.
+        borrowed = {one for one in segment & resident if not isinstance(one.node, _IMPORTS)}
+        shared = [import_as(host, one.name, one.name) for one in _ordered(table, borrowed)]
         if f"{_PACKAGE}.{name}" in trees:
             raise ValueError(f"the segment {name} takes functions from {host} and from elsewhere")
-        trees[f"{_PACKAGE}.{name}"] = _module(table, segment - resident, shared)
+        trees[f"{_PACKAGE}.{name}"] = _module(table, segment - borrowed, shared)
     for module in set(members) - {host}:
         body = [
             assign(name, literals[symbol])
@@ -85,11 +86,10 @@ def merge(host: str, members: Sequence[str], trees: dict[str, ast.Module]) -> No
 
 
 def _public(symbols: dict[str, Symbol]) -> dict[str, Symbol]:
-    imports = ast.Import | ast.ImportFrom
     return {
         name: symbol
         for name, symbol in symbols.items()
-        if name == symbol.name and not (name.startswith("_") or isinstance(symbol.node, imports))
+        if name == symbol.name and not (name.startswith("_") or isinstance(symbol.node, _IMPORTS))
     }
 
 

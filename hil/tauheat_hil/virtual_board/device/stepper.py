@@ -25,11 +25,12 @@ class MemoryStore(Store):
         super().__init__()
         self._records: "dict[str, bytes]" = {}
 
-    def load(self, name: str) -> "bytes | None":
-        return self._records.get(name)
+    def load_pieces(self, name: str, by_line: bool = True) -> "list[bytes] | None":
+        data = self._records.get(name)
+        return None if data is None else data.split(b"\n") if by_line else [data]
 
-    def save(self, name: str, data: bytes, urgent: bool = False) -> bool:
-        self._records[name] = data
+    def save(self, name: str, data: "bytes | list[bytes]", urgent: bool = False) -> bool:
+        self._records[name] = b"".join(data) if isinstance(data, list) else data
         return True
 
     def remove(self, name: str) -> None:
