@@ -75,7 +75,7 @@ def _under_a_cap(run: Results, cap_kw: float) -> Verdict:
     )
     others_kw = {
         "on thermostats": figures.thermostat_kw(run),
-        "under the exchange’s price": run.exchange and run.exchange.load_kw,
+        "under the exchange’s price": run.exchange.load_kw if run.exchange else None,
     }
     if run.market:
         currency = figures.market_currency(run)
