@@ -9,8 +9,8 @@ if TYPE_CHECKING:
 MAX_REPLY_BYTES = 3072
 
 
-def power_in(payload: "bytes | bytearray", keys: "list[str]") -> float:
-    """The number under these keys of a JSON text. A list, as of phases, is summed."""
+def power_in(payload: "Any", keys: "list[str]") -> float:
+    """The number under these keys of JSON bytes. A list, as of phases, is summed."""
     try:
         value: "Any" = json.loads(payload)
         for key in keys:
