@@ -5,10 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tauheat_core import dither
+from support.plans import Case
+from tauheat.ideal.lp import follower_lp
+from tauheat_core import dither, layers
+from tauheat_core.control import decide
+from tauheat_core.control.home import Home, set_prices
 from tauheat_core.spread import device_phase
 from tauheat_hil.virtual_board.interpreter import find_micropython
 
@@ -47,6 +51,26 @@ def test_equal_prices_do_not_send_a_fleet_into_one_slot(price):
     """Each heater takes its cheapest hour out of three; an even load has a third in each slot."""
     cheapest = [seen([price] * 12, phase).argsort()[:4] for phase in PHASES]
     assert np.bincount(np.ravel(cheapest)).max() < 0.44 * len(PHASES)
+
+
+@settings(max_examples=25)
+@given(
+    st.integers(0, 2**32), st.floats(0, 0.999), st.sampled_from([-3.0, 0.0, 30.0]), st.booleans()
+)
+def test_a_controllers_plan_is_the_lp_optimum_for_the_prices_that_it_sees(seed, phase, level, on):
+    random = np.random.default_rng(seed)
+    prices = (level + random.choice([0, 0.1, 3]) * random.normal(size=100)).tolist()
+    home = Home(120, 2, 1.1, [0.2, 0.75], 45, 65, phase=phase, dither=on)
+    set_prices(home, START_S, 900, prices)
+    decide.step(home, 60.0, START_S, 3600, random.uniform(15, 55), 56.0, False)
+
+    ahead, tank = home.outlook, home.belief
+    names = ("price", "slot_h", "draw_kwh", "low_kwh", "high_kwh", "duty")
+    *columns, duty = (np.array(getattr(ahead, name)[: ahead.slots], float) for name in names)
+    stored_kwh = tank.capacity_kwh_per_k * (layers.mean_c(tank.temps_c) - tank.room_c)
+    case = Case(*columns, stored_kwh, tank.power_kw, tank.tau_h)
+    assert case.price == pytest.approx(seen(prices, phase) if on else prices, abs=1e-4)
+    assert case.cost(duty) == pytest.approx(case.cost(follower_lp(*case)), abs=1e-4 * case.stake)
 
 
 def test_micropython_agrees():

@@ -101,6 +101,22 @@ def test_the_twin_is_fitted_to_other_homes_than_its_own(prices, monkeypatch):
     assert result.held_out_error < result.given_error / 2
 
 
+def test_a_folder_of_runs_gives_the_days_that_were_in_force(prices, tmp_path):
+    for number in range(5):
+        run = tmp_path / "runs" / str(FIRST_DAY + timedelta(number))
+        run.mkdir(parents=True)
+        write_series(run / "prices.csv", prices.slots(24 * number, 24 * number + 24))
+    (run / "job.json").write_text('{"in_force": false}')
+    metered = _metered(_true(1.1), prices)
+    from_folder = calibrate(BELIEVED, tmp_path, metered)
+    assert from_folder.days == [FIRST_DAY + timedelta(number) for number in range(4)]
+    assert np.exp(from_folder.vector[0]) == pytest.approx(1.1, rel=0.01)
+
+    write_series(tmp_path / "runs" / str(FIRST_DAY) / "prices.csv", prices.slots(0, 48))
+    with pytest.raises(InputError, match="both have prices for 2025-03-04"):
+        calibrate(BELIEVED, tmp_path / "runs", metered)
+
+
 def test_one_day_is_fitted_with_a_warning(prices):
     result = calibrate(BELIEVED, prices.slots(0, 24), _metered(_true(), prices.slots(0, 24)))
     assert result.held_out_error is None

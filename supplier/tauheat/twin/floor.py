@@ -1,5 +1,7 @@
 """The floor for real fleets: direct control that respects the controllers' reserve."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -33,11 +35,12 @@ def reserve_floor(
             np.append(np.maximum(0.0, high), np.maximum(0.0, room_kwh[1])),
         ]
     )
+    balance: Any = sparse.hstack([-hours, hours, carried])  # SciPy's stubs lack sparse tables
     best = linprog(
         np.concatenate([slot_h, slot_h, 0 * slot_h]),
-        A_eq=sparse.hstack([-hours, hours, carried]),
+        A_eq=balance,
         b_eq=(target_kw - load_kw) * slot_h,
-        bounds=bounds,
+        bounds=bounds.tolist(),
     )
     if best.x is None:
         return Floor(load_kw, exact=False)

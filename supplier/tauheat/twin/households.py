@@ -48,8 +48,7 @@ class Households:
         step = step_of_rank[(ranks * _RANKS + 0.5).astype(np.int64)]
         cell = step + steps * np.arange(homes)[:, None]
         drawn = np.bincount(cell.ravel(), np.hstack([showers_kwh, taps_kwh]).ravel(), homes * steps)
-        drawn_kwh = drawn.reshape(homes, steps)
-        drawn_kwh *= _around_one(_DAY_SPREAD, (homes, 1), random)
+        drawn_kwh = drawn.reshape(homes, steps) * _around_one(_DAY_SPREAD, (homes, 1), random)
         return scaled_to(drawn_kwh, self.weight, share * np.sum(self.weight * self.daily_kwh))
 
 

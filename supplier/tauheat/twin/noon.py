@@ -44,7 +44,7 @@ class Noon:
 
     @property
     def tomorrow_slots(self) -> int:
-        return len(self.slots) - self.day.stop
+        return len(self.slots) - int(self.day.stop)
 
     @property
     def slot_h(self) -> float:
@@ -58,7 +58,7 @@ class Noon:
         """The log effective price from the twin's slot on, given log prices from the day on."""
         published = np.log(np.fmax(self.afternoon.values, np.exp(level.min()) / 2))
         whole = np.append(published, level)
-        return whole - self.loss_per_h * self.slot_h * np.arange(len(whole))
+        return np.asarray(whole - self.loss_per_h * self.slot_h * np.arange(len(whole)))
 
     def fleet_load(self, responsive: FloatArray) -> FloatArray:
         return np.asarray(self.response @ responsive + self.passive)

@@ -165,7 +165,7 @@ def _even_scatter(homes: int, random: np.random.Generator) -> FloatArray:
 
 def _spread(homes: int, irrational: float) -> FloatArray:
     """Numbers below one, of which any stretch is spread evenly."""
-    return np.arange(homes) * irrational % 1.0
+    return np.asarray(np.arange(homes) * irrational % 1.0)
 
 
 def _early_s(steps: Series) -> int:

@@ -53,15 +53,15 @@ def search(noon: Noon, goal: Goal, tariff: Tariff, rough: bool = False) -> Found
     level, fixed = np.clip(goal.start, low, high), len(noon.afternoon)
     samples, weights = [], np.zeros(0)
     trial = noon.trials()
+    # Controllers without dither answer a change of price far more sharply.
+    response = noon.response * np.mean(1 / noon.twin.leanings.dither)
     for parts, kept, reach in _STEPS[: _ROUGH_STEPS if rough else None]:
         samples.append((level, *trial(np.exp(level), parts)))
         weights = np.append(kept * weights, parts)
         tried, responsive, variance = (
             np.average(one, 0, weights) for one in zip(*samples, strict=True)
         )
-        slopes = (
-            noon.response @ load_slopes(responsive, noon.effective(tried), noon.slot_h)[:, fixed:]
-        )
+        slopes = response @ load_slopes(responsive, noon.effective(tried), noon.slot_h)[:, fixed:]
         model = _LinearLoad(tried, noon.fleet_load(responsive), slopes)
         level = _step(model, goal, level, reach, low, high)
     price = _on_grid(model, goal, level, tariff)
@@ -86,9 +86,14 @@ def _step(
         return by_slot.sum() + total / 2, gradient * scale
 
     least, most = (np.clip((end - level) / reach, -1, 1) / scale for end in (low, high))
-    options = {"maxiter": _SOLVER_STEPS}
+    bounds = Bounds(least, most)
     best = minimize(
-        cost, 0 * level, jac=True, method="L-BFGS-B", bounds=Bounds(least, most), options=options
+        cost,
+        0 * level,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options={"maxiter": _SOLVER_STEPS},
     )
     return np.asarray(np.clip(level + reach * best.x * scale, low, high))
 

@@ -92,7 +92,7 @@ class Fitter:
         def cost(step: FloatArray) -> tuple[float, FloatArray]:
             after, prior = miss + slopes @ step, (moved + step) * size / _PRIOR_DEVIATION**2
             gradient = (weight * after / np.hypot(after, _NEAR)) @ slopes + prior
-            return self._cost(after, weight) + prior @ (moved + step) / 2, gradient
+            return self._cost(after, weight) + float(prior @ (moved + step)) / 2, gradient
 
         return minimize(cost, 0 * moved, jac=True, method="L-BFGS-B").x
 
