@@ -67,18 +67,18 @@ def convert(files: tuple[Path], zone: str | None, timezone: str, out: Path, as_j
     "--timeout", "timeout_s", default=30.0, show_default=True, help="Seconds for each attempt."
 )
 @click.option("--attempts", type=click.IntRange(1, 10), default=4, show_default=True)
-@click.option("--allow-flat", is_flag=True, help="Take a day that has one price throughout.")
 @_out
 @_json
 def fetch(day: str, timezone: str, out: Path, as_json: bool, **options: Any) -> None:
     """Download whole days of day-ahead prices.
 
-    Ends with exit code 3, and writes nothing, if they are not published yet, or flat.
+    Ends with exit code 3, and writes nothing, if they are not published yet.
     """
     from tauheat.readers.markets.fetching import fetch_days
 
     local = find_timezone(timezone)
     prices = fetch_days(first_day=parse_day(day, timezone), timezone=local, **options)
+    _warn_of_flat_days(prices, local)
     _save(prices, local, out, as_json)
 
 

@@ -23,8 +23,7 @@ def market_day(path: Path, day: date, settings: JobSettings) -> tuple[Series, li
     if not path.exists():
         from tauheat.readers.markets.fetching import fetch_days
 
-        options = {**settings.fetch, "allow_flat": True}  # it is held back below
-        fetched = fetch_days(first_day=day, days=1, timezone=timezone, **options)
+        fetched = fetch_days(first_day=day, days=1, timezone=timezone, **settings.fetch)
         cause = implausible_market(fetched, day)
         if cause and "market" not in settings.limits.accepted:
             # It is not saved, so that the next call asks again.

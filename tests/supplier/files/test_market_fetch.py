@@ -71,12 +71,13 @@ def test_a_past_day_is_missing_and_not_still_to_come(source):
     assert raised.value.exit_code == 2
 
 
-@every_service
-def test_one_price_for_a_whole_day_is_no_market_day(source):
-    flat = [(*slot[:2], 58.5) for slot in PUBLISHED]
-    with pytest.raises(NotPublishedError, match="2025-10-26 is flat"):
-        fetch(source, flat)
-    assert fetch(source, flat, allow_flat=True) == flat[96:]
+def test_a_flat_day_is_written_with_a_warning(tauheat, tmp_path):
+    flat, out = [(*slot[:2], 58.5) for slot in PUBLISHED], tmp_path / "market.csv"
+    with PriceServices(flat) as server:
+        source = "--source", "awattar", "--url", server.url
+        done = tauheat("market", "fetch", *source, "--day", DAY, "--out", out)
+    assert "Warning" in done.stderr and "2025-10-26 is flat" in done.stderr
+    assert out.read_text() == exports.plain(flat[96:])
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from urllib.parse import quote_plus
 from zoneinfo import ZoneInfo
 
 from tauheat.model.days import day_span_s
-from tauheat.model.plausibility import implausible_market
 from tauheat.model.series import Series, join
 from tauheat.readers.markets.download import Downloader, PassingError
 from tauheat.readers.markets.merging import merge
@@ -35,12 +34,10 @@ def fetch_days(
     url: str | None = None,
     timeout_s: float = 30,
     attempts: int = 4,
-    allow_flat: bool = False,
 ) -> Series:
     """The day-ahead prices of these local days, of which every slot must have one.
 
-    A day that lacks some raises NotPublishedError or, if it is past, InputError. A flat day
-    counts as not published, unless `allow_flat`.
+    A day that lacks some raises NotPublishedError or, if it is past, InputError.
     """
     if source not in SERVICES:
         raise InputError(f"unknown source {quoted(source)}; there are {', '.join(SERVICES)}")
@@ -71,9 +68,6 @@ def fetch_days(
             found = [reply for reply in replies if reply is not None]
             prices = merge(found, timezone) if found else None
             parts += [_whole_day(prices, day, request) for day in some]
-    for part, day in zip(parts, wanted, strict=True):
-        if not allow_flat and (cause := implausible_market(part, day)):
-            raise NotPublishedError(f"{cause}; try later or another --source, or give --allow-flat")
     if len({part.unit for part in parts}) > 1:
         raise TauheatError(f"{service.name}: the currency changes within these days; fetch fewer")
     return replace(join(parts), notes=())
