@@ -94,7 +94,7 @@ class HeatBudget:
         self.spare_k = top_c + MARGIN_K - mean_c - self._unseen_k - step_k
         if self.on_tank or risen or (falling and moved):
             self.failures = int(no_rise and not risen)  # heat is missing already: no long test
-            self._pause_s = 0
+            self._pause_s, self._from_c = 0, low_c
             self._spent_k, self._tested_k = 0.0, self._tested_k * risen
         if self.on_tank or falling:
             self.allows = self.on_tank or (self.spare_k > _KEPT_K and not no_rise)

@@ -49,7 +49,7 @@ class Diagnosis:
         place = len(sensors) - 1 if sensors_c[0] is None else 0
         lowest = sensors[place ^ self.pair.swapped]
         if None not in sensors_c:  # a swap may not be known yet
-            lowest = sensors[(sensors[-1].smooth_c or 0.0) < (sensors[0].smooth_c or 0.0)]
+            lowest = sensors[int((sensors[-1].smooth_c or 0.0) < (sensors[0].smooth_c or 0.0))]
         self.lowest = lowest
         sure = safety.budget.on_tank or safety.budget.rises > 2  # it is not the room that warms
         self.warmed = home.filled or (sure and (sensors[0].risen or sensors[-1].risen))

@@ -1,6 +1,7 @@
 """What to do about heat that does not arrive: name the cause, and keep the water hot meanwhile."""
 
 from tauheat_core import disinfection, habits
+from tauheat_core.control.home import NO_CEILING_C
 from tauheat_core.localtime import DAY_S
 from tauheat_fw.control.ceiling import Ceiling
 from tauheat_fw.control.supply import SupplyHours
@@ -31,8 +32,12 @@ class Recovery:
             self._missing_s += elapsed_s
         if safety.no_rise and home.heat_arrives:
             self._forget_draws(diagnosis.waited_s)
+        had_cutoff = home.cutoff_c < NO_CEILING_C
         if self.ceiling.explains(diagnosis, elapsed_s, was_on):
             diagnosis.restart()
+        if home.has_cuts and home.cutoff_c < NO_CEILING_C and not had_cutoff:
+            self.supply.forget()  # the open thermostat may have passed for a cut
+            diagnosis.wary_s = DAY_S
         lasting = self._missing_s > DAY_S  # longer than any daily cut
         self.supply.watch(diagnosis, elapsed_s, was_on, lasting)
         if safety.no_rise:

@@ -45,4 +45,6 @@ class RiseDetector:
             self.top_c = self._bottom_c = smooth_c
         if not self._bottom_c - _MOVE_K < smooth_c < self.top_c + _MOVE_K:
             self.moved = True
-            self.top_c, self._bottom_c = max(self.top_c, smooth_c), min(self._bottom_c, smooth_c)
+            if smooth_c > self.top_c:  # cooling from a new top is a move too
+                self.top_c, self._bottom_c = smooth_c, max(self._bottom_c, smooth_c - _MOVE_K)
+            self._bottom_c = min(self._bottom_c, smooth_c)

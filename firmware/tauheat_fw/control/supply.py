@@ -52,8 +52,8 @@ class SupplyHours:
         self._since_test_s += elapsed_s
         self._left_k -= device.safety.k_per_s * elapsed_s * was_on
         self._tried |= was_on
-        if lasting and home.has_cuts and not self._is_set:
-            self._store(bytes(QUARTERS))
+        if lasting and home.has_cuts:
+            self.forget()
         if now_s is None:
             self.is_cut = self.fills = False
             self._quarter = self._unmarked = -1
@@ -108,6 +108,11 @@ class SupplyHours:
         self._from_c = min(self._from_c, low_c)
         left_k = self._left_k + 1.5 * max(0.0, low_c - self._from_c - 0.1)  # a rise prolongs it
         return left_k > 0.0 if on else left_k > _LEAST_TEST_K / 2 and self._since_test_s < 1800
+
+    def forget(self) -> None:
+        """Drop the hours that were learned."""
+        if not self._is_set:
+            self._store(bytes(QUARTERS))
 
     def spans(self) -> "list[str]":
         """The cuts in local time, like "01:00-05:00"."""
