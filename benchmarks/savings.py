@@ -73,7 +73,7 @@ def compare(scenario: HomeScenario, folder: Path) -> tuple[float, float, float]:
     return (
         100 * (shown["thermostat_kwh"] / real_kwh.sum() - 1),
         100 * (1 - shown["cost_ct"] / shown["thermostat_ct"]),
-        100 * (1 - (used_kwh[counted] @ prices) / (real_kwh @ prices)),
+        100 * float(1 - (used_kwh[counted] @ prices) / (real_kwh @ prices)),
     )
 
 

@@ -35,10 +35,10 @@ def plan(site: "Site") -> "Answer":
 
 def prices(site: "Site") -> "Answer":
     """As `plan`, without duties. It serves the modes in which nothing is planned."""
-    home, now_s = site.device.controller.record, site.device.clock.now_s()
+    home, now_s = site.device.controller.record, site.device.clock.now_s() or 0
     slots = (
         f"[{start_s},{home.slot_s},{home.prices[at]:.3f}]"
-        for at in range(0 if now_s is None else home.price_count)
+        for at in range(home.price_count if now_s else 0)
         if (start_s := home.prices_start_s + at * home.slot_s) + home.slot_s > now_s
         and home.prices[at] == home.prices[at]
     )

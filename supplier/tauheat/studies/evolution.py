@@ -17,7 +17,7 @@ def evolve(problem: Problem, trials: int = TRIALS) -> FloatArray:
 
     Like Algorithm 1, it starts from growth rates around the tanks' 1/τ, where plans change.
     """
-    from scipy.optimize import differential_evolution
+    from scipy.optimize import Bounds, differential_evolution
 
     random = np.random.default_rng(0)
     tariff, slot_h = problem.tariff, problem.horizon.slot_h
@@ -31,9 +31,10 @@ def evolve(problem: Problem, trials: int = TRIALS) -> FloatArray:
 
     rates_per_h = 1 / problem.tanks.tau_h
     genes = random.choice(rates_per_h, (_POPULATION, len(slot_h) - 1))
+    limit_per_h = np.full(genes.shape[1], _REACH * rates_per_h.max())
     found = differential_evolution(
         missed_kwh,
-        [(-_REACH * rates_per_h.max(), _REACH * rates_per_h.max())] * genes.shape[1],
+        Bounds(-limit_per_h, limit_per_h),
         strategy="rand1bin",
         maxiter=trials // _POPULATION - 1,
         init=genes,
