@@ -15,7 +15,6 @@ import numpy as np
 from benchmarks.figure import Figure
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone, instant_s, iso_time
 from tauheat.model.series import Series
-from tauheat_core.pricelist import MAX_SLOTS, PriceList
 from tauheat_hil.image import files as image
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
@@ -27,9 +26,6 @@ from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 _DAYS = 30
 _TIMED_MINUTES = 7 * 1440
-_ESP32_HEAP_KB = 144
-_NETWORK_KB = 64  # what the network and the page need together
-_GROWTH_ON_64_BITS = 1.4  # of this heap, measured against a 32-bit build with single floats
 
 
 def run() -> Iterator[Figure]:
@@ -37,27 +33,16 @@ def run() -> Iterator[Figure]:
     heaps_kb: list[float] = []
     with VirtualBoard(settings_for(scenario)) as board:
         played = play(scenario, board, on_day=lambda: heaps_kb.append(board.heap_bytes() / 1024))
-        end_s = int(scenario.times_s[-1]) + 60
-        board.set_prices(PriceList(end_s, 900, (25 + slot % 13 for slot in range(MAX_SLOTS))))
-        board.step(end_s, [50, 55])
-        full_kb = board.heap_bytes() / 1024
-    name = f"heap in use with {MAX_SLOTS} price slots, network not loaded"
-    yield Figure(name, full_kb, "kB")
-    esp32_kb = full_kb / (_GROWTH_ON_64_BITS if _has_64_bits() else 1)
-    yield Figure("the same on 32 bits", esp32_kb, "kB", at_most=_ESP32_HEAP_KB - _NETWORK_KB)
     growth_kb = max(heaps_kb[-7:]) - max(heaps_kb[:7])
-    yield Figure(f"its growth from the first week to day {_DAYS}", growth_kb, "kB", at_most=0.5)
+    yield Figure(
+        f"the heap's growth from the first week to day {_DAYS}", growth_kb, "kB", at_most=0.5
+    )
     ratio = _minute_per_plan(scenario, played)
     yield Figure("a minute of control (6 steps) / one 192-slot plan", ratio, "×", at_most=1)
     began_s = sum(os.times()[:4])
     yield Figure("steps through the bridge", _bridge_rate(scenario, played), "/s", at_least=1000)
     cpu_rate = _TIMED_MINUTES / (sum(os.times()[:4]) - began_s)
     yield Figure("the same by CPU time, start-up included", cpu_rate, "/s")
-
-
-def _has_64_bits() -> bool:
-    asked = [find_micropython(), "-c", "import sys; print(sys.maxsize)"]
-    return int(subprocess.check_output(asked)) > 2**32
 
 
 def _scenario() -> HomeScenario:

@@ -5,6 +5,7 @@ import sys
 from statistics import median
 
 from benchmarks.endurance.trial import DoesNotFit, Endurance, least_heap_bytes
+from tauheat_hil.image.costs import COSTS_BYTES
 
 _USUAL = "Wi-Fi and time,page,prices by HTTP"
 
@@ -15,13 +16,15 @@ parser.add_argument("--days", type=int, default=0, help="after the first two res
 parser.add_argument("--least", action="store_true", help="search for the least heap that will do")
 options = parser.parse_args()
 features = [name.strip() for name in options.features.split(",")]
-trial = Endurance(features, options.heap)
+if unknown := set(features) - {"", *COSTS_BYTES}:
+    parser.error(f"no feature is named {min(unknown)!r}; there are: {', '.join(COSTS_BYTES)}")
+trial = Endurance(features, 200_000 if options.least else options.heap)
 try:
-    if options.least:
-        print(f"least heap: {least_heap_bytes(features):,} bytes")
-    else:
-        trial.run(options.days)
-        held = trial.held_bytes
-        print(f"fits; at rest it holds {median(held):,.0f} bytes, and {max(held):,} at most")
+    trial.run(options.days)
 except DoesNotFit as error:
     sys.exit(f"does not fit: {error}")
+week = 7 * 144  # of figures, one every ten minutes
+first, last = (median(part) for part in (trial.held_bytes[:week], trial.held_bytes[-week:]))
+print(f"fits; at rest it holds {first:,.0f} bytes in its first week, and {last:,.0f} in its last")
+if options.least:
+    print(f"least heap: {least_heap_bytes(features, trial.usual_bytes):,} bytes")

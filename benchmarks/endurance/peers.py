@@ -9,8 +9,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from tauheat.publishing.keys import create_key, device_key
 from tauheat_core.pricelist import MAX_SLOTS
 from tauheat_fw.web import password
+from tauheat_hil.flashing.release import make_release
 from tauheat_hil.virtual_board.stepped import rig_settings
 
 servers, publishing = (import_module(f"tests.support.{name}") for name in ("servers", "publishing"))
@@ -25,6 +27,8 @@ class Peers:
         self.replying = threading.Event()  # cleared, the supplier's server stalls
         self.replying.set()
         self.stalled = threading.Event()
+        self._key, self._release = folder / "update-key", folder / "release"
+        self._update_key = ""
         self._message, self._sequence = b"", 0
         self._ntp = stack.enter_context(servers.ntp_server(now_s))
         self._web = stack.enter_context(servers.WebServer(self._reply))
@@ -45,10 +49,18 @@ class Peers:
         self._broker.send(_TOPIC, self._message, retain=True)
         return start_s + 900 * MAX_SLOTS
 
+    def make_release(self) -> None:
+        """With its last byte altered: devices fetch all of it, again and again, and never switch."""
+        create_key(self._key)
+        self._update_key = device_key(self._key)
+        make_release(self._key, self._release, 100)
+        (bundle,) = self._release.glob("*.bin")
+        content = bundle.read_bytes()
+        bundle.write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
+
     def settings(self, features: Collection[str], page_port: int) -> dict[str, Any]:
         """A document with the features, by the names of `tauheat_hil.image.costs`."""
         supplier = {"source": "supplier", "public_key": publishing.key_text()}
-        update_key = publishing.key_text(publishing.master("updates"))
         site = f"http://{self._web.address}"
         meter = {"type": "homewizard", "url": site}
         fees = [{"ct_kwh": 5, "months": "Nov-Mar", "days": "Mon-Fri", "hours": "07:00-21:00"}]
@@ -60,7 +72,9 @@ class Peers:
             "prices by HTTP": {"net": {"prices": supplier | {"url": self._web.url}}},
             "prices by MQTT": {"net": {"prices": supplier | {"url": self._broker.url}}},
             "Home Assistant": {"net": {"home_assistant": {"url": self._broker.url}}},
-            "updates": {"net": {"updates": {"url": site + "/release/", "public_key": update_key}}},
+            "updates": {
+                "net": {"updates": {"url": site + "/release/", "public_key": self._update_key}}
+            },
             "solar surplus": {"net": {"meter": meter}, "home": {"feed_in_ct_kwh": 8}},
             "peak limit": {"net": {"meter": meter}, "home": {"peak_limit_kw": 4}},
             "tariff": {"home": {"fixed_ct_kwh": 30, "fees": fees}},
@@ -81,7 +95,8 @@ class Peers:
         if request.startswith(b"GET /api/"):
             return bytes(servers.http_reply(json.dumps({"active_power_w": -500}).encode()))
         if request.startswith(b"GET /release/"):
-            return bytes(servers.http_reply(status=404))
+            name = Path(request.split()[1].decode()).name
+            return bytes(servers.http_reply((self._release / name).read_bytes()))
         if not self.replying.is_set():
             self.stalled.set()
             self.replying.wait()

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import httpx
@@ -44,12 +45,19 @@ class Endurance:
         self._told = threading.Condition()
         self._prices_received = 0
 
+    @property
+    def usual_bytes(self) -> int:
+        """At rest. The median leaves out the moments at which a job was under way."""
+        return int(median(self.held_bytes))
+
     def run(self, days: int) -> None:
         """Live through three starts and `days` days, or raise DoesNotFit."""
         with ExitStack() as stack:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             self._flash, port = folder / "flash", servers.free_port()
             self._peers = Peers(stack, folder, self._time_for_ntp)
+            if "updates" in self._features:
+                self._peers.make_release()
             image.install(self._flash)
             document = self._peers.settings(self._features, port)
             (self._flash / "settings.json").write_text(json.dumps(document))
@@ -169,17 +177,16 @@ class Endurance:
                 self._prices_received += line.endswith("prices received\n")
 
 
-def least_heap_bytes(features: Collection[str], step_bytes: int = 1000) -> int:
-    """The smallest heap in which three starts go well: the peak, with its fragmentation."""
-    roomy = Endurance(features, 200_000)
-    roomy.run(0)
-    fails = min(roomy.held_bytes) // step_bytes
-    fits = fails + 48_000 // step_bytes
-    while fits - fails > 1:
-        middle = (fits + fails) // 2
+def least_heap_bytes(features: Collection[str], held_bytes: int) -> int:
+    """The least heap, to 1 kB, in which three starts go well: the peak with its fragmentation."""
+    fails_kb = held_bytes // 1000
+    fits_kb = fails_kb + 48
+    trying_kb = fails_kb + 20
+    while fits_kb - fails_kb > 1:
         try:
-            Endurance(features, middle * step_bytes).run(0)
-            fits = middle
+            Endurance(features, 1000 * trying_kb).run(0)
+            fits_kb = trying_kb
         except DoesNotFit:
-            fails = middle
-    return fits * step_bytes
+            fails_kb = trying_kb
+        trying_kb = min(max((fits_kb + fails_kb) // 2, trying_kb - 4), trying_kb + 4)
+    return 1000 * fits_kb

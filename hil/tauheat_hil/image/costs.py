@@ -6,10 +6,12 @@ from typing import Any
 HEAP_BYTES = 112_000  # what a board without PSRAM can give Python, and still run Wi-Fi
 SPARE_BYTES = 10_000
 
-# What each adds to the least heap in which the firmware runs, on a 32-bit build with single floats.
-# `make bench ONLY=heap` measures them, and says when one is out of date.
+WORKING_ROOM = "room to work in"
+# What each holds at rest, on a 32-bit build with single floats; and what the code that is loaded
+# only while it runs needs beyond that. `make bench ONLY=heap` measures them.
 COSTS_BYTES = {
     "control": 66_000,
+    WORKING_ROOM: 21_000,
     "Wi-Fi and time": 10_000,
     "page": 14_000,
     "prices by HTTP": 8_000,
@@ -34,6 +36,7 @@ def feature_costs(document: Mapping[str, Any]) -> dict[str, int]:
     by_mqtt = str((net.get("prices") or {}).get("url")).lower().startswith("mqtt")
     chosen = {
         "control": True,
+        WORKING_ROOM: True,
         "Wi-Fi and time": net,
         "page": document.get("web") is not None,
         "prices by HTTP": net.get("prices") and not by_mqtt,
