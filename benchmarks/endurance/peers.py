@@ -50,7 +50,7 @@ class Peers:
         return start_s + 900 * MAX_SLOTS
 
     def make_release(self) -> None:
-        """With its last byte altered: devices fetch all of it, again and again, and never switch."""
+        """With its last byte altered: devices fetch it again and again, and never switch."""
         create_key(self._key)
         self._update_key = device_key(self._key)
         make_release(self._key, self._release, 100)

@@ -1,6 +1,7 @@
-"""The whole firmware, with everything switched on, in a heap that stands for the ESP32's.
+"""The whole firmware in a heap that stands for an ESP32's, less the part that is to stay spare.
 
-The live board blocks all of its heap but 144 kB, scaled for a 64-bit interpreter (device/live.py).
+The live board blocks the rest of its heap (device/heap_cap.py). On a 64-bit interpreter that is
+approximate: benchmarks/endurance on a 32-bit one is the measurement.
 """
 
 import json
@@ -15,10 +16,11 @@ from support.servers import Authority, Mosquitto, WebServer, http_reply, ntp_ser
 from tauheat.publishing.authorities import device_authorities
 from tauheat_hil.flashing.link import BoardError, connect
 from tauheat_hil.flashing.query import read_log, read_status
-from tauheat_hil.virtual_board.board import ESP32_HEAP_BYTES
+from tauheat_hil.image.costs import HEAP_BYTES, SPARE_BYTES, feature_costs
 
 SLOTS = 200
-FILES = ("", "page.css", "page.js", "view.js", "chart.js", "api/plan")
+TLS_BYTES = 35_000  # which a chip takes from its other heap
+FILES = ("", "page.css", "page.js", "api/status", "api/plan", "api/history", "api/log")
 BROWSER = {"User-Agent": "x" * 150, "Accept": "x" * 150, "Accept-Language": "x" * 250}
 
 
@@ -32,57 +34,50 @@ def publish(broker, sequence):
     return start_s + 900 * SLOTS
 
 
-def uptime_s(board):
-    """Asked on the serial line, which lets the page rest."""
-    return read_status(board.port)["uptime_s"]
-
-
-def free_kb(board):
-    """Stops the firmware to look, and leaves it as it was until then. In an ESP32's bytes."""
-    with connect(board.port) as link:
-        link.stop(fresh=False)
-        link.run("import gc, sys; gc.collect()")
-        return link.value("gc.mem_free() / sys.modules['live'].GROWTH") / 1000
-
-
 def test_the_cap_is_real(tmp_path):
     with live.powered(tmp_path) as board, connect(board.port) as link:
         link.stop()
-        link.run("import sys; growth = sys.modules['live'].GROWTH")
-        link.run(f"len(bytearray(int({0.85 * ESP32_HEAP_BYTES} * growth)))")
+        link.run("import sys; growth = sys.modules['heap_cap'].GROWTH")
+        link.run(f"len(bytearray(int({0.7 * HEAP_BYTES} * growth)))")
         with pytest.raises(BoardError, match="MemoryError"):
-            link.run(f"bytearray(int({ESP32_HEAP_BYTES} * growth))")
+            link.run(f"bytearray(int({HEAP_BYTES} * growth))")
 
 
-def test_page_prices_and_home_assistant_fit_together(tmp_path, program):
+@pytest.mark.parametrize(
+    ("home_assistant", "heap_bytes"), [(False, HEAP_BYTES - SPARE_BYTES), (True, HEAP_BYTES)]
+)
+def test_control_prices_and_the_page_fit_together(tmp_path, program, home_assistant, heap_bytes):
     with ntp_server() as ntp, Mosquitto(program, tmp_path) as broker:
         prices = {"source": "supplier", "url": broker.url, "public_key": publishing.key_text()}
-        net = {"prices": prices, "home_assistant": {"url": broker.url}}
-        live.preinstall(tmp_path, net | {"ntp_servers": [ntp.address] * 2})
+        net = {"prices": prices, "ntp_servers": [ntp.address] * 2}
+        if home_assistant:
+            net["home_assistant"] = {"url": broker.url}
+        live.preinstall(tmp_path, net)
         topics = broker.watch()
-        with live.powered(tmp_path, speed=3) as board, ThreadPoolExecutor(2) as phone:
+        with (
+            live.powered(tmp_path, speed=2, heap_bytes=heap_bytes) as board,
+            ThreadPoolExecutor(6) as phone,
+        ):
             board.http.headers.update(BROWSER)
+            status(board)
             for sequence in range(1, 4):
                 ends_s = publish(broker, sequence)
+                assert all(reply.is_success for reply in phone.map(board.http.get, FILES * 2))
                 until(lambda ends_s=ends_s: read_status(board.port)["prices_until"] == ends_s)
-                for _ in range(5):
-                    assert all(reply.is_success for reply in phone.map(board.http.get, FILES))
                 assert change(board, "temperatures", t_min_c=42 + sequence).is_success
                 assert change(board, "access", new_password=live.PASSWORD).is_success
                 assert read_log(board.port)
-                looked_s = uptime_s(board)
-                until(lambda looked_s=looked_s: uptime_s(board) > looked_s + 5)
-            until(lambda: status(board)["active_mode"] == "prices")
-            assert any(topic.startswith("homeassistant/") for topic in list(topics))
-            last = status(board)
-            assert last["net"]["home_assistant"] == "connected"
+            planned_at = until(lambda: board.http.get("api/plan").json() and status(board)["steps"])
+            last = until(lambda: (now := status(board))["steps"] > planned_at and now)
+            assert (
+                any(topic.startswith("homeassistant/") for topic in list(topics)) == home_assistant
+            )
             assert not last["faults"]
-            assert b"MemoryError" not in board.said
+            assert last["heap"]["shortages"] == 0
             assert b"after a reset" not in board.said
-            print(f"free with the page open: {free_kb(board):.1f} kB")
 
 
-def test_spot_prices_over_tls_fit_too(tmp_path, program):
+def test_spot_prices_and_home_assistant_fit_with_tls_buffers_on_top(tmp_path, program):
     authority, start_s = Authority(tmp_path), int(time.time()) // 900 * 900
     feed = {"unix_seconds": [start_s + 900 * slot for slot in range(192)], "unit": "EUR / MWh"}
     feed["price"] = [80.25 + slot % 30 for slot in range(192)]
@@ -95,21 +90,27 @@ def test_spot_prices_over_tls_fit_too(tmp_path, program):
         net |= {"home_assistant": {"url": broker.url}, "ntp_servers": [ntp.address] * 2}
         live.preinstall(tmp_path, net)
         (tmp_path / "flash/authorities.bin").write_bytes(device_authorities(authority.pem))
-        with live.powered(tmp_path, speed=2) as board:
+        with live.powered(tmp_path, speed=2, heap_bytes=HEAP_BYTES + TLS_BYTES) as board:
             until(lambda: read_status(board.port)["prices_until"])
             assert all(board.http.get(name).is_success for name in FILES)
             assert b"MemoryError" not in board.said
-            print(f"free with spot prices and the page open: {free_kb(board):.1f} kB")
 
 
-def test_an_idle_page_gives_its_heap_back_and_opens_again(tmp_path):
+def test_the_status_shows_both_heaps_and_a_visit_leaves_no_code_behind(tmp_path):
     live.preinstall(tmp_path)
     with live.powered(tmp_path, speed=3) as board:
-        status(board)
-        open_kb = free_kb(board)
-        for _ in range(2):
-            used_s = status(board)["uptime_s"]
-            until(lambda used_s=used_s: uptime_s(board) > used_s + 6)
-        idle_kb = free_kb(board)
-        print(f"an idle page gives back {idle_kb - open_kb:.1f} kB")
-        assert idle_kb > open_kb + 10
+        heap = status(board)["heap"]
+        assert heap["python_used_bytes"] > heap["python_free_bytes"] > 0
+        assert heap["system_free_bytes"] > heap["system_largest_bytes"] > 0
+        assert change(board, "mode", mode="off").is_success
+        with connect(board.port) as link:
+            link.stop(fresh=False)
+            loaded = link.value("[name for name in __import__('sys').modules if '.web.' in name]")
+    assert loaded == ["tauheat_fw.web.server"]
+
+
+def test_each_feature_that_is_set_has_a_cost_and_no_other():
+    net = {"prices": {"source": "supplier", "url": "MQTT://broker"}, "home_assistant": {"url": "x"}}
+    plain, full = feature_costs({}), feature_costs({"net": net, "web": {}})
+    assert set(full) - set(plain) == {"Wi-Fi and time", "page", "prices by MQTT", "Home Assistant"}
+    assert sum(plain.values()) < sum(full.values()) <= HEAP_BYTES
