@@ -42,6 +42,6 @@ def _added_bytes(before: tuple[str, ...], name: str) -> int:
 
 @cache
 def _held_bytes(features: tuple[str, ...]) -> int:
-    trial = Endurance(features, 200_000)
+    trial = Endurance(features, 140_000)
     trial.run(0)
     return trial.usual_bytes

@@ -4,10 +4,15 @@
 # ruff: noqa: F821
 # mypy: ignore-errors
 
+from pathlib import Path
+
 try:
     include("$(PORT_DIR)/boards/manifest.py")
-except FileNotFoundError:  # the unix port, on which it can be tried
+except Exception:  # the unix port, on which it can be tried, has none
     include("$(PORT_DIR)/variants/standard/manifest.py")
 
-package("tauheat_core", base_path="../shared")
+core = Path("../shared/tauheat_core")
+# buffers.py is for type checkers, and MicroPython cannot compile it.
+files = [str(path.relative_to(core)) for path in core.rglob("*.py") if path.name != "buffers.py"]
+package("tauheat_core", files, base_path="../shared")
 package("tauheat_fw", base_path=".")

@@ -18,7 +18,7 @@ options = parser.parse_args()
 features = [name.strip() for name in options.features.split(",")]
 if unknown := set(features) - {"", *COSTS_BYTES}:
     parser.error(f"no feature is named {min(unknown)!r}; there are: {', '.join(COSTS_BYTES)}")
-trial = Endurance(features, 200_000 if options.least else options.heap)
+trial = Endurance(features, 140_000 if options.least else options.heap)
 try:
     trial.run(options.days)
 except DoesNotFit as error:

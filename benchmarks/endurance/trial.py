@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from functools import cache
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -129,11 +130,12 @@ class Endurance:
         return False
 
     def _wait(self, condition: Callable[[], object], ending: bool = False) -> None:
-        end_s = time.monotonic() + _PATIENCE_S
+        end_s = self._now_s + 2 * _DAY_S
         while not (self._symptom or condition()):
-            if time.monotonic() > end_s or not (ending or self._process.poll() is None):
+            stalled = self._now_s > end_s or time.monotonic() > self._heard_s + _PATIENCE_S
+            if stalled or not (ending or self._process.poll() is None):
                 raise DoesNotFit("the device stopped or stalled")
-            time.sleep(0.01)
+            time.sleep(0.05)
         if self._symptom:
             raise DoesNotFit(self._symptom)
 
@@ -145,9 +147,15 @@ class Endurance:
     def _start(self, reset_cause: int) -> None:
         sockets = {"page", "prices by MQTT", "Home Assistant"}.intersection(self._features)
         arguments = self._flash, self._heap_bytes, self._now_s, reset_cause, len(sockets)
+        self._heard_s = time.monotonic()
         script = Path(__file__).with_name("board.py")
         self._process = subprocess.Popen(
-            [find_micropython(), "-X", f"heapsize={2 * self._heap_bytes + 100_000}", script]
+            [
+                find_micropython(),
+                "-X",
+                f"heapsize={_word_bytes() // 4 * (self._heap_bytes + 60_000)}",
+                script,
+            ]
             + [str(argument) for argument in arguments],
             env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}"},
             stdin=subprocess.DEVNULL,
@@ -169,12 +177,19 @@ class Endurance:
             for line in lines:
                 if line.startswith("@") and line.endswith("\n"):
                     self._now_s, held_bytes = map(int, line.split()[1:3])
+                    self._heard_s = time.monotonic()
                     self.held_bytes += [held_bytes] * bool(held_bytes)
                     with self._told:
                         self._told.notify_all()
                 elif any(symptom in line for symptom in _SYMPTOMS):
                     self._symptom = self._symptom or line.strip()
                 self._prices_received += line.endswith("prices received\n")
+
+
+@cache
+def _word_bytes() -> int:
+    asked = [find_micropython(), "-c", "import struct; print(struct.calcsize('P'))"]
+    return int(subprocess.check_output(asked))
 
 
 def least_heap_bytes(features: Collection[str], held_bytes: int) -> int:

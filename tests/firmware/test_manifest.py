@@ -1,6 +1,7 @@
 """What can be tested of a frozen image without building one."""
 
 import shutil
+from contextlib import chdir
 from pathlib import Path
 
 from support.rigging import flashed, on_board
@@ -10,18 +11,20 @@ MANIFEST = Path(__file__).parents[2] / "firmware" / "manifest.py"
 
 
 def test_the_manifest_holds_all_code_and_that_runs_as_it_is_written(tmp_path):
-    packages = []
-    names = {"include": lambda _: None}
-    names["package"] = lambda name, base_path: packages.append(MANIFEST.parent / base_path / name)
-    exec(MANIFEST.read_text(), names)
-    frozen = {path.resolve() for package in packages for path in package.rglob("*.py")}
-    code = {name: path for name, path in image.sources().items() if name.endswith(".py")}
-    assert {name for name in code if code[name].resolve() not in frozen} == {"boot.py", "main.py"}
-
     root = flashed(tmp_path)
     shutil.rmtree(root / "lib")
-    for package in packages:
-        shutil.copytree(package, root / "lib" / package.name)
+
+    def package(name, files=None, base_path="."):
+        folder = Path(base_path, name)
+        for file in files or [path.relative_to(folder) for path in folder.rglob("*.py")]:
+            (root / "lib" / name / file).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(folder / file, root / "lib" / name / file)
+
+    with chdir(MANIFEST.parent):
+        exec(MANIFEST.read_text(), {"include": lambda _: None, "package": package})
+    frozen = {path.relative_to(root).as_posix() for path in root.rglob("*.py")}
+    assert frozen == {name for name in image.sources() if name.endswith(".py")}
+
     script = """
         import asyncio
         async def watch():

@@ -10,19 +10,19 @@ WORKING_ROOM = "room to work in"
 # What each holds at rest, on a 32-bit build with single floats; and what the code that is loaded
 # only while it runs needs beyond that. `make bench ONLY=heap` measures them.
 COSTS_BYTES = {
-    "control": 66_000,
+    "control": 54_700,
     WORKING_ROOM: 21_000,
-    "Wi-Fi and time": 10_000,
-    "page": 14_000,
-    "prices by HTTP": 8_000,
-    "prices by MQTT": 10_000,
-    "Home Assistant": 8_000,
-    "updates": 2_000,
-    "solar surplus": 11_000,
-    "peak limit": 9_000,
-    "tariff": 4_000,
-    "hot by": 5_000,
-    "supply hours": 7_000,
+    "Wi-Fi and time": 7_900,
+    "page": 8_100,
+    "prices by HTTP": 6_600,
+    "prices by MQTT": 9_600,
+    "Home Assistant": 6_600,
+    "updates": 5_000,
+    "solar surplus": 8_900,
+    "peak limit": 8_100,
+    "tariff": 3_700,
+    "hot by": 6_100,
+    "supply hours": 6_800,
 }
 
 
