@@ -47,17 +47,19 @@ def test_the_twin_draws_what_the_statistics_say_in_lumps_and_keeps_its_energy_ba
     assert used_kwh == pytest.approx(drawn_kwh + np.sum(twin.heaters * kept_kwh), rel=0.03)
 
 
-def _quarter_hours(**columns):
+def _quarter_hours(homes=600, **columns):
     """A twin, and two days of prices that are highest at noon."""
     fleet = generate_fleet(40)
     columns = {name: np.full(40, value) for name, value in columns.items()}
     fleet = replace(fleet, daily_draw_l=fleet.volume_l, **columns)
-    twin = sample_twin(Scenario(fleet, BERLIN), blank_days(FIRST_DAY, 2, 900, BERLIN), 600, 10).twin
+    twin = sample_twin(
+        Scenario(fleet, BERLIN), blank_days(FIRST_DAY, 2, 900, BERLIN), homes, 10
+    ).twin
     return twin, 30 - np.cos(np.arange(192) * np.pi / 48)
 
 
 def test_cutting_plans_short_changes_nothing_that_matters():
-    twin, price = _quarter_hours()
+    twin, price = _quarter_hours(2400)  # single homes do part ways, so many are needed
     cut, whole = (
         summed(twin.heaters, twin.advanced(price, None, s)[1].load_kw) for s in (True, False)
     )
