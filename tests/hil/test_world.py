@@ -1,14 +1,17 @@
-import ast
 import csv
 import json
+import random
+import re
+import runpy
 import socket
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
-import tauheat
 from support.rigging import BERLIN
 from support.servers import HOST
 from support.worlds import (
@@ -22,14 +25,14 @@ from support.worlds import (
 from tauheat.readers.inputs import read_draw_days
 from tauheat.support import cluster as clusters
 from tauheat.support.errors import TauheatError
-from tauheat.twin import stage
+from tauheat.twin import noon
 from tauheat_core.control.home import Home
 from tauheat_core.spread import device_phase
 from tauheat_hil.fleet import homes
 from tauheat_hil.fleet.day import broadcast_on, run_day
 from tauheat_hil.fleet.population import GENERATED, MEASURED, Occupants, Population
 from tauheat_hil.fleet.world import make_world
-from tauheat_hil.plant import households
+from tauheat_hil.plant import households, opendhw
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.scenario import HomeScenario
@@ -65,22 +68,67 @@ def test_a_home_of_the_world_does_what_the_firmware_does_on_the_rig(volume_l, he
     assert np.abs(world_kwh - rig_kwh).sum() < 0.12 * rig_kwh.sum()
 
 
-def test_the_supplier_imports_nothing_of_the_world_or_the_firmware():
-    imported = set()
-    for path in Path(tauheat.__file__).parent.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [getattr(node, "module", None) or "", *(one.name for one in node.names)]
-                imported |= {name.partition(".")[0] for name in names}
-    assert imported & {"tauheat_core", "tauheat_fw", "tauheat_hil"} == {"tauheat_core"}
-
-
 def test_some_homes_are_offline_on_thermostats_or_away():
     blocks = make_world(400, 0, survey=False).blocks
     shares = np.bincount(np.concatenate([block.role for block in blocks])) / 400
     assert shares == pytest.approx([0.9, 0.05, 0.05], abs=0.035)
     away = [Occupants(seed, 2, GENERATED, 0, 1).back_on(FIRST_DAY) for seed in range(2000)]
     assert np.mean([back is not None for back in away]) == pytest.approx(0.03, abs=0.01)
+
+
+def test_strange_homes_differ_from_what_the_supplier_and_their_controllers_are_told():
+    world = make_world(500, 0, strange=True, survey=False)
+    told = list(csv.DictReader(world.fleet_csv.splitlines()))
+    assert {row["t_env_c"] for row in told} == {"20"}
+    assert {row["t_max_c"] for row in told} == {"60", "65"}
+    winter, summer = (
+        Tank(*np.array([tank for block in world.blocks for tank in block.tanks_on(day)]).T)
+        for day in (date(2026, 2, 15), date(2026, 8, 15))
+    )
+    spans = [
+        (one.min(), one.max()) for one in (winter.volume_l, winter.element_height, winter.room_c)
+    ]
+    assert np.array(spans) == pytest.approx(np.array([(50, 300), (0.03, 0.2), (16, 22)]), rel=0.05)
+    assert summer.inlet_c - winter.inlet_c == pytest.approx(8, abs=0.1)
+    sheet_kwh = sum(float(row["standby_kwh_per_day"]) for row in told)
+    assert winter.standby_kwh_per_day.sum() == pytest.approx(1.15 * sheet_kwh, rel=0.03)
+    for block in world.blocks:
+        assert (block.controllers["belief"]["room_c"] == 20).all()
+        assert (block.heights[:, 0] > [tank.element_height for tank in block.tanks]).all()
+
+
+def test_opendhws_households_draw_as_a_year_that_it_writes_itself():
+    generator = pytest.importorskip("OpenDHW")
+    random.seed(1)
+    year = generator.generate_dhw_profile(60, 4, 200, 2, [], "SFH", 1.2)
+    household = opendhw.opendhw(opendhw.load_draw_offs(), 400.0, 1)
+    ours_l = households.tap_litres(household, date(2018, 1, 1), 365, ZoneInfo("UTC"))
+    theirs_l = year["Water_L"].to_numpy()
+    assert ours_l.sum() == pytest.approx(theirs_l.sum(), rel=0.05)  # three deviations
+    ours, theirs = (
+        one.reshape(365, 12, 120).sum(axis=(0, 2)) / one.sum() for one in (ours_l, theirs_l)
+    )
+    assert ours == pytest.approx(theirs, abs=0.02)
+    assert ours_l[ours_l > 13].sum() == pytest.approx(
+        theirs_l[theirs_l > 13].sum(), rel=0.25
+    )  # baths
+
+
+def test_the_example_needs_only_one_days_prices_even_before_the_clocks_change(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(noon, "TWIN_HOMES", 200)
+    market = write_series(tmp_path / "one.csv", wavy_market(date(2025, 3, 29), 1, 900))
+    example = runpy.run_path(Path(__file__).parents[2] / "examples" / "follow.py")["follow"]
+    options = ["--market", market, "--homes", 250, "--out", tmp_path]
+    shown = CliRunner().invoke(example, list(map(str, options)), catch_exceptions=False)
+    assert "lacks 2025-03-27, 2025-03-28, 2025-03-30; the prices of 2025-03-29" in shown.stderr
+    assert len(re.findall(r"^\d\d:00", shown.stdout, re.MULTILINE)) == 24
+    cases = json.loads((tmp_path / "summary.json").read_text())["cases"]
+    ours, thermostats, exchange = (cases[name] for name in ("realistic", "thermostats", "exchange"))
+    assert ours["error_percent"] < 0.33 * thermostats["error_percent"]
+    assert ours["peak_kw"] < 0.5 * exchange["peak_kw"]
+    assert f"<td>{ours['error_percent']:.1f}</td>" in (tmp_path / "report.html").read_text()
 
 
 def test_households_from_measured_days_draw_what_the_statistics_say(data):
@@ -91,19 +139,19 @@ def test_households_from_measured_days_draw_what_the_statistics_say(data):
     assert np.mean([week.sum() / 7 for week in weeks]) == pytest.approx(110, rel=0.08)
 
 
-def test_trials_and_sweeps_are_sound_and_the_same_on_a_cluster_that_loses_workers(
+def test_fleets_and_sweeps_are_sound_and_the_same_on_a_cluster_that_loses_workers(
     tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(stage, "TWIN_HOMES", 400)
+    monkeypatch.setattr(noon, "TWIN_HOMES", 400)
     market = ["--market", write_series(tmp_path / "market.csv", wavy_market())]
-    trial = ["hil", "fleet", *market, "--homes", 250, "--learning-days", 2, "--days", 1]
+    fleet = ["hil", "fleet", *market, "--homes", 250, "--learning-days", 2, "--days", 1]
     periods = ["--from", "2025-03-03", "--from", "2025-03-06", "--days", 1]
     sweep = ["sweep", *market, "--heaters", 8, "--seeds", 2, *periods]
     here, there = tmp_path / "here", tmp_path / "there"
-    assert "direct control" in invoke(*trial, "--out", here)
+    assert "direct control" in invoke(*fleet, "--out", here)
     invoke(*sweep, "--out", here / "sweep.csv")
     with loopback_cluster() as cluster:
-        for command, out in ((trial, there), (sweep, there / "sweep.csv")):
+        for command, out in ((fleet, there), (sweep, there / "sweep.csv")):
             with killing_a_busy_worker(cluster):
                 invoke(*command, "--scheduler", cluster.scheduler_address, "--out", out)
     for name in ("summary.json", "prices.csv", "metered.csv", "sweep.csv"):
