@@ -31,7 +31,7 @@ _LUKEWARM = 0.2  # the share of its heat by which lukewarm water counts
 _DRAW_FACTOR = 1.3
 _SCATTER = 0.2  # kWh more per root of the kWh drawn by then
 _SPENT_H = 3.0  # so long a burst that is under way counts against the reserve
-_WORKING = ("draw_kwh", "low_kwh", "high_kwh", "work", "queue")
+_WORKING = ("draw_kwh", "low_kwh", "high_kwh", "queue")
 
 
 class Outlook:
@@ -42,11 +42,12 @@ class Outlook:
         self.price = _zeros(PLAN_SLOTS)
         self.slot_h = _zeros(PLAN_SLOTS)
         self.duty = _zeros(PLAN_SLOTS)
+        self.work = _zeros(PLAN_SLOTS * planner.WORK_PER_SLOT)  # too large a block to ask for again
         self.short_kwh = 0.0  # the heat that comfort lacks already
         self._allocate()
 
     def release(self) -> None:
-        """Give back the 4 kB that are needed only while planning. They return when next used."""
+        """Give back the 2 kB that are needed only while planning. They return when next used."""
         if self.allocated:
             self.allocated = False
             for name in _WORKING:
@@ -64,7 +65,6 @@ class Outlook:
         self.draw_kwh = _zeros(PLAN_SLOTS)
         self.low_kwh = _zeros(PLAN_SLOTS)
         self.high_kwh = _zeros(PLAN_SLOTS)
-        self.work = _zeros(PLAN_SLOTS * planner.WORK_PER_SLOT)
         self.allocated = True
 
 
