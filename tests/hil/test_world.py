@@ -159,10 +159,10 @@ def test_fleets_and_sweeps_are_sound_and_the_same_on_a_cluster_that_loses_worker
 
     summary = json.loads((here / "summary.json").read_text())
     errors = {name: case["error_percent"] for name, case in summary["cases"].items()}
-    assert errors.pop("direct control") < errors.pop("realistic") < 0.6 * min(errors.values())
+    assert errors.pop("direct control") < errors.pop("realistic") < 0.33 * min(errors.values())
     assert list(errors) == ["thermostats", "flat", "exchange"]
-    assert summary["unmet_percent"] < 0.5
-    assert summary["in_band_percent"] > 70
+    assert summary["unmet_percent"] < 0.05
+    assert summary["in_band_percent"] >= 75  # of only 24 slots; 79 as measured
     rows = list(csv.DictReader((here / "sweep.csv").read_text().splitlines()))
     assert [(row["seed"], row["from"][-1]) for row in rows] == [*zip("0011", "3636", strict=True)]
     assert len({row["error_percent"] for row in rows}) == 4

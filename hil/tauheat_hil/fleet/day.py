@@ -111,6 +111,7 @@ def _run_home(block: Block, number: int, tank: Tank, given: Broadcast, minutes: 
         ):
             if block.role[number] == FOLLOWS:
                 compiled.set_prices(own, given.begin_s, given.slot_s, price)
-            clock = (given.begin_s, given.offset_s)
-            on = compiled.play_controller(own, *clock, _UNRECORDED, *plant, span, on)
+            on = compiled.play_controller(
+                own, given.begin_s, given.offset_s, _UNRECORDED, *plant, span, on
+            )
     block.relay[number] = on

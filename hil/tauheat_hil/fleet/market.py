@@ -26,7 +26,9 @@ def write_padded_market(
         except TauheatError:
             values = model.values[np.arange(len(start_s)) * len(model) // len(start_s)]
             padded.append(str(day))
-        rows += zip((iso_time(at_s, timezone) for at_s in start_s), values.tolist(), strict=True)
+        rows += zip(
+            (iso_time(at_s, timezone) for at_s in start_s.tolist()), values.tolist(), strict=True
+        )
     write_file(path, csv_text(["start", market.unit], rows))
     note = f"{market.source} lacks {', '.join(padded)}; the prices of {model_day} stand in"
     return [note] if padded else []

@@ -93,7 +93,9 @@ def _forecast(summary: dict[str, Any]) -> str:
 
 
 def _report(summary: dict[str, Any], picture: bytes) -> str:
-    page = Template(Path(__file__).with_name("report.html").read_text("utf-8"), autoescape=True)
+    page: Template = Template(
+        Path(__file__).with_name("report.html").read_text("utf-8"), autoescape=True
+    )
     return page.render(
         period=_period(summary),
         rows=_rows(summary),

@@ -72,14 +72,16 @@ def play_compiled(scenario: HomeScenario, homes: Records, temps_c: FloatArray) -
     times_s, trace = scenario.times_s, Trace.empty(len(scenario.tap_l))
     minutes = loop.minutes_of(scenario.tap_l, trace)
     plant = (temps_c, Tank(*map(float, scenario.tank)), np.sort(scenario.heights))
-    clock = (int(times_s[0]), utc_offsets_s(times_s, scenario.tariff.timezone))
+    start_s, offsets_s = int(times_s[0]), utc_offsets_s(times_s, scenario.tariff.timezone)
     first, on = 0, False
     while first < len(times_s):
         prices, _, until_s = scenario.tariff.published(int(times_s[first]))
         listed = np.array(prices.prices_ct_kwh if prices else [], np.float64)
         set_prices(homes, prices.start_s if prices else 0, prices.slot_s if prices else 1, listed)
         stop = int(np.searchsorted(times_s, until_s))
-        on = play_controller(homes, *clock, trace.estimate_c, *plant, minutes, (first, stop), on)
+        on = play_controller(
+            homes, start_s, offsets_s, trace.estimate_c, *plant, minutes, (first, stop), on
+        )
         first = stop
     return trace
 
@@ -125,7 +127,7 @@ def step_all(
         relay[at] = _decide(homes[at], elapsed_s, now_s, offset_s, low_c, high_c, relay[at])
 
 
-@register_jitable
+@register_jitable  # type: ignore[untyped-decorator]
 def _controller(state: Any, at: int, low_c: float, high_c: float, on: bool) -> bool:
     own, start_s, offsets_s, estimate_c = state
     on = _decide(own, 1.0 * STEP_S, start_s + STEP_S * at, offsets_s[at], low_c, high_c, on)

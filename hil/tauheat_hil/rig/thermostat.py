@@ -17,7 +17,7 @@ BAND_K = 5.0
 Setpoints = tuple[NDArray[np.bool_], FloatArray, FloatArray]
 
 
-@register_jitable
+@register_jitable  # type: ignore[untyped-decorator]
 def _switch(setpoints: Setpoints, at: int, low_c: float, high_c: float, on: bool) -> bool:
     upper, on_c, off_c = setpoints
     reading_c = high_c if upper[at] and not np.isnan(high_c) else low_c
