@@ -44,6 +44,7 @@ class Outlook:
         self.duty = _zeros(PLAN_SLOTS)
         self.work = _zeros(PLAN_SLOTS * planner.WORK_PER_SLOT)  # too large a block to ask for again
         self.short_kwh = 0.0  # the heat that comfort lacks already
+        self.allocated = False
         self._allocate()
 
     def release(self) -> None:
