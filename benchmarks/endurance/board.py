@@ -4,6 +4,8 @@ Time is real while the firmware waits for a peer. Every ten minutes, and while i
 server, it prints `@ UNIX_TIME HEAP_IN_USE`, with a heap of 0 unless it is at rest.
 """
 
+# mypy: ignore-errors
+
 import heap_cap  # isort: skip
 
 import asyncio

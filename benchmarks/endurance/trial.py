@@ -154,7 +154,7 @@ class Endurance:
                 find_micropython(),
                 "-X",
                 f"heapsize={_word_bytes() // 4 * (self._heap_bytes + 60_000)}",
-                script,
+                str(script),
             ]
             + [str(argument) for argument in arguments],
             env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}"},

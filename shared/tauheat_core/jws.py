@@ -49,8 +49,8 @@ class Token:
         if not self._digest:
             self._decode(len(self._held.rstrip()))
             self._digest = self._hash.digest()
-        signature = b"".join(self._parts[-1] or ())
-        return self._digest + sha256(signature).digest() + bytes([len(self._parts)])
+        of_signature: bytes = sha256(b"".join(self._parts[-1] or ())).digest()
+        return self._digest + of_signature + bytes([len(self._parts)])
 
     def unverified_pieces(self, kind: str) -> "list[bytes]":
         """The payload's text, if the header has this `typ`. The caller may empty the list."""

@@ -66,4 +66,4 @@ def _follow(follower: "Follower", rank: "tuple[int, int]", prices: "PriceList | 
 
 
 def _hash(key: bytes) -> bytes:
-    return sha256(key).digest()
+    return bytes(sha256(key).digest())

@@ -28,7 +28,7 @@ def find_micropython() -> str:
         return found
     beside = sysconfig.get_path("scripts")
     on_path = [folder for folder in os.get_exec_path() if Path(folder) != Path(beside)]
-    for folder in (Path(sys.prefix, "conda-forge", "bin"), *on_path, beside):
+    for folder in (os.path.join(sys.prefix, "conda-forge", "bin"), *on_path, beside):
         found = shutil.which("micropython", path=folder)
         if found and _will_do(found):
             return found

@@ -25,7 +25,7 @@ class Lockstep:
             lambda: _read_line(orders), lambda text: replies.write(text + "\n"), questions
         )
         self._answered = 0  # control steps
-        self._own_bytes = 0
+        self._due_ms = self._own_bytes = 0
         self._own_bytes = self._heap_bytes()
         self._next()  # before the firmware starts, which looks for its sensors at once
 
