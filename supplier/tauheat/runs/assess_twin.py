@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import numpy as np
 
+from tauheat.ideal.floor import Floor
 from tauheat.ideal.play import Outcome
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series, join
@@ -13,7 +14,7 @@ from tauheat.runs.run import Run
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.band import BAND_SHARE
 from tauheat.twin.day import DayResult
-from tauheat.twin.floor import reserve_floor
+from tauheat.twin.floor import reserve_floor, tank_windows
 from tauheat.twin.history import PricedDay
 from tauheat.twin.loops import Traces
 from tauheat.twin.sampling import SPIN_UP_DAYS, sample_twin
@@ -47,38 +48,30 @@ def assess(
     forecast_kw, band_kw, target_kw = map(column, ("forecast_kw", "band_kw", "target_kw"))
     thermostat_kw = np.concatenate([result.thermostat_kw for result in results])
     passive_kw = thermostat_kw * (1 - twin.responsive.sum() / twin.heaters.sum())
-    tanks = twin.homes["belief"]
-    capacity_kwh_per_k = twin.responsive * tanks["capacity_kwh_per_k"]
 
-    def under(price: FloatArray) -> tuple[Outcome, FloatArray]:
-        """Also the heat above 0 °C in the tanks that answer prices."""
+    def under(price: FloatArray) -> tuple[Outcome, Traces]:
         traces = Traces(*(table[:, begin:end] for table in twin.advanced(price, end)[1]))
         outcome = _outcome(scenario, twin, traces, price[begin:end], period, prices)
-        stored_kwh = filled(
-            prices, period.with_values(summed(capacity_kwh_per_k, traces.mean_c), "")
-        )
-        return replace(outcome, load_kw=outcome.load_kw + passive_kw), stored_kwh
+        return replace(outcome, load_kw=outcome.load_kw + passive_kw), traces
 
-    def under_other(values: FloatArray) -> tuple[Outcome, FloatArray]:
-        own, per_day = filled(period, prices.with_values(values, "")), 86400 // slot_s
+    def on_period(values: FloatArray) -> FloatArray:
+        return filled(period, prices.with_values(values, ""))
+
+    def under_other(values: FloatArray) -> tuple[Outcome, Traces]:
+        own, per_day = on_period(values), 86400 // slot_s
         before, after = np.resize(own[:per_day], begin), np.resize(own[-per_day:], len(slots) - end)
         return under(np.where(np.isnan(ours), np.nan, np.concatenate([before, own, after])))
 
-    outcome, stored_kwh = under(ours)
-    # On a flat price controllers heat as late as they dare, so they hold just their reserve.
-    flat, reserve_kwh = under_other(
+    outcome, traces = under(ours)
+    flat, late = under_other(
         np.full(len(prices), np.average(prices.values, weights=prices.length_s))
     )
-    below_k = (twin.homes["t_max_c"] - tanks["inlet_c"]) * tanks["element"] / 2  # stays lukewarm
-    full_kwh = np.sum(capacity_kwh_per_k * (twin.homes["t_max_c"] - below_k))
-    floor = reserve_floor(
-        forecast_kw,
-        target_kw,
-        prices.length_h,
-        np.array([passive_kw, passive_kw + np.sum(twin.responsive * tanks["power_kw"])]),
-        np.array([reserve_kwh - stored_kwh, full_kwh - stored_kwh]),
-        float(np.mean(1 / tanks["tau_h"])),
-    )
+    loads_kw = [*map(on_period, (forecast_kw, target_kw, passive_kw))]
+    week, floors_kw = 7 * 86400 // slot_s, []
+    for part in (slice(at, at + week) for at in range(0, len(period), week)):  # keeps the LP small
+        own, own_late = (Traces(*(table[:, part] for table in one)) for one in (traces, late))
+        floors_kw.append(_floor_kw(twin, own, own_late, *(kw[part] for kw in loads_kw)))
+    floor = Floor(filled(prices, period.with_values(np.concatenate(floors_kw), "")), exact=False)
     market = scenario.market.on_slots_of(prices, timezone) if scenario.market else None
     return Run(
         command,
@@ -98,6 +91,38 @@ def assess(
             "thermostat_kw": thermostat_kw,
         },
     )
+
+
+def _floor_kw(
+    twin: Twin,
+    ours: Traces,
+    late: Traces,
+    load_kw: FloatArray,
+    target_kw: FloatArray,
+    passive_kw: FloatArray,
+) -> FloatArray:
+    """`late` is under a flat price, on which controllers hold just their reserve."""
+    tanks, t_max_c, slot_h = (
+        twin.homes["belief"],
+        twin.homes["t_max_c"],
+        twin.timeline.slot_s / 3600,
+    )
+    below_k = (t_max_c - tanks["inlet_c"]) * tanks["element"] / 2  # water there stays lukewarm
+
+    def room_kwh(traces: Traces) -> FloatArray:
+        room_k = np.maximum(0.0, (t_max_c - below_k)[:, None] - traces.mean_c)
+        return np.asarray(tanks["capacity_kwh_per_k"][:, None] * room_k)
+
+    own_kwh, most_kwh = (summed(twin.responsive, room_kwh(one)) for one in (ours, late))
+    return reserve_floor(
+        load_kw,
+        target_kw,
+        np.full(len(load_kw), slot_h),
+        np.array([passive_kw, passive_kw + np.sum(twin.responsive * tanks["power_kw"])]),
+        np.array([own_kwh - most_kwh, own_kwh]),
+        float(np.mean(1 / tanks["tau_h"])),
+        [*tank_windows(twin.responsive, tanks["power_kw"], late.load_kw, room_kwh(late), slot_h)],
+    ).load_kw
 
 
 def _outcome(

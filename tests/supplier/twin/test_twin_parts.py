@@ -10,7 +10,7 @@ from tauheat.model.fleet import generate_fleet
 from tauheat.model.scenario import Scenario
 from tauheat.model.series import join
 from tauheat.twin.band import band_deviations
-from tauheat.twin.floor import reserve_floor
+from tauheat.twin.floor import reserve_floor, tank_windows
 from tauheat.twin.history import PricedDay
 from tauheat.twin.sampling import sample_twin
 from tauheat.twin.timeline import blank_days
@@ -89,6 +89,17 @@ def test_the_floor_waits_only_as_far_as_the_reserve_allows(spare_kwh, first_kw):
     limits = np.array([ones, 99 * ones]), np.array([-spare_kwh * ones, 99 * ones])
     floor = reserve_floor(load_kw, target_kw, ones, *limits, 0.0)
     assert floor.load_kw == pytest.approx([first_kw, 20])
+
+
+def test_in_the_floor_a_small_tank_cannot_borrow_a_large_ones_room():
+    """Each needs 1 kW. The small one has room for half an hour, and the pause lasts two."""
+    ones, target_kw = np.ones(6), np.array([4.0, 4, 0, 0, 2, 2])
+    windows = tank_windows(
+        np.ones(2), np.full(2, 9.0), np.ones((2, 6)), np.outer([0.5, 9], ones), 1.0
+    )
+    limits = np.array([0 * ones, 18 * ones]), np.array([0 * ones, 9.5 * ones])
+    floor = reserve_floor(2 * ones, target_kw, ones, *limits, 0.0, [*windows])
+    assert floor.load_kw[2:4].sum() == pytest.approx(1.5)
 
 
 def _days_and_readings(miss):
