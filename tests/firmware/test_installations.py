@@ -131,8 +131,8 @@ def test_a_low_dial_is_learned_and_named_and_the_missed_disinfection_reported():
 
 
 def test_a_dial_that_is_turned_up_is_noticed():
-    home = Lived(10, "dial=54@2025-01-06T00:00+5000")
-    assert home.shows("own_thermostat")[4900]
+    home = Lived(13, f"dial=54@2025-01-06T00:00+{7 * DAY}")
+    assert home.shows("own_thermostat")[7 * DAY - 1], "the first disinfection has met it"
     assert (home.is_warm, home.shown, home.status["cutoff_c"]) == (True, {}, None)
 
 
