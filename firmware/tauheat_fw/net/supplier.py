@@ -4,6 +4,7 @@ import asyncio
 import os
 from binascii import hexlify
 
+from tauheat_core.message import MAX_MESSAGE_BYTES  # `flash` puts the number here, not the module
 from tauheat_fw import overlay, tasks
 from tauheat_fw.net.job import NetError, jittered
 
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
 
     from tauheat_fw.net.wifi import WifiLink
 
-MOST_BYTES = 6144  # message.MAX_MESSAGE_BYTES, whose module is not to stay in the heap
 RECORD = "message"
 
 
@@ -39,7 +39,7 @@ class Follower:
 
         self._save()
         address = self._settings.prices
-        client = mqtt.Client(self._link, MOST_BYTES, self)
+        client = mqtt.Client(self._link, MAX_MESSAGE_BYTES, self)
         try:
             # A new name each time leaves the broker nothing to know a home by.
             await client.connect(address, hexlify(os.urandom(10)).decode())
@@ -58,7 +58,7 @@ class Follower:
         address = self._settings.prices
         try:
             await overlay.call(
-                "tauheat_fw.net.http", "get", self._link, address, "", self.feed, MOST_BYTES
+                "tauheat_fw.net.http", "get", self._link, address, "", self.feed, MAX_MESSAGE_BYTES
             )
             await self._take()
         finally:

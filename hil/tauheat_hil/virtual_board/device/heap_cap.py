@@ -8,7 +8,7 @@ import struct
 
 # The whole firmware takes this much more heap on a 64-bit build than on a 32-bit one with single
 # floats, like the ESP32's. `python -m benchmarks.endurance --least` on both gives the ratio.
-GROWTH = 1.58 if struct.calcsize("P") == 8 else 1
+GROWTH = 1.5 if struct.calcsize("P") == 8 else 1
 
 
 def _used_bytes() -> int:
