@@ -37,7 +37,7 @@ def invoke(*args):
     """Run a command in this process, where a test's patches hold. Returns its output."""
     result = CliRunner().invoke(cli, list(map(str, args)), catch_exceptions=False)
     assert result.exit_code == 0, result.output
-    return result.output
+    return result.stdout if "--json" in args else result.output
 
 
 @contextmanager
