@@ -24,8 +24,9 @@ run: install
 paper-day: install
 	$(BIN)/python examples/paper_day.py $(EXAMPLE_OPTIONS)
 
+# Four workers on two cores too, since many tests wait for a virtual board's clock.
 test: install system-tools
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest --numprocesses 4 --dist worksteal
 
 system-tools:
 	@sh .ci/system-tools

@@ -38,7 +38,7 @@ _INTERFACE = (
         "storage.keeper",
     ),
     *("hardware.clock", "hardware.ds18b20", "control.safety", "net", "net.address", "net.tcp"),
-    *("net.feeds", "net.scanner"),
+    *("net.feeds", "net.scanner", "net.mqtt"),
 )
 _CORE_INTERFACE = ("pricelist", "jws", "message", "localtime", "planner", "tank")
 

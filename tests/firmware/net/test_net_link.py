@@ -31,14 +31,15 @@ def test_wifi_is_joined_again_whatever_happened_to_it(tmp_path):
 
 def test_the_access_point_closes_by_itself(tmp_path):
     start = (
-        "import asyncio; from tauheat_fw.web.recovery import open_access_point\n"
-        "asyncio.create_task(open_access_point('Tauheat set-up', 1800))"
+        "import asyncio; from tauheat_fw.web import recovery, server\n"
+        "device.settings.web, device.notes['web'] = type('Web', (), {'port': 80}), {}\n"
+        "asyncio.create_task(recovery.run(server.Site(device)))"
     )
     look = "device.notes['on'] = network.WLAN(network.AP_IF).active()"
     with NetBoard(tmp_path, {"wifi_ssid": ""}) as board:
         board.order(start)
         assert board.order(look)["on"]
-        board.run_for(1800)
+        board.run_for(600)
         assert not board.order(look)["on"]
 
 
