@@ -54,7 +54,7 @@ def test_price_and_flash_work_once_installed(tmp_path, program, monkeypatch, sou
     where = "from tauheat_hil import image; print(*image.sources().values(), sep='\\n')"
     found = run(python, "-c", where, cwd=tmp_path).splitlines()
     assert len(found) == len(image.sources())
-    assert all(Path(path).is_relative_to(home) for path in found if "microdot" not in path)
+    assert all(Path(path).is_relative_to(home) for path in found)
 
     rows = (f"2025-06-15T{hour:02}:00+02:00,{50 + hour * 7 % 30}\n" for hour in range(24))
     (tmp_path / "synthetic.csv").write_text("start,price_eur_mwh\n" + "".join(rows))
