@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 DIAL, SENSORS = "own_thermostat", "no_sensor"  # the faults that name the two causes
 _LOWEST_C = 38.0
 _SAME_K = 1.5
+_SHORT_K = 0.4  # of where sensors fail; in a small tank each kelvin counts
 _HYSTERESIS_K = 9.0  # a thermostat that has opened may stay so until the water is this much cooler
 _RETRY_S = 3 * DAY_S
 _SAME_TIME_S = 1200
@@ -65,7 +66,7 @@ class Ceiling:
         home.ceiling_c = settings.cutoff_c
         # With the upper sensor alone, the heater's own thermostat is the better one.
         if self._confirmed and self._retry_s and not (dial and device.sensors_c[0] is None):
-            home.ceiling_c = min(home.ceiling_c, self.level_c - (0.0 if dial else _SAME_K))
+            home.ceiling_c = min(home.ceiling_c, self.level_c - (0.0 if dial else _SHORT_K))
         expected = dial and self.level_c > settings.cutoff_c - 2 * _SAME_K
         self.fault = self._cause if (self._confirmed or dial) and not expected else ""
         self.cause = "" if self._confirmed else "suspected"
