@@ -18,7 +18,11 @@ _QUIET_SHARE = 0.5  # of the hedge, in hours without draws
 _BUSY_SHARE = 2.2  # the most that draws add to it
 _HALF_BUSY = 7.3  # the draws, in the home's mean hours, that add half of that
 _NEXT_HOUR, _SECOND_HOUR = 0.8, 0.3  # the weights of draws so far before and after an hour
-_THRIFT = 1.6
+# The cover is divided by the sum of three terms. The premium counts from its first percent, because
+# a supplier steers the fleet by small ones.
+_LEAST_THRIFT = 0.76
+_THRIFT_PER_KWH = 0.018  # of a tankful: small tanks run cold most, and large ones shift most load
+_THRIFT_PER_PREMIUM = 1.9
 
 
 def hedge_kwh(habits: Habits) -> float:
@@ -52,4 +56,6 @@ def reserve_kwh(habits: Habits, hour: int, hedge: float, mean: float, premium: f
     near_kwh += _SECOND_HOUR * (usual[day + (clock - 2) % HOURS] + usual[day + (clock + 2) % HOURS])
     busy = near_kwh / mean / (1.0 + 2.0 * (_NEXT_HOUR + _SECOND_HOUR))
     share = _QUIET_SHARE + _BUSY_SHARE * busy / (busy + _HALF_BUSY)
-    return max(hedge * share, _OWN_BURST * habits.burst_kwh[clock]) / (1.0 + _THRIFT * premium)
+    cover_kwh = max(hedge * share, _OWN_BURST * habits.burst_kwh[clock])
+    thrift = _LEAST_THRIFT + _THRIFT_PER_KWH * habits.tankful_kwh + _THRIFT_PER_PREMIUM * premium
+    return cover_kwh / thrift
