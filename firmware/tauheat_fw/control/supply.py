@@ -131,8 +131,18 @@ class SupplyHours:
             return
         back, ahead = 0 if self._at(-5) else 4, 1 if self._at(3) else 3
         self._mark(self._quarter - back, self._quarter + ahead, 0)
+        self._drop_remnants()
         self.is_cut = False
         self._since_test_s = _TEST_EVERY_S
+
+    def _drop_remnants(self) -> None:
+        """Clear cuts of one or two quarter-hours: no test fits inside, so they would never end."""
+        first = 0
+        for at in range(1, QUARTERS + 1):
+            if not self._at(at):
+                if 1 < at - first < 4:
+                    self._mark(self._quarter + first, self._quarter + at, 0)
+                first = at
 
     def _is_time_to_fill(self) -> bool:
         home, first = self._device.controller.record, 1
