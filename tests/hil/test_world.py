@@ -54,6 +54,7 @@ def test_a_home_of_the_world_does_what_the_firmware_does_on_the_rig(volume_l, he
         rig = play(scenario, board).trace
 
     home = Home(*tank[:3], heights, 45, 65, phase=device_phase(b"rig"))
+    home.held_s -= 120  # the board does not heat in its first minute
     block = homes.new_block([None], np.array([homes.FOLLOWS]), [tank], [home])
     prices, used_kwh = market.with_values(market.values / 10 + 20, ""), []
     for number, day_l in enumerate(tap_l.reshape(days, 1, -1)):
@@ -62,10 +63,7 @@ def test_a_home_of_the_world_does_what_the_firmware_does_on_the_rig(volume_l, he
         )
         block, totals = run_day(block, day, day_l, {})
         used_kwh.append(totals.used_kwh)
-    # The board adds a wait after power-on and a safety layer, so minutes differ; hours hardly do.
-    rig_kwh, world_kwh = (np.reshape(kwh, (-1, 60)).sum(axis=1) for kwh in (rig.used_kwh, used_kwh))
-    assert world_kwh.sum() == pytest.approx(rig_kwh.sum(), rel=0.02)
-    assert np.abs(world_kwh - rig_kwh).sum() < 0.12 * rig_kwh.sum()
+    assert np.ravel(used_kwh) == pytest.approx(rig.used_kwh)
 
 
 def test_some_homes_are_offline_on_thermostats_or_away():
