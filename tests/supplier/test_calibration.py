@@ -14,7 +14,6 @@ from tauheat.model.scenario import Scenario
 from tauheat.readers.inputs import fleet_csv, read_draws, read_fleet
 from tauheat.runs.calibrating import calibrate
 from tauheat.support.errors import InputError
-from tauheat.twin.calibration import models
 from tauheat.twin.sampling import sample_twin
 
 BELIEVED = Scenario(generate_fleet(30, 2), BERLIN, wavy_market())
@@ -90,14 +89,13 @@ def test_a_profile_that_helps_on_days_left_out_gets_its_own_file(prices, tmp_pat
     assert off[0].sum() < off[1].sum() / 2
 
 
-def test_the_twin_is_fitted_to_other_homes_than_its_own(prices, monkeypatch):
-    monkeypatch.setattr(models, "_TWIN_HOMES", 200)
+def test_the_twin_is_fitted_to_other_homes_than_its_own(prices):
     prices = prices.slots(0, 72)
     homes = sample_twin(_true(1.2, 0.8, 0.75), prices, 1600, 3).twin
     metered = prices.with_values(homes.load_kw(prices.values), "")
     result = calibrate(BELIEVED, prices, metered, realistic=True, learned_days=3)
     loss, draw, share = result.vector[:3]
-    assert (np.exp(loss), np.exp(draw), share) == pytest.approx((1.2, 0.8, 0.75), abs=0.1)
+    assert (np.exp(loss), np.exp(draw), share) == pytest.approx((1.2, 0.8, 0.75), abs=0.05)
     assert result.held_out_error < result.given_error / 2
 
 
