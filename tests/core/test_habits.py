@@ -66,6 +66,11 @@ def test_the_reserve_is_smaller_when_heat_is_dear():
     assert 2.0 < reserve_kwh(learned, 7, premium=0.5) < reserve_kwh(learned, 7)
 
 
+def test_a_small_tank_keeps_more_of_a_reserve_for_the_same_draws():
+    small, large = (live(Habits(volume_l, 2), 90, lambda _: {7: 3.0}) for volume_l in (80, 300))
+    assert reserve_kwh(small, 7) > 1.1 * reserve_kwh(large, 7)
+
+
 @pytest.mark.parametrize("busy_h", [3, 7, 14, 22])
 def test_the_hedge_follows_the_homes_own_hours(busy_h):
     learned = live(Habits(120, 2), 42, lambda _: {busy_h: 0.6, (busy_h + 1) % 24: 0.6})
