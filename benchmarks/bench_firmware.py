@@ -26,12 +26,13 @@ from tauheat_hil.virtual_board.stepped import VirtualBoard
 
 _DAYS = 30
 _TIMED_MINUTES = 7 * 1440
+_HEAP_KB = 250  # small enough that code is dropped after use, as on a chip; a large heap keeps it
 
 
 def run() -> Iterator[Figure]:
     scenario = _scenario()
     heaps_kb: list[float] = []
-    with VirtualBoard(settings_for(scenario)) as board:
+    with VirtualBoard(settings_for(scenario), heap_kb=_HEAP_KB) as board:
         played = play(scenario, board, on_day=lambda: heaps_kb.append(board.heap_bytes() / 1024))
     growth_kb = max(heaps_kb[-7:]) - max(heaps_kb[:7])
     yield Figure(
