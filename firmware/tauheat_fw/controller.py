@@ -2,8 +2,8 @@
 
 from tauheat_core import belief, layers, sensing
 from tauheat_core.control import decide
-from tauheat_core.control import home as record
-from tauheat_core.control.home import NO_TIME, REASONS, Home
+from tauheat_core.control import state as record
+from tauheat_core.control.state import NO_TIME, REASONS, ControlState
 from tauheat_core.tank import DATASHEET_RISE_K, TAP_C, WATER_KWH_PER_L_K
 from tauheat_fw import overlay
 
@@ -19,7 +19,7 @@ _NAN = float("nan")
 
 
 class Controller:
-    """Takes the arguments of `Home`, and trusts them. It touches no pin, clock or file."""
+    """Takes the arguments of `ControlState`, and trusts them. It touches no pin, clock or file."""
 
     def __init__(
         self,
@@ -31,7 +31,7 @@ class Controller:
         t_max_c: float,
         **options: "Any",
     ) -> None:
-        self._home = Home(
+        self._home = ControlState(
             volume_l, power_kw, standby_kwh_per_day, sensor_heights, t_min_c, t_max_c, **options
         )
         self.record = self._home  # for the diagnosis, and the household's optional features

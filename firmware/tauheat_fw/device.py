@@ -2,7 +2,7 @@
 
 from binascii import hexlify
 
-from tauheat_core.control.home import NO_CEILING_C
+from tauheat_core.control.state import NO_CEILING_C
 from tauheat_core.localtime import Zone
 from tauheat_core.spread import device_phase
 from tauheat_fw import report

@@ -1,6 +1,6 @@
 """What a device says about itself: its faults and its status. Neither holds a secret."""
 
-from tauheat_core.control.home import NO_CEILING_C
+from tauheat_core.control.state import NO_CEILING_C
 from tauheat_core.disinfection import LIMIT_C, OVERDUE_S
 from tauheat_core.localtime import DAY_S
 from tauheat_fw import overlay

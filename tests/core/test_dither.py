@@ -12,7 +12,7 @@ from support.plans import Case
 from tauheat.ideal.lp import follower_lp
 from tauheat_core import dither, layers
 from tauheat_core.control import decide
-from tauheat_core.control.home import Home, set_prices
+from tauheat_core.control.state import ControlState, set_prices
 from tauheat_core.spread import device_phase
 from tauheat_hil.virtual_board.interpreter import find_micropython
 
@@ -60,7 +60,7 @@ def test_equal_prices_do_not_send_a_fleet_into_one_slot(price):
 def test_a_controllers_plan_is_the_lp_optimum_for_the_prices_that_it_sees(seed, phase, level, on):
     random = np.random.default_rng(seed)
     prices = (level + random.choice([0, 0.1, 3]) * random.normal(size=100)).tolist()
-    home = Home(120, 2, 1.1, [0.2, 0.75], 45, 65, phase=phase, dither=on)
+    home = ControlState(120, 2, 1.1, [0.2, 0.75], 45, 65, phase=phase, dither=on)
     set_prices(home, START_S, 900, prices)
     decide.step(home, 60.0, START_S, 3600, random.uniform(15, 55), 56.0, False)
 

@@ -13,7 +13,7 @@ import tauheat_fw
 from support.rigging import MIDNIGHT_S, synthetic_home
 from tauheat.support.records import as_records
 from tauheat_core.control import decide
-from tauheat_core.control import home as record
+from tauheat_core.control import state as record
 from tauheat_core.tank import tap_heat_kwh
 from tauheat_hil.plant import households
 from tauheat_hil.plant import tank as model
@@ -65,7 +65,7 @@ def test_learned_draws_match_the_true_ones(heights):
 @pytest.mark.parametrize("entered_kwh", [0.8, 1.1, 1.5])
 def test_the_standby_loss_is_learned(entered_kwh):
     scenario = synthetic_home(21)
-    home = record.Home(120, 2, entered_kwh, TWO_SENSORS, 45, 65)
+    home = record.ControlState(120, 2, entered_kwh, TWO_SENSORS, 45, 65)
     true_tau_h = new_home(scenario).belief.tau_h
     assert played(scenario, home)[1]["belief"]["tau_h"] == pytest.approx(true_tau_h, rel=0.08)
 

@@ -26,7 +26,7 @@ from tauheat.readers.inputs import read_draw_days
 from tauheat.support import cluster as clusters
 from tauheat.support.errors import TauheatError
 from tauheat.twin import noon
-from tauheat_core.control.home import Home
+from tauheat_core.control.state import ControlState
 from tauheat_core.spread import device_phase
 from tauheat_hil.fleet import homes
 from tauheat_hil.fleet.day import broadcast_on, run_day
@@ -53,7 +53,7 @@ def test_a_home_of_the_world_does_what_the_firmware_does_on_the_rig(volume_l, he
     with VirtualBoard(settings_for(scenario), b"rig") as board:
         rig = play(scenario, board).trace
 
-    home = Home(*tank[:3], heights, 45, 65, phase=device_phase(b"rig"))
+    home = ControlState(*tank[:3], heights, 45, 65, phase=device_phase(b"rig"))
     home.held_s -= 120  # the board does not heat in its first minute
     block = homes.new_block([None], np.array([homes.FOLLOWS]), [tank], [home])
     prices, used_kwh = market.with_values(market.values / 10 + 20, ""), []

@@ -4,7 +4,7 @@ Once may be chance, such as a supply cut in mid-run. The second time at the same
 controller stops short of it. Every few days it tries again, and forgets a ceiling that it passes.
 """
 
-from tauheat_core.control.home import NO_CEILING_C
+from tauheat_core.control.state import NO_CEILING_C
 from tauheat_core.localtime import DAY_S
 
 TYPE_CHECKING = False

@@ -7,7 +7,7 @@ Fields that an older record lacks keep the values of a new controller.
 import struct
 from array import array
 
-from tauheat_core.control.home import MODES, NO_CEILING_C, Home, start_afresh
+from tauheat_core.control.state import MODES, NO_CEILING_C, ControlState, start_afresh
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ FORMAT = 2
 _ANY = 1e12
 _DAMAGED = "the learned state is damaged"
 
-# The attribute of `Home`, its struct type, its lowest and highest value, and its first format.
+# The attribute of `ControlState`, its struct type, its range, and its first format.
 FIELDS = (
     ("mode", "B", 0, len(MODES) - 1, 1),
     ("usual_mode", "B", 0, len(MODES) - 1, 1),
@@ -47,7 +47,7 @@ FIELDS = (
 )
 
 
-def export(home: Home) -> bytes:
+def export(home: ControlState) -> bytes:
     data = bytes([FORMAT])
     for name, kind, _, _, _ in FIELDS:
         value = getattr(*_place(home, name))
@@ -57,7 +57,7 @@ def export(home: Home) -> bytes:
     return data
 
 
-def restore(home: Home, data: bytes) -> None:
+def restore(home: ControlState, data: bytes) -> None:
     """Raise ValueError, and leave `home` as it was, unless `data` is sound."""
     for name, value in _read(data).items():
         owner, attribute = _place(home, name)
@@ -84,6 +84,6 @@ def _read(data: bytes) -> "dict[str, Any]":
     return found
 
 
-def _place(home: Home, name: str) -> "tuple[object, str]":
+def _place(home: ControlState, name: str) -> "tuple[object, str]":
     owner, _, attribute = name.rpartition(".")
     return getattr(home, owner) if owner else home, attribute

@@ -1,7 +1,7 @@
 """What to do about heat that does not arrive: name the cause, and keep the water hot meanwhile."""
 
 from tauheat_core import disinfection, habits
-from tauheat_core.control.home import NO_CEILING_C
+from tauheat_core.control.state import NO_CEILING_C
 from tauheat_core.localtime import DAY_S
 from tauheat_fw.control.ceiling import Ceiling
 from tauheat_fw.control.supply import SupplyHours

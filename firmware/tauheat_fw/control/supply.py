@@ -8,7 +8,7 @@ from array import array
 
 from tauheat_core import belief, disinfection, habits
 from tauheat_core.control import decide
-from tauheat_core.control.home import AWAY, OFF, QUARTERS, start_afresh
+from tauheat_core.control.state import AWAY, OFF, QUARTERS, start_afresh
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,13 +1,13 @@
 """The optional features, wrapped around the controller: the device steps this in its place."""
 
 from tauheat_core import outlook
-from tauheat_core.control.home import price_now
+from tauheat_core.control.state import price_now
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from tauheat_core.control.home import Home
+    from tauheat_core.control.state import ControlState
     from tauheat_core.pricelist import PriceList
     from tauheat_fw.device import Device
 
@@ -63,13 +63,13 @@ class HomeControl:
         return on
 
     def plan(
-        self, home: "Home", now_s: int, local_minute: int, ceiling_c: float, away_h: float
+        self, home: "ControlState", now_s: int, local_minute: int, ceiling_c: float, away_h: float
     ) -> None:
         """As `outlook.plan`. The controller calls this, and `choose`, while it follows prices."""
         ahead, tank = home.outlook, home.belief
         solar = self.solar if self.solar and self.solar.metered else None
         power_kw = self.peak.usable_kw() if self.peak else tank.power_kw
-        share = solar.offer(home, now_s) if solar else 1.0
+        share = solar.offer(home, now_s, local_minute) if solar else 1.0
         stored_kwh = outlook.set_bounds(
             ahead, tank, home.habits, local_minute, home.t_min_c, ceiling_c, away_h, share
         )
@@ -80,12 +80,12 @@ class HomeControl:
         else:
             outlook.solve(ahead, tank, stored_kwh, power_kw)
 
-    def choose(self, home: "Home", now_s: int, reason: int) -> int:
+    def choose(self, home: "ControlState", now_s: int, reason: int) -> int:
         if self.solar and self.solar.metered:
             reason = self.solar.choose(home, now_s, reason)
         return reason
 
-    def _count(self, home: "Home", on_s: int, price: float) -> None:
+    def _count(self, home: "ControlState", on_s: int, price: float) -> None:
         if price != price:
             self.heating_ct_kwh = None
             return

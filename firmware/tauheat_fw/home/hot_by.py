@@ -2,7 +2,7 @@
 
 from tauheat_core import belief, layers
 from tauheat_core.control.decide import thermostat_c
-from tauheat_core.control.home import AWAY, NO_TIME, OFF, THERMOSTAT
+from tauheat_core.control.state import AWAY, NO_TIME, OFF, THERMOSTAT
 from tauheat_core.localtime import DAY_S
 from tauheat_core.tank import TAP_C, WATER_KWH_PER_L_K
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from tauheat_core.belief import Belief
-    from tauheat_core.control.home import Home
+    from tauheat_core.control.state import ControlState
     from tauheat_fw.device import Device
 
 _USABLE_C = TAP_C + 5.0  # water that is only just hot enough cools too soon to count on
@@ -44,7 +44,7 @@ class HotBy:
                     if time_s > now_s:
                         yield time_s, litres, False
 
-    def bound(self, home: "Home", now_s: int, stored_kwh: float, away_h: float) -> None:
+    def bound(self, home: "ControlState", now_s: int, stored_kwh: float, away_h: float) -> None:
         """Raise the bound at the end of the last slot before each wish."""
         ahead, tank = home.outlook, home.belief
         for time_s, litres, _ in self.wishes(now_s, 2):
@@ -66,7 +66,7 @@ class HotBy:
                 low_kwh = kept * stored_kwh - drawn_kwh + lack_kwh
                 ahead.low_kwh[slot - 1] = max(ahead.low_kwh[slot - 1], low_kwh)
 
-    def report(self, home: "Home", now_s: int) -> None:
+    def report(self, home: "ControlState", now_s: int) -> None:
         """Show the next wish in the status, and whether it can be met."""
         wishes = sorted(self.wishes(now_s, 7), key=lambda wish: (wish[0], -wish[1]))
         self._device.notes["hot_by"] = None

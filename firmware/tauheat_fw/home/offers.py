@@ -8,7 +8,7 @@ plan also tells what heat is worth now, and the surplus is taken whenever it cos
 from tauheat_core import belief, disinfection, outlook
 from tauheat_core.control import following
 from tauheat_core.control.decide import HEADROOM_K, NEARLY_DISINFECTED_C
-from tauheat_core.control.home import AWAY, FOR_PLAN, IDLE, Home, price_now
+from tauheat_core.control.state import AWAY, FOR_PLAN, IDLE, ControlState, is_cut, price_now
 from tauheat_fw.home import surplus
 from tauheat_fw.home.surplus import Surplus
 
@@ -21,10 +21,9 @@ _LEFTOVER = 0.15  # of the way from the cheapest price to the retail price
 _RESERVE_CUT = 0.2  # `python -m benchmarks.solar` gives the bills and the comfort that follow
 _REPLAN_S = 600.0
 _EARLY_DISINFECTION_S = 345600.0  # four days
-_WITHOUT_SUPPLY_CT_KWH = 500.0  # the plan marks such slots by a surcharge
 
 
-def offer(sun: Surplus, home: Home, now_s: int) -> float:
+def offer(sun: Surplus, home: ControlState, now_s: int, local_minute: int) -> float:
     """Put the price with surplus in each slot, and return the share of the reserve to keep.
 
     A reserve from the grid takes the room of the sun's heat, so it shrinks as the sun saves more.
@@ -38,14 +37,14 @@ def offer(sun: Surplus, home: Home, now_s: int) -> float:
         if slot:
             share = surplus.forecast_share(sun, day_h, ahead_h + ahead.slot_h[slot] / 2, power_kw)
         from_grid = min(from_grid, ahead.price[slot])
-        if not (home.has_cuts and ahead.price[slot] > _WITHOUT_SUPPLY_CT_KWH):
+        if not (home.has_cuts and is_cut(home, local_minute, slot)):
             ahead.price[slot] += share * (sun.feed_in - ahead.price[slot])
         sun.cheapest = min(sun.cheapest, ahead.price[slot])
         ahead_h += ahead.slot_h[slot]
     return 1.0 - _RESERVE_CUT * min(1.0, (from_grid - sun.cheapest) / max(10.0, sun.cheapest))
 
 
-def solve(sun: Surplus, home: Home, stored_kwh: float, power_kw: float) -> None:
+def solve(sun: Surplus, home: ControlState, stored_kwh: float, power_kw: float) -> None:
     """Plan as if this slot had no surplus, and find the dearest heat that surplus could replace."""
     ahead, tank = home.outlook, home.belief
     price = ahead.price[0]
@@ -68,7 +67,7 @@ def solve(sun: Surplus, home: Home, stored_kwh: float, power_kw: float) -> None:
     ahead.price[0] = price
 
 
-def choose(sun: Surplus, home: Home, now_s: int, reason: int) -> int:
+def choose(sun: Surplus, home: ControlState, now_s: int, reason: int) -> int:
     """The reason to heat: the plan's, or else FOR_PLAN while the surplus is worth taking."""
     share = min(1.0, sun.now_kw / home.belief.power_kw)
     retail = price_now(home, now_s)
@@ -90,7 +89,7 @@ def count_starts(sun: Surplus, elapsed_s: float, started: bool) -> None:
     sun.starts += started - sun.starts * elapsed_s / 86400
 
 
-def _is_worth_taking(sun: Surplus, home: Home, share: float, retail: float) -> bool:
+def _is_worth_taking(sun: Surplus, home: ControlState, share: float, retail: float) -> bool:
     """The more the relay has switched, the larger a change must be to switch it again."""
     needed = max(_LEAST_SHARE, (retail - sun.worth) / (retail - sun.feed_in))
     band = _BAND + _BAND_PER_START * sun.starts

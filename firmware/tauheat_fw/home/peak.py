@@ -1,12 +1,12 @@
 """A limit on what the whole home takes from the grid in each quarter-hour of the clock."""
 
 from tauheat_core import belief, layers
-from tauheat_core.control.home import FOR_FROST
+from tauheat_core.control.state import FOR_FROST
 from tauheat_core.tank import tap_heat_kwh
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tauheat_core.control.home import Home
+    from tauheat_core.control.state import ControlState
     from tauheat_fw.device import Device
 
 QUARTER_S = 900
@@ -35,7 +35,7 @@ class PeakLimit:
 
     def permit(
         self,
-        home: "Home",
+        home: "ControlState",
         elapsed_s: int,
         now_s: int,
         other_kw: "float | None",
@@ -59,7 +59,7 @@ class PeakLimit:
         self._shown["holding"] = holding
         return wanted and not holding
 
-    def _has_room(self, home: "Home", left_s: int, other_kw: float, was_on: bool) -> bool:
+    def _has_room(self, home: "ControlState", left_s: int, other_kw: float, was_on: bool) -> bool:
         """A run starts when it can last to the quarter's end, so that it sees most of the rest."""
         allowed_kj = self._limit_kw * QUARTER_S * (_STOP_SHARE if was_on else _START_SHARE)
         spare_kj = allowed_kj - self._used_kj
@@ -72,7 +72,7 @@ class PeakLimit:
         return max(running_kw * left_s, one_more_kj) <= max(0.0, spare_kj)
 
 
-def _is_needed(home: "Home") -> bool:
+def _is_needed(home: "ControlState") -> bool:
     """Against frost, or since the hot water is running out."""
     tank = home.belief
     last_kwh = tap_heat_kwh(min(_LAST_SHOWER_L, tank.volume_l / 2))

@@ -8,7 +8,7 @@ from tauheat_fw.home import offers, surplus
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tauheat_core.control.home import Home
+    from tauheat_core.control.state import ControlState
     from tauheat_fw.device import Device
 
 _RECORD = "surplus"
@@ -30,7 +30,12 @@ class Solar:
         self._saved_h = sun.learned_h
 
     def watch(
-        self, home: "Home", elapsed_s: int, now_s: int, other_kw: "float | None", was_on: bool
+        self,
+        home: "ControlState",
+        elapsed_s: int,
+        now_s: int,
+        other_kw: "float | None",
+        was_on: bool,
     ) -> float:
         """Learn from a step, and return the share of the element's power that surplus covers."""
         sun = self._sun
@@ -50,13 +55,13 @@ class Solar:
             )
         return min(1.0, surplus_kw / home.belief.power_kw)
 
-    def offer(self, home: "Home", now_s: int) -> float:
-        return offers.offer(self._sun, home, now_s)
+    def offer(self, home: "ControlState", now_s: int, local_minute: int) -> float:
+        return offers.offer(self._sun, home, now_s, local_minute)
 
-    def solve(self, home: "Home", stored_kwh: float, power_kw: float) -> None:
+    def solve(self, home: "ControlState", stored_kwh: float, power_kw: float) -> None:
         offers.solve(self._sun, home, stored_kwh, power_kw)
 
-    def choose(self, home: "Home", now_s: int, reason: int) -> int:
+    def choose(self, home: "ControlState", now_s: int, reason: int) -> int:
         return offers.choose(self._sun, home, now_s, reason)
 
 

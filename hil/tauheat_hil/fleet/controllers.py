@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tauheat import InputError
 from tauheat.toolkit import DEFAULT_TIMEZONE, FloatArray, find_timezone
-from tauheat_core.control.home import Home
+from tauheat_core.control.state import ControlState
 from tauheat_core.pricelist import MAX_SLOTS
 from tauheat_fw.settings.config import SettingsError
 from tauheat_fw.settings.parser import parse
@@ -136,7 +136,7 @@ class Controllers:
         return self._relay.copy()
 
 
-def _device(home: Mapping[str, Any], device_id: bytes) -> tuple[Home, list[float]]:
+def _device(home: Mapping[str, Any], device_id: bytes) -> tuple[ControlState, list[float]]:
     """The device as the firmware's own parser reads these settings, and its sensors' heights."""
     known = (*_REQUIRED, *_OPTIONAL, "sensor_heights")
     for key in (*home, *_REQUIRED):

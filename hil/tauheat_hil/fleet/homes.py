@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tauheat.toolkit import Fleet, FloatArray, IntArray
-from tauheat_core.control.home import Home
+from tauheat_core.control.state import ControlState
 from tauheat_hil.fleet.population import Occupants, Population
 from tauheat_hil.fleet.statistics import spread_rows
 from tauheat_hil.plant.tank import LAYERS, Tank
@@ -78,7 +78,7 @@ def build_blocks(
     dithers = random.random(homes) < fleet.dither
     occupants = population.sample(daily_l, seed)
 
-    def controller(row: int) -> Home:
+    def controller(row: int) -> ControlState:
         lowest = tanks[row].element_height + _SENSOR_OVER_ELEMENT
         return compiled.new_controller(
             compiled.device_id(seed, row),
@@ -101,7 +101,7 @@ def build_blocks(
 
 
 def new_block(
-    occupants: list[Occupants], role: IntArray, tanks: list[Tank], controllers: list[Home]
+    occupants: list[Occupants], role: IntArray, tanks: list[Tank], controllers: list[ControlState]
 ) -> Block:
     return Block(
         occupants,

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from tauheat.toolkit import FloatArray, IntArray, as_records, kernel
 from tauheat_core import layers
-from tauheat_core.control import decide, home
+from tauheat_core.control import decide, state
 from tauheat_core.spread import device_phase
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
@@ -35,12 +35,12 @@ def device_id(seed: int, number: int) -> bytes:
     return f"{seed}/{number}".encode()
 
 
-def new_controller(unique_id: bytes, *settings: Any, **options: Any) -> home.Home:
-    """A device with this id. The other arguments are those of `Home`."""
-    return home.Home(*settings, phase=device_phase(unique_id), **options)
+def new_controller(unique_id: bytes, *settings: Any, **options: Any) -> state.ControlState:
+    """A device with this id. The other arguments are those of `ControlState`."""
+    return state.ControlState(*settings, phase=device_phase(unique_id), **options)
 
 
-def records_of(controllers: Sequence[home.Home]) -> Records:
+def records_of(controllers: Sequence[state.ControlState]) -> Records:
     """The controllers as the kernels take them, with the ESP32's 32-bit floats."""
     return as_records(controllers, np.float32)
 
@@ -53,10 +53,10 @@ def utc_offsets_s(times_s: IntArray, timezone: ZoneInfo) -> IntArray:
     return np.array([one.total_seconds() if one else 0 for one in offsets], np.int64)[index]
 
 
-def new_home(scenario: HomeScenario, wrong: float = 0.0, phase: float = 0.3) -> home.Home:
+def new_home(scenario: HomeScenario, wrong: float = 0.0, phase: float = 0.3) -> state.ControlState:
     """A controller for this scenario, told a volume and a loss that are off by a share."""
     heater = scenario.tank
-    return home.Home(
+    return state.ControlState(
         heater.volume_l * (1 + wrong),
         heater.power_kw,
         heater.standby_kwh_per_day * (1 + wrong),
@@ -89,13 +89,13 @@ def play_compiled(scenario: HomeScenario, homes: Records, temps_c: FloatArray) -
 @_control_kernel
 def set_prices(homes: Records, start_s: int, slot_s: int, prices: FloatArray) -> None:
     for number in range(len(homes)):
-        home.set_prices(homes[number], start_s, slot_s, prices)
+        state.set_prices(homes[number], start_s, slot_s, prices)
 
 
 @_control_kernel
 def set_away(homes: Records, number: int, until_s: int) -> None:
-    if homes[number].mode != home.AWAY:
-        home.set_mode(homes[number], home.AWAY, until_s)
+    if homes[number].mode != state.AWAY:
+        state.set_mode(homes[number], state.AWAY, until_s)
 
 
 @_control_kernel
@@ -128,8 +128,8 @@ def step_all(
 
 
 @register_jitable  # type: ignore[untyped-decorator]
-def _controller(state: Any, at: int, low_c: float, high_c: float, on: bool) -> bool:
-    own, start_s, offsets_s, estimate_c = state
+def _controller(context: Any, at: int, low_c: float, high_c: float, on: bool) -> bool:
+    own, start_s, offsets_s, estimate_c = context
     on = _decide(own, 1.0 * STEP_S, start_s + STEP_S * at, offsets_s[at], low_c, high_c, on)
     if len(estimate_c):
         estimate_c[at] = layers.mean_c(own.belief.temps_c)
@@ -150,7 +150,7 @@ def play_controller(
     on: bool,
 ) -> bool:
     """`minutes.run` under the one device in `homes`. Minute 0 is at `start_s`."""
-    state = (homes[0], start_s, offsets_s, estimate_c)
+    context = (homes[0], start_s, offsets_s, estimate_c)
     return loop.run(
-        _controller, state, model.sensor_c, model.step, temps_c, tank, heights, minutes, span, on
+        _controller, context, model.sensor_c, model.step, temps_c, tank, heights, minutes, span, on
     )

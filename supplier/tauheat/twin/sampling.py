@@ -32,7 +32,7 @@ from tauheat.twin.traits import (
 from tauheat.twin.twin import Twin, summed
 from tauheat_core import disinfection
 from tauheat_core.control import decide
-from tauheat_core.control.home import Home
+from tauheat_core.control.state import ControlState
 
 SPIN_UP_DAYS = 2  # by then tanks have forgotten how they started
 KINDS = 200  # of tanks; a twin holds each equally often
@@ -136,10 +136,10 @@ def moved_shares(share: FloatArray, weight: FloatArray, wanted: float) -> FloatA
 def _new_homes(
     fleet: Fleet, kinds: IntArray, own: FloatArray, given_loss: float, random: np.random.Generator
 ) -> Records:
-    def new_home(row: int) -> Home:
+    def new_home(row: int) -> ControlState:
         tank = fleet.volume_l[row], fleet.power_kw[row], fleet.standby_kwh_per_day[row]
         limits_c = fleet.t_min_c[row], fleet.t_max_c[row]
-        home = Home(*tank, _SENSOR_HEIGHTS, *limits_c, room_c=fleet.t_env_c[row])
+        home = ControlState(*tank, _SENSOR_HEIGHTS, *limits_c, room_c=fleet.t_env_c[row])
         for layer in range(len(home.belief.temps_c)):
             home.belief.temps_c[layer] = sum(decide.thermostat_c(home)) / 2
         return home

@@ -9,7 +9,7 @@ from support.metered import MeteredHome, showers_l, solar_share, starts, sunny_k
 from support.plans import Case
 from tauheat.ideal.lp import follower_lp
 from tauheat_core import outlook
-from tauheat_core.control.home import Home
+from tauheat_core.control.state import ControlState
 from tauheat_fw.home import offers, surplus
 
 SOLAR = {"fixed_ct_kwh": 30, "feed_in_ct_kwh": 8}
@@ -18,7 +18,10 @@ SOLAR = {"fixed_ct_kwh": 30, "feed_in_ct_kwh": 8}
 def planned(seed, feed_in):
     """A random tank, surplus and tariff, with the plan made, and that plan's task for the LP."""
     random = np.random.default_rng(seed)
-    home, sun = Home(200, random.uniform(1, 4), 1.4, (0.2, 0.75), 45, 65), surplus.Surplus(feed_in)
+    home, sun = (
+        ControlState(200, random.uniform(1, 4), 1.4, (0.2, 0.75), 45, 65),
+        surplus.Surplus(feed_in),
+    )
     ahead, tank = home.outlook, home.belief
     tank.temps_c[:] = type(tank.temps_c)("f", np.sort(random.uniform(15, 62, len(tank.temps_c))))
     for hour in range(6, 18):
@@ -26,7 +29,7 @@ def planned(seed, feed_in):
     slot_s, now_s = int(random.choice([900, 3600])), 3600 * int(random.integers(24))
     prices = random.uniform(-5, 45, 36 * 3600 // slot_s).round(2)
     outlook.set_prices(ahead, prices, len(prices), slot_s, 0)
-    offers.offer(sun, home, now_s)
+    offers.offer(sun, home, now_s, now_s // 60)
     stored_kwh = outlook.set_bounds(ahead, tank, home.habits, now_s // 60, 45, 64.6, 0.0)
     offers.solve(sun, home, stored_kwh, tank.power_kw)
 

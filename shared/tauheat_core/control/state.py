@@ -28,7 +28,7 @@ REASONS = ("", "plan", "comfort", "thermostat", "boost", "frost", "disinfection"
 IDLE, FOR_PLAN, FOR_COMFORT, FOR_THERMOSTAT, FOR_BOOST, FOR_FROST, FOR_DISINFECTION = range(7)
 
 
-class Home:
+class ControlState:
     """One heater. Under numba a numpy record with the same fields stands in for it."""
 
     def __init__(
@@ -99,65 +99,74 @@ class Home:
         self.energy_part_wh = 0.0
 
 
-def set_prices(home: Home, start_s: int, slot_s: int, prices: "Floats") -> None:
+def set_prices(state: ControlState, start_s: int, slot_s: int, prices: "Floats") -> None:
     """Take over a list of prices, of which NaN are gaps. An empty list withdraws them."""
-    home.price_count = min(len(prices), MAX_SLOTS)
-    for slot in range(home.price_count):
-        home.prices[slot] = prices[slot]
-    home.prices_start_s = start_s
-    home.slot_s = slot_s
-    start_afresh(home)
+    state.price_count = min(len(prices), MAX_SLOTS)
+    for slot in range(state.price_count):
+        state.prices[slot] = prices[slot]
+    state.prices_start_s = start_s
+    state.slot_s = slot_s
+    start_afresh(state)
 
 
-def set_mode(home: Home, mode: int, until_s: int) -> None:
+def set_mode(state: ControlState, mode: int, until_s: int) -> None:
     """Boost and away end by themselves, and give way to the mode that they interrupted."""
     passing = mode in (BOOST, AWAY)
-    home.mode = mode
-    home.until_s = until_s if passing else NO_TIME
+    state.mode = mode
+    state.until_s = until_s if passing else NO_TIME
     if not passing:
-        home.usual_mode = mode
-    home.unsaved = True
-    start_afresh(home)
+        state.usual_mode = mode
+    state.unsaved = True
+    start_afresh(state)
 
 
-def start_afresh(home: Home) -> None:
+def start_afresh(state: ControlState) -> None:
     """Have the next step plan and decide, however soon it comes."""
-    home.stale = True
-    home.planned_s = NO_TIME
+    state.stale = True
+    state.planned_s = NO_TIME
 
 
-def price_now(home: Home, now_s: int) -> float:
+def price_now(state: ControlState, now_s: int) -> float:
     """The price in force, or NaN."""
-    slot = (now_s - home.prices_start_s) // home.slot_s
-    if now_s < 0 or not 0 <= slot < home.price_count:
+    slot = (now_s - state.prices_start_s) // state.slot_s
+    if now_s < 0 or not 0 <= slot < state.price_count:
         return float("nan")
-    return home.prices[slot]
+    return state.prices[slot]
 
 
-def avoid_cuts(home: Home, local_minute: int) -> None:
+def is_cut(state: ControlState, local_minute: int, slot: int) -> bool:
+    """Whether the supply is cut in any part of a slot of the outlook that starts now."""
+    start, end = local_minute, local_minute + int(state.outlook.slot_h[0] * 60)
+    if slot:
+        minutes = state.slot_s // 60
+        # Rounded to five minutes, since the clock's minute may have begun a little earlier.
+        start = (end + 2) // 5 * 5 + (slot - 1) * minutes
+        end = start + minutes
+    cut = 0
+    for quarter in range(start // 15, (end + 13) // 15):
+        cut = max(cut, state.supply_cut[quarter % QUARTERS])
+    return cut > 0
+
+
+def avoid_cuts(state: ControlState, local_minute: int) -> None:
     """Make the outlook's slots without supply so dear that the plan heats before them."""
-    minutes = home.slot_s // 60
-    for slot in range(home.outlook.slots if home.has_cuts else 0):
-        end = local_minute + minutes if slot else local_minute + int(home.outlook.slot_h[0] * 60)
-        cut = 0
-        for quarter in range(local_minute // 15, (end + 13) // 15):
-            cut = max(cut, home.supply_cut[quarter % QUARTERS])
-        home.outlook.price[slot] += cut * _CUT_SURCHARGE_CT_KWH
-        local_minute = (end + 2) // 5 * 5  # the clock's minute may have begun a little earlier
+    for slot in range(state.outlook.slots if state.has_cuts else 0):
+        if is_cut(state, local_minute, slot):
+            state.outlook.price[slot] += _CUT_SURCHARGE_CT_KWH
 
 
-def count(home: Home, now_s: int, day: int, used_kwh: float, drawn_kwh: float) -> None:
+def count(state: ControlState, now_s: int, day: int, used_kwh: float, drawn_kwh: float) -> None:
     """Add the last minute to the totals. `day` is the local one."""
-    if now_s != NO_TIME and day != home.day:
-        home.day = day
-        home.energy_today_kwh = home.cost_today_ct = home.drawn_today_kwh = 0.0
-    home.drawn_today_kwh += drawn_kwh
+    if now_s != NO_TIME and day != state.day:
+        state.day = day
+        state.energy_today_kwh = state.cost_today_ct = state.drawn_today_kwh = 0.0
+    state.drawn_today_kwh += drawn_kwh
     if used_kwh == 0.0:
         return
-    home.energy_today_kwh += used_kwh
-    home.energy_part_wh += 1000 * used_kwh
-    home.energy_wh += int(home.energy_part_wh)
-    home.energy_part_wh -= int(home.energy_part_wh)
-    price = price_now(home, now_s - 30)
+    state.energy_today_kwh += used_kwh
+    state.energy_part_wh += 1000 * used_kwh
+    state.energy_wh += int(state.energy_part_wh)
+    state.energy_part_wh -= int(state.energy_part_wh)
+    price = price_now(state, now_s - 30)
     if not isnan(price):
-        home.cost_today_ct += price * used_kwh
+        state.cost_today_ct += price * used_kwh
