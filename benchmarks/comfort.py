@@ -12,6 +12,7 @@ import numpy as np
 
 from benchmarks.data import data_file
 from benchmarks.homes import print_row
+from benchmarks.support.compiled_home import play_compiled
 from tauheat import TauheatError
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
@@ -19,7 +20,7 @@ from tauheat_core.tank import TAP_C, WATER_KWH_PER_L_K
 from tauheat_hil.fleet.world import make_world
 from tauheat_hil.plant.households import tap_litres
 from tauheat_hil.rig import rivals
-from tauheat_hil.rig.compiled import Records, play_compiled
+from tauheat_hil.rig.compiled import Records
 from tauheat_hil.rig.scenario import HomeScenario
 from tauheat_hil.rig.scoring import score
 from tauheat_hil.rig.tariff import RetailTariff

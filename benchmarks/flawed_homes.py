@@ -12,10 +12,10 @@ import click
 import numpy as np
 
 from benchmarks.data import data_file
+from benchmarks.support.compiled_board import CompiledBoard
+from benchmarks.support.flawed_homes import ALLOWED_EXTRA, count_showers, flawed_home
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
-from tauheat_hil.rig.compiled_board import CompiledBoard
-from tauheat_hil.rig.flawed_homes import ALLOWED_EXTRA, count_showers, flawed_home
 from tauheat_hil.rig.scoring import score
 from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.stepped import VirtualBoard

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 import click
 
 from benchmarks.data import data_file
+from benchmarks.support.measured_homes import panel
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
 from tauheat.support.errors import TauheatError
-from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS, panel
+from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.scenario import HomeScenario
 from tauheat_hil.rig.scoring import Score, score

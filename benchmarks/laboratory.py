@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.data import data_file
 from benchmarks.homes import print_row
+from benchmarks.support import laboratory
 from tauheat.support.arrays import FloatArray
-from tauheat_hil.plant import laboratory
 from tauheat_hil.plant.tank import Tank
 
 _IDLE_LOGS = ("tank-log-24h.csv", "tank-log-high-draw.csv")

@@ -14,6 +14,7 @@ import numpy as np
 
 from benchmarks.data import data_file
 from benchmarks.homes import print_row
+from benchmarks.support.compiled_home import new_home, play_compiled
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.inputs import read_draw_days
 from tauheat.readers.markets import read_market
@@ -22,7 +23,6 @@ from tauheat.support.records import as_records
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import rivals
-from tauheat_hil.rig.compiled import new_home, play_compiled
 from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.scenario import HomeScenario
 from tauheat_hil.rig.scoring import Score, score

@@ -16,6 +16,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.data import data_file
+from benchmarks.support.measured_homes import panel
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
 from tauheat.support.arrays import FloatArray
@@ -26,7 +27,7 @@ from tauheat_fw.settings.parser import parse
 from tauheat_fw.storage.store import Store
 from tauheat_hil.plant import tank
 from tauheat_hil.rig import rivals
-from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS, panel
+from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.play import settings_for
 from tauheat_hil.rig.scenario import STEP_S, HomeScenario
 

@@ -14,14 +14,16 @@ import numpy as np
 
 from benchmarks.data import data_file
 from benchmarks.homes import print_row
+from benchmarks.support.compiled_board import CompiledBoard
+from benchmarks.support.compiled_home import new_home, play_compiled
+from benchmarks.support.measured_homes import panel
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
 from tauheat.support.errors import TauheatError
 from tauheat_hil.plant.households import generated, tap_litres
 from tauheat_hil.rig import compiled, electricity
-from tauheat_hil.rig.compiled_board import CompiledBoard
 from tauheat_hil.rig.foresight import perfect_foresight
-from tauheat_hil.rig.panel import TWO_SENSORS, panel
+from tauheat_hil.rig.panel import TWO_SENSORS
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.rivals import surplus_switch
 from tauheat_hil.rig.scenario import HomeScenario, Trace
@@ -36,8 +38,8 @@ FIXED_CT_KWH = 32.0
 
 def _without_meter(scenario: HomeScenario) -> Trace:
     """The firmware's decisions, compiled, which is enough without the home's features."""
-    homes = compiled.records_of([compiled.new_home(scenario)])
-    return compiled.play_compiled(scenario, homes, scenario.start_temps_c())
+    homes = compiled.records_of([new_home(scenario)])
+    return play_compiled(scenario, homes, scenario.start_temps_c())
 
 
 def _firmware(scenario: HomeScenario) -> Trace:

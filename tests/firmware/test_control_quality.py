@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from benchmarks.support.compiled_home import new_home, play_compiled
 
 import tauheat_core
 import tauheat_fw
@@ -19,7 +20,6 @@ from tauheat_hil.plant import households
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import rivals
-from tauheat_hil.rig.compiled import new_home, play_compiled
 from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.scoring import score
 from tauheat_hil.virtual_board.interpreter import find_micropython

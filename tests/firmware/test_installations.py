@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from benchmarks.support.compiled_board import CompiledBoard
+from benchmarks.support.flawed_homes import cold_showers, count_showers, flawed_home
 
 from support.rigging import BERLIN, MIDNIGHT_S, MONDAY, Bench, synthetic_home, synthetic_market
 from tauheat import InputError
@@ -15,9 +17,7 @@ from tauheat_fw.settings.config import SettingsError
 from tauheat_fw.settings.parser import parse
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
-from tauheat_hil.rig.compiled_board import CompiledBoard
 from tauheat_hil.rig.faults import parse_fault
-from tauheat_hil.rig.flawed_homes import cold_showers, count_showers, flawed_home
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.scoring import score
 from tauheat_hil.rig.tariff import RetailTariff

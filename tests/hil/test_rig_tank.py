@@ -2,12 +2,12 @@ from math import exp
 
 import numpy as np
 import pytest
+from benchmarks.support.laboratory import LOGGED_TANK, heating_errors_k, replay_errors_k
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tauheat_core.tank import capacity_kwh_per_k, tap_heat_kwh, time_constant_h
 from tauheat_hil.plant import tank as model
-from tauheat_hil.plant.laboratory import LOGGED_TANK, heating_errors_k, replay_errors_k
 from tauheat_hil.plant.tank import LAYERS, Tank
 
 
