@@ -1,14 +1,10 @@
-"""How a tank sees prices once its losses are counted: Eqs. 12-14 of the paper."""
+"""How a tank sees prices once its losses are counted: Eqs. 12 and 13 of the paper."""
 
 from math import exp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tauheat_core.buffers import Floats
-
-STATE_MIN = -1
-STATE_UNDEFINED = 0
-STATE_MAX = 1
 
 
 def tau_prices(first: float, price_tau_h: "Floats", slot_h: "Floats", price: "Floats") -> None:
@@ -24,10 +20,3 @@ def effective_prices(price: "Floats", slot_h: "Floats", tau_h: float, effective:
     for slot in range(len(price) - 1, -1, -1):
         effective[slot] = price[slot] * exp(ahead_h / tau_h)
         ahead_h += slot_h[slot]
-
-
-def heating_state(price_tau_h: float, tau_h: float) -> int:
-    """Whether a tank preheats under a price that grows with this time constant (Eq. 14)."""
-    if price_tau_h < tau_h:
-        return STATE_MAX
-    return STATE_MIN if price_tau_h > tau_h else STATE_UNDEFINED

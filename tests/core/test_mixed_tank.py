@@ -32,7 +32,6 @@ def test_a_price_growing_at_the_tanks_own_tau_is_flat_to_it():
     seen = np.zeros(24)
     effective.effective_prices(tau_price(90.0), np.ones(24), 90.0, seen)
     assert seen == pytest.approx(np.full(24, 28 * np.exp(23 / 90)))
-    assert effective.heating_state(90.0, 90.0) == effective.STATE_UNDEFINED
 
 
 @given(steps(30, 300, 1), steps(30, 300, 1))
@@ -40,7 +39,7 @@ def test_equation_14_foretells_the_plan(price_tau_h, tau_h):
     assume(price_tau_h != tau_h)
     case = plain_case(tau_price(price_tau_h), draw_kwh=0.5, tau_h=tau_h)
     heat_kwh = case.heat_kwh(case.plan()[0])
-    if effective.heating_state(price_tau_h, tau_h) == effective.STATE_MAX:
+    if price_tau_h < tau_h:  # the price grows faster than stored heat is lost
         assert heat_kwh[2:16] == pytest.approx(np.full(14, 5.0))
     else:
         assert heat_kwh == pytest.approx(np.full(24, 2.0))
