@@ -1,21 +1,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+DEV_TOOLS := .venv/.dev-installed
 STUBS := .venv/typings/.installed
+# Without --no-compile, pip spends most of its time on the bytecode of modules that are never used.
+PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 EXAMPLE_OPTIONS = $(if $(MARKET),--market "$(MARKET)") $(if $(DAY),--day "$(DAY)")
 
-.PHONY: install run paper-day test check bench system-tools clean
+.PHONY: install dev run paper-day test check bench system-tools clean
 
+# The command and the rig, without development tools.
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml
+dev: $(DEV_TOOLS)
+
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tauheat needs Python 3.11 or later; name one with PYTHON=")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml | $(BIN)/pip
+	$(PIP_INSTALL) --editable '.[rig]'
 	touch $@
 
-$(STUBS): | $(INSTALLED)
-	$(BIN)/pip install --quiet --disable-pip-version-check --upgrade --target $(@D) micropython-esp32-stubs
+$(DEV_TOOLS): pyproject.toml | $(BIN)/pip
+	$(PIP_INSTALL) --editable '.[dev]'
+	touch $@ $(INSTALLED)
+
+$(STUBS): | $(DEV_TOOLS)
+	$(PIP_INSTALL) --upgrade --target $(@D) micropython-esp32-stubs
 	touch $@
 
 run: install
@@ -25,19 +37,19 @@ paper-day: install
 	$(BIN)/python examples/paper_day.py $(EXAMPLE_OPTIONS)
 
 # Four workers on two cores too, since many tests wait for a virtual board's clock.
-test: install system-tools
+test: dev system-tools
 	$(BIN)/pytest --numprocesses 4 --dist worksteal
 
-system-tools:
+system-tools: dev
 	@sh .ci/system-tools
 
-check: install $(STUBS)
+check: dev $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 
-bench: install
+bench: dev system-tools
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
