@@ -1,10 +1,14 @@
-"""Whether one sensor is rising under heat, falling, or standing still."""
+"""Whether one sensor is rising under heat, falling, or standing still.
 
-RISE_K = 2.0
-_SMOOTHING_S = 60
+The constants were chosen by judgement; `python -m benchmarks.flawed_homes` measures their effect.
+"""
+
+RISE_K = 2.0  # more than a room's air is taken to warm during one test
+_SMOOTHING_S = 60  # six readings
 _TREND_S = 240
-_FALLING_K = 0.6  # over _TREND_S: faster than standby loss, slower than a draw or a slipped sensor
-_MOVE_K = 0.2
+_FALLING_K = 0.6  # over _TREND_S, so 9 K/h: faster than standby loss, slower than a slipped sensor
+_MOST_TREND_K = 1.0  # so that the end of a steep fall is seen within two minutes
+_MOVE_K = 0.2  # three of a sensor's steps
 _LAG_S = 1200  # a sensor goes on rising after the element stops
 _DRIFT_SHARE = 0.2  # of the element's rate: conduction alone can warm a sensor slowly
 _FORGET_K_PER_S = 0.2 / 3600  # so that a room's daily swing does not add up to a rise
@@ -34,8 +38,8 @@ class RiseDetector:
         # Smoothing is for noise: it must not hide that a steep fall has ended.
         change_k = min(gap_k * elapsed_s / (elapsed_s + _SMOOTHING_S), gap_k + RISE_K)
         self.smooth_c = smooth_c = self.smooth_c + change_k
-        self._trend_k = max(-1.0, self._trend_k * _TREND_S / (elapsed_s + _TREND_S) + change_k)
-        self._trend_k = min(1.0, self._trend_k)
+        trend_k = self._trend_k * _TREND_S / (elapsed_s + _TREND_S) + change_k
+        self._trend_k = max(-_MOST_TREND_K, min(_MOST_TREND_K, trend_k))
         self.falling = self._trend_k < -_FALLING_K
         drift_k = elapsed_s * (_DRIFT_SHARE * self._k_per_s if was_on else _FORGET_K_PER_S)
         self._gain_k = max(0.0, self._gain_k + change_k * bool(self._counting_s) - drift_k)
