@@ -5,9 +5,11 @@ from array import array
 from tauheat_core import layers
 from tauheat_core.tank import TAP_C, capacity_kwh_per_k, time_constant_h
 
-LAYERS = 20
+# Chosen by judgement. `python -m benchmarks.many_homes` measures the estimate's error in tanks that
+# are built otherwise.
+LAYERS = 20  # a shower spans several of them, and a pass over all is still cheap on a chip
 DIFFUSIVITY_M2_PER_H = 0.0008  # still water has 0.0005; the wall conducts too
-SLENDERNESS = 2.5  # height over diameter
+SLENDERNESS = 2.5  # height over diameter, as of an upright tank
 STAND_EVERY_H = 0.08  # standing changes little, so it is applied in lumps
 
 
@@ -28,13 +30,14 @@ class Belief:
         self.rated_inlet_c = float(inlet_c)
         self.capacity_kwh_per_k = capacity_kwh_per_k(volume_l)
         self.rated_tau_h = time_constant_h(volume_l, standby_kwh_per_day)
+        # A cylinder's volume is height³ / (1.273 · slenderness²), where 1.273 is 4 / π.
         height_m = (volume_l / 1000 * 1.273 * SLENDERNESS**2) ** (1 / 3)
         self.conducted_per_h: float = DIFFUSIVITY_M2_PER_H * (LAYERS / height_m) ** 2
 
         # Refined as the tank is watched.
         self.tau_h = self.rated_tau_h
         self.inlet_c = float(inlet_c)
-        self.element = 0.08  # its height
+        self.element = 0.08  # its height: at first, that of an element near the bottom
         self.doubt_k = 0.0  # of the mean temperature: what may have been drawn unseen
 
         self.temps_c = array("f", [inlet_c] * LAYERS)
@@ -46,6 +49,7 @@ def stand(belief: Belief, span_h: float) -> None:
     belief.unstood_h += span_h
     if belief.unstood_h < STAND_EVERY_H:
         return
+    # A step may even out a quarter of the gap between two layers, and no more, to be stable.
     steps = int(belief.unstood_h * belief.conducted_per_h * 4) + 1
     step_h = belief.unstood_h / steps
     belief.unstood_h = 0.0

@@ -4,13 +4,15 @@ from tauheat_core.outlook import DAY_S, Outlook
 
 HOT_C = 60.0
 HOLD_S = 660.0  # a minute to spare, as readings come a minute apart
+# The rest were chosen by judgement. The element keeps the sensor between these two, which clear
+# HOT_C by more than a DS18B20's error of 0.5 K.
 REHEAT_C = 60.6
 TARGET_C = 61.2
 LIMIT_C = 65.0  # no sensor may pass this for the cycle's sake
 
 DEADLINE_S = 7 * DAY_S - 4 * 3600  # leaves time for draws that come between
-OVERDUE_S = 8 * DAY_S
-WINDOW_S = 36 * 3600
+OVERDUE_S = 8 * DAY_S  # a day's grace before a fault is shown
+WINDOW_S = 36 * 3600  # before the deadline; about as far as prices are ever known
 STAGGER_S = 600  # devices that chose the same slot start this far apart, at most
 
 

@@ -9,11 +9,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tauheat_core.buffers import Floats
 
+# Chosen by trial: more noise smooths a fleet's load, and costs each household more.
+# `python -m benchmarks.dither` measures both.
 LIMIT = 0.039  # no price moves by a larger share; the standard deviation is a third of it
 KNOT_S = 5400  # the noise is linear between independent values this far apart
 LEAST_LEVEL_CT = 10.0  # prices nearer to zero move as far as this one, so free hours part too
 _FULL_RANGE = 0.06  # where prices differ by a smaller share, the dither fades
-_FADED = 0.6  # to this share of itself on a flat price
+_FLAT_SHARE = 0.6  # to this share of itself on a flat price
 _PRIME = 1_000_003
 
 
@@ -40,7 +42,7 @@ def strength(price: "Floats", slots: int) -> float:
         low = min(low, price[slot])
         high = max(high, price[slot])
     varied = (high - low) / max(LEAST_LEVEL_CT, abs(high)) / _FULL_RANGE
-    return LIMIT * min(1.0, max(_FADED, varied))
+    return LIMIT * min(1.0, max(_FLAT_SHARE, varied))
 
 
 def moved(price: float, share: float) -> float:

@@ -1,6 +1,9 @@
 """A household's draws by local hour and kind of day: their mean, and their largest bursts.
 
 Times are local hours since 1970, so that the hour of the day and the weekday follow from them.
+
+No command fits the constants. They were chosen by judgement, and those of the bursts then adjusted
+by trial. `python -m benchmarks.many_homes` measures their effect on bills and comfort.
 """
 
 from array import array
@@ -8,15 +11,16 @@ from array import array
 from tauheat_core.tank import tap_heat_kwh
 
 HOURS = 24
-_BOOKED_AFTER_H = 8  # until then the estimator may still correct a draw
+_FINAL_AFTER_H = 8  # until then the estimator may still correct a draw
 
-# Before anything is known, a day's draws are so many tankfuls at 40 °C, in these percentages.
+# Before anything is known, a day's draws are so many tankfuls at 40 °C, in these percentages by
+# hour: a household with a morning and an evening peak.
 _FIRST_TANKFULS = 1.1
 _FIRST_SHARES = (1, 1, 1, 1, 1, 3, 7, 9, 8, 6, 5, 4, 4, 3, 3, 3, 4, 5, 7, 7, 6, 5, 3, 2)
-_FIRST_WEIGHT_DAYS = 3.0
-_MEMORY_DAYS = 14.0
+_FIRST_WEIGHT_DAYS = 3.0  # that guess counts as so many days, so the home's own soon outweigh it
+_MEMORY_DAYS = 14.0  # long enough to even out single days, short enough to follow the seasons
 _OTHER_KIND_MEAN = 0.3  # what a working day tells about a weekend day, and the other way round
-_BURST_KEPT = 0.987  # from one day to the next
+_BURST_KEPT = 0.987  # from one day to the next: half after 53, so a rare bath is remembered
 _BURST_FALL = 0.11  # a burst may come earlier or later: it counts less by this, times hours squared
 _REFILL_SHARE = 0.25  # of the element's power, which helps little while the water below is cold
 
@@ -58,10 +62,10 @@ def record(habits: Habits, hour: int, drawn_kwh: float) -> None:
     """Note a draw, at least once in every hour. A negative one takes back the latest."""
     if hour != habits.hour:
         _begin_hour(habits, hour)
-    for back in range(_BOOKED_AFTER_H):
+    for back in range(_FINAL_AFTER_H):
         index = (hour - back) % HOURS
         drawn_kwh += habits.recent_kwh[index]
-        if drawn_kwh >= 0.0 or back == _BOOKED_AFTER_H - 1:
+        if drawn_kwh >= 0.0 or back == _FINAL_AFTER_H - 1:
             habits.recent_kwh[index] = drawn_kwh
             return
         habits.recent_kwh[index] = 0.0
@@ -75,9 +79,9 @@ def _begin_hour(habits: Habits, hour: int) -> None:
     habits.watched_h += 1
     habits.hour = hour
     habits.recent_kwh[hour % HOURS] = 0.0
-    if habits.watched_h >= _BOOKED_AFTER_H:
-        _book_mean(habits, hour - _BOOKED_AFTER_H)
-        _book_burst(habits, hour - _BOOKED_AFTER_H)
+    if habits.watched_h >= _FINAL_AFTER_H:
+        _book_mean(habits, hour - _FINAL_AFTER_H)
+        _book_burst(habits, hour - _FINAL_AFTER_H)
         habits.booked_h += 1
 
 

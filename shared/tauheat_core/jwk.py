@@ -2,8 +2,8 @@
 
 from binascii import a2b_base64, b2a_base64
 
-MIN_KEY_BYTES = 256
-MAX_KEY_BYTES = 512
+MIN_KEY_BYTES = 256  # RSA-2048, the least that RFC 7518 allows for RS256
+MAX_KEY_BYTES = 512  # RSA-4096
 
 
 class MessageError(ValueError):

@@ -18,7 +18,7 @@ EXPONENT = 65537
 # JSON is parsed before it is known to be genuine, so what it can allocate is capped.
 _MAX_CONTAINERS = 8
 _MAX_VALUES = 256
-_PIECE_BYTES = 256
+_PIECE_BYTES = 256  # decoded at a time, so that no large block of heap is needed
 _SHA256_INFO = b"\x30\x31\x30\x0d\x06\x09\x60\x86\x48\x01\x65\x03\x04\x02\x01\x05\x00\x04\x20"
 
 

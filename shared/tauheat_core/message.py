@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 FORMAT = 1
 PRICES_TYPE = "tauheat-prices"
 ENDORSEMENT_TYPE = "tauheat-key"
-MAX_MESSAGE_BYTES = 6144
-MAX_PRICE_CT_KWH = 100_000
+MAX_MESSAGE_BYTES = 6144  # room for 200 prices and an endorsement, which a plain ESP32 can verify
+MAX_PRICE_CT_KWH = 100_000  # a 32-bit float still holds two decimals of this
 MIN_SLOT_S = 60
-MAX_SLOT_S = 25 * 3600
+MAX_SLOT_S = 25 * 3600  # the longest day
 
 
 class Message:

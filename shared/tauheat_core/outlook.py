@@ -19,18 +19,21 @@ if TYPE_CHECKING:
 PLAN_SLOTS = 144  # quarter-hours from noon to the end of the next day
 DAY_S = 86400
 
-# These were tuned together with the reserve's, on the same homes.
-_TOP = 0.9  # the height at which water is about to leave
+# No command fits these. They were tuned by trial together with the reserve's, on the homes of
+# `python -m benchmarks.comfort` and `benchmarks.many_homes`.
+_OUTLET_HEIGHT = 0.9  # water above this is about to leave
 _URGENT_K = 3.0  # a smaller lack can wait for its turn in the slot
 _FULL_K = 3.0  # no reserve keeps a tank fuller than this far under its maximum
-_UNBOUND_KWH = -1000.0
-_WASTE_K = 6.0  # of the mean temperature: heat that a long draw leaves in lukewarm water
+_UNUSABLE_K = 6.0  # of the mean temperature: heat that a long draw leaves in lukewarm water
 _WARM_UP_K = 7.0  # over the comfort temperature, so that the water stays usable for a while
-_LUKEWARM = 0.2  # the share of its heat by which lukewarm water counts
+_LUKEWARM_SHARE = 0.2  # of its heat, by which lukewarm water counts
 # Too much cheap heat costs only its losses, too little the peak price: so plan for a heavy day.
 _DRAW_FACTOR = 1.3
-_SCATTER = 0.2  # kWh more per root of the kWh drawn by then
-_SPENT_H = 3.0  # so long a burst that is under way counts against the reserve
+_SCATTER_PER_ROOT_KWH = 0.2  # independent draws scatter by the root of their sum
+_BURST_H = 3.0  # so long a burst that is under way counts against the reserve
+
+_LEAST_LEVEL_CT = 10.0  # a premium is a share of at least this, so that it stays finite near zero
+_UNBOUND_KWH = -1000.0  # a lower bound that no tank reaches
 _WORKING = ("draw_kwh", "low_kwh", "high_kwh", "queue")
 
 
@@ -165,7 +168,7 @@ def _premium(outlook: Outlook) -> float:
             break
         ahead_h += outlook.slot_h[slot]
         cheapest = min(cheapest, outlook.price[slot])
-    return min(1.0, (outlook.price[0] - cheapest) / max(10.0, abs(cheapest)))
+    return min(1.0, (outlook.price[0] - cheapest) / max(_LEAST_LEVEL_CT, abs(cheapest)))
 
 
 def _forecast(outlook: Outlook, habits: Habits, local_minute: int, away_h: float) -> float:
@@ -177,8 +180,8 @@ def _forecast(outlook: Outlook, habits: Habits, local_minute: int, away_h: float
     from_kwh = reserve.reserve_kwh(habits, hour, hedge_kwh, mean_kw, premium)
     to_kwh = reserve.reserve_kwh(habits, hour + 1, hedge_kwh, mean_kw, premium)
     usual_kw = _DRAW_FACTOR * household.usual_kw(habits, hour)
-    spent_kwh = household.just_drawn_kwh(habits, into_hour)
-    first_kwh = from_kwh + into_hour * (to_kwh - from_kwh) - spent_kwh
+    burst_kwh = household.just_drawn_kwh(habits, into_hour)
+    first_kwh = from_kwh + into_hour * (to_kwh - from_kwh) - burst_kwh
     ahead_h = drawn_kwh = 0.0
     for slot in range(outlook.slots):
         span_h = outlook.slot_h[slot]
@@ -193,9 +196,9 @@ def _forecast(outlook: Outlook, habits: Habits, local_minute: int, away_h: float
             to_kwh = reserve.reserve_kwh(habits, hour + 1, hedge_kwh, mean_kw, premium)
             usual_kw = _DRAW_FACTOR * household.usual_kw(habits, hour)
         wanted_kwh = from_kwh + into_hour * (to_kwh - from_kwh)
-        wanted_kwh += _SCATTER * sqrt(drawn_kwh) / (1.0 + premium)
-        if ahead_h < _SPENT_H:
-            wanted_kwh -= spent_kwh * (1.0 - ahead_h / _SPENT_H)
+        wanted_kwh += _SCATTER_PER_ROOT_KWH * sqrt(drawn_kwh) / (1.0 + premium)
+        if ahead_h < _BURST_H:
+            wanted_kwh -= burst_kwh * (1.0 - ahead_h / _BURST_H)
         outlook.low_kwh[slot] = wanted_kwh if ahead_h >= away_h else _UNBOUND_KWH
     return first_kwh if away_h <= 0.0 else _UNBOUND_KWH
 
@@ -217,11 +220,11 @@ def _bound(
     capacity = belief.capacity_kwh_per_k
     cold_kwh = capacity * (belief.inlet_c - belief.room_c)
     hot_kwh = model.hot_water_kwh(belief)
-    hot_kwh += _LUKEWARM * (stored_kwh - cold_kwh - hot_kwh) - capacity * belief.doubt_k
-    empty_kwh = cold_kwh + capacity * (_WASTE_K + belief.doubt_k)
+    hot_kwh += _LUKEWARM_SHARE * (stored_kwh - cold_kwh - hot_kwh) - capacity * belief.doubt_k
+    empty_kwh = cold_kwh + capacity * (_UNUSABLE_K + belief.doubt_k)
     most_kwh = full_kwh - capacity * _FULL_K
     warm_up_kwh = model.heat_to_reach_kwh(belief, max(t_min_c, TAP_C) + _WARM_UP_K)
-    top_k = layers.at_height_c(belief.temps_c, _TOP) - belief.room_c
+    top_k = layers.at_height_c(belief.temps_c, _OUTLET_HEIGHT) - belief.room_c
     least_k = t_min_c - belief.room_c
 
     unheated_kwh, wanted_kwh = stored_kwh, first_kwh

@@ -1,28 +1,30 @@
 """The comfort reserve: hot water to have ready beyond the mean draws.
 
 It covers the largest burst seen around each hour, and hedges against one that has not been seen,
-most of all in the hours in which this home draws. The constants were tuned on the homes of
-`python -m benchmarks.comfort` and `benchmarks.many_homes`, with seeds from 100.
+most of all in the hours in which this home draws.
+
+No command fits the constants. They were tuned by trial, for the bill against the hot water unmet,
+on the homes of `python -m benchmarks.comfort` and `benchmarks.many_homes` with `--seed` from 100.
 """
 
 from tauheat_core.habits import HOURS, Habits, place
 
 _SHOWER_KWH = 2.0  # a long one, which may come in any home
 _BATH_KWH = 3.2  # on top of that, until the home has shown what it needs
-_CAUTION_DAYS = 15.0  # after which that counts half
+_BATH_HALF_DAYS = 15.0  # after which that counts half
 _FIRST_TANKFULS = 0.7  # the burst that is assumed at first; it is gone after a week
-_ANY_BURST = 0.45  # of the largest one seen at any hour
-_TIGHT_TANK = 0.05  # and this much more for each tankful in it
-_OWN_BURST = 1.2  # of the largest one seen at this hour
+_ANY_BURST = 0.45  # the share that is kept of the largest burst seen at any hour
+_ANY_BURST_PER_TANKFUL = 0.05  # and this much more for each tankful in that burst
+_OWN_BURST = 1.2  # times the largest burst seen at this hour
 _QUIET_SHARE = 0.5  # of the hedge, in hours without draws
 _BUSY_SHARE = 2.2  # the most that draws add to it
 _HALF_BUSY = 7.3  # the draws, in the home's mean hours, that add half of that
 _NEXT_HOUR, _SECOND_HOUR = 0.8, 0.3  # the weights of draws so far before and after an hour
 # The cover is divided by the sum of three terms. The premium counts from its first percent, because
 # a supplier steers the fleet by small ones.
-_LEAST_THRIFT = 0.76
-_THRIFT_PER_KWH = 0.018  # of a tankful: small tanks run cold most, and large ones shift most load
-_THRIFT_PER_PREMIUM = 1.9
+_LEAST_DIVISOR = 0.76
+_DIVISOR_PER_KWH = 0.018  # of a tankful: small tanks run cold most, and large ones shift most load
+_DIVISOR_PER_PREMIUM = 1.9
 
 
 def hedge_kwh(habits: Habits) -> float:
@@ -31,8 +33,10 @@ def hedge_kwh(habits: Habits) -> float:
     largest_kwh = _FIRST_TANKFULS * habits.tankful_kwh * max(0.0, 1.0 - days / 7.0)
     for hour in range(HOURS):
         largest_kwh = max(largest_kwh, habits.burst_kwh[hour])
-    age = days / _CAUTION_DAYS
-    seen_kwh = largest_kwh * (_ANY_BURST + _TIGHT_TANK * largest_kwh / habits.tankful_kwh)
+    age = days / _BATH_HALF_DAYS
+    seen_kwh = largest_kwh * (
+        _ANY_BURST + _ANY_BURST_PER_TANKFUL * largest_kwh / habits.tankful_kwh
+    )
     return _SHOWER_KWH + _BATH_KWH / (1.0 + age * age * age) + seen_kwh
 
 
@@ -57,5 +61,5 @@ def reserve_kwh(habits: Habits, hour: int, hedge: float, mean: float, premium: f
     busy = near_kwh / mean / (1.0 + 2.0 * (_NEXT_HOUR + _SECOND_HOUR))
     share = _QUIET_SHARE + _BUSY_SHARE * busy / (busy + _HALF_BUSY)
     cover_kwh = max(hedge * share, _OWN_BURST * habits.burst_kwh[clock])
-    thrift = _LEAST_THRIFT + _THRIFT_PER_KWH * habits.tankful_kwh + _THRIFT_PER_PREMIUM * premium
-    return cover_kwh / thrift
+    divisor = _LEAST_DIVISOR + _DIVISOR_PER_KWH * habits.tankful_kwh
+    return cover_kwh / (divisor + _DIVISOR_PER_PREMIUM * premium)

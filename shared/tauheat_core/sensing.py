@@ -10,6 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+_SLOPE_SPAN = 0.04  # of the tank's height: just under one layer
+
 
 class Sensors:
     """A record of one or two sensors, lowest first, and the estimator's notes on them."""
@@ -19,7 +21,7 @@ class Sensors:
         self.readings_c = array("f", [float("nan")] * 2)  # NaN: missing, or there is just one
         self.tracking = False
         self.offset_k = 0.0  # how much more the upper sensor reads in the same water
-        self.noise_k = 0.03
+        self.noise_k = 0.03  # at first, half of a DS18B20's step
         self.last_miss_k = 0.0
         self.unseen_kwh = 0.0
         self.rise_k = self.extra_rise_k = 0.0
@@ -49,4 +51,5 @@ def miss_k(belief: Belief, sensors: Sensors, which: int) -> float:
 
 def slope_k(belief: Belief, height: float) -> float:
     """How fast a sensor here falls at the start of a draw, per tankful."""
-    return (at_height_c(belief.temps_c, height) - at_height_c(belief.temps_c, height - 0.04)) / 0.04
+    below_c = at_height_c(belief.temps_c, height - _SLOPE_SPAN)
+    return (at_height_c(belief.temps_c, height) - below_c) / _SLOPE_SPAN

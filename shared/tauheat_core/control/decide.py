@@ -29,14 +29,15 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-DECIDE_EVERY_S = 55.0
+# Chosen by judgement. `python -m benchmarks.many_homes` measures bills, comfort and starts.
+DECIDE_EVERY_S = 55.0  # once a minute, also if a step comes a little early
 LONGEST_SPAN_S = 1800.0  # after a longer gap the tank is looked at afresh
-FROST_ON_C = 5.0
+FROST_ON_C = 5.0  # the water under the sensor may be colder
 FROST_OFF_C = 8.0
 THERMOSTAT_OFF_C = 61.0  # so that a thermostat's heating counts as disinfection
-THERMOSTAT_BAND_K = 5.0
+THERMOSTAT_BAND_K = 5.0  # like a mechanical thermostat's
 HEADROOM_K = 0.4  # under the maximum: what a minute of heating and a slow sensor may add
-RESTART_K = 1.0
+RESTART_K = 1.0  # a full tank cools this far before it is topped up, to spare the relay
 HIGH_SENSOR = 0.35  # above this height a sensor misses most draws
 HIGH_RESTART_K = 0.4  # so a tank that is kept full by such a sensor is topped up sooner
 NEARLY_DISINFECTED_C = 57.0  # a planned run that gets this far may as well go on
@@ -100,9 +101,8 @@ def _settle_mode(state: ControlState, now_s: int) -> None:
     known_s = state.cycle.dated_s if now_s == NO_TIME else now_s
     over = state.until_s != NO_TIME and known_s >= state.until_s
     if state.mode == BOOST and not isnan(sensing.lowest_c(state.sensors)):
-        if disinfection.is_near(
-            state.cycle
-        ):  # a heater that is otherwise off has no other occasion
+        # A heater that is otherwise off has no other occasion.
+        if disinfection.is_near(state.cycle):
             disinfection.begin(state.cycle)
             state.unsaved = True
         over = over or not has_room(state, min(state.t_max_c, state.ceiling_c))
@@ -133,7 +133,7 @@ def _observe(state: ControlState, now_s: int, utc_offset_s: int) -> None:
     state.urgent_s -= on_s
     count(state, now_s, hour // 24, tank.power_kw * on_s / 3600, drawn_kwh)
 
-    # Time to heat a cold tank twice over, since draws may come between.
+    # Time to heat a cold tank by 50 K twice over, and two hours more, as draws may come between.
     patience_s = 3600 * (2.0 + 100.0 * tank.capacity_kwh_per_k / tank.power_kw)
     if disinfection.watch(state.cycle, span_s, now_s, sensing.lowest_c(state.sensors), patience_s):
         state.unsaved = True
@@ -179,6 +179,7 @@ def thermostat_c(state: ControlState) -> "tuple[float, float]":
 
 def _is_return_near(state: ControlState, now_s: int) -> bool:
     """Whether a cold tank would have to start now, to be disinfected by the return."""
+    # From a cold inlet to the temperature of disinfection is up to 55 K; an hour is spare.
     heating_h = 55.0 * state.belief.capacity_kwh_per_k / state.belief.power_kw
     known = state.until_s != NO_TIME and now_s != NO_TIME
     return known and state.until_s - now_s < 3600 * (heating_h + 1.0)

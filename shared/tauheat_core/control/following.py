@@ -15,12 +15,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_LARGE_DRAW_K = 2.0  # of the tank's mean temperature
-_YOUNG_PLAN_S = 240
-_OLD_PLAN_S = 1500  # and up to half as much again by device, so that a fleet does not act as one
-LEAST_RUN_S = 240.0
-_HALF_STEP_S = 30.0
-_FULL_DUTY = 0.9
+# Chosen by judgement: each plan takes a chip's time, and each start wears the relay.
+# `python -m benchmarks.many_homes` measures the starts, and `make bench ONLY=firmware` the time.
+_LARGE_DRAW_K = 2.0  # of the tank's mean temperature; such a draw outdates the plan
+_LEAST_PLAN_AGE_S = 240  # so that one shower makes one or two new plans, not ten
+_MOST_PLAN_AGE_S = 1500  # and up to half as much again by device, so a fleet does not act as one
+LEAST_RUN_S = 240.0  # a shorter run is not worth a start
+_HALF_STEP_S = 30.0  # of the minute between decisions, to round a run to the nearest
+_FULL_DUTY = 0.9  # a slot with more heating than this counts as full
 
 
 def follow(
@@ -35,7 +37,8 @@ def follow(
     age_s = now_s - state.planned_s
     new_slot = state.planned_s == NO_TIME or not 0 <= age_s <= into_s
     large_draw = abs(state.surprise_kwh) > _LARGE_DRAW_K * state.belief.capacity_kwh_per_k
-    if new_slot or age_s >= (_YOUNG_PLAN_S if large_draw else _OLD_PLAN_S * (1 + state.phase / 2)):
+    due_s = _LEAST_PLAN_AGE_S if large_draw else _MOST_PLAN_AGE_S * (1 + state.phase / 2)
+    if new_slot or age_s >= due_s:
         _plan(state, now_s, utc_offset_s, ceiling_c, features)
     # A run that is under way goes on, rather than start again at its place in the slot.
     state.joined = state.on and (state.joined or new_slot or state.urgent_s > 0.0)

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from tauheat_core.buffers import Floats
 
 NO_TIME = -1
-NO_CEILING_C = 95.0
+NO_CEILING_C = 95.0  # no maximum that can be set is higher
 QUARTERS = 96  # of an hour, in a day
-_CUT_SURCHARGE_CT_KWH = 1000.0
+_CUT_SURCHARGE_CT_KWH = 1000.0  # far above any real price
 
 MODES = ("prices", "thermostat", "boost", "away", "off")
 PRICES, THERMOSTAT, BOOST, AWAY, OFF = range(5)
