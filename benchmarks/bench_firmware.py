@@ -72,7 +72,7 @@ def _minute_per_plan(scenario: HomeScenario, played: Played) -> float:
         news = prices and [prices.start_s, prices.slot_s, prices.prices_ct_kwh.tolist()]
         lines.append(json.dumps([time_s, sensors_c, news]))
     with tempfile.TemporaryDirectory() as folder:
-        image.install(Path(folder))
+        image.install(Path(folder), image.Build.AS_WRITTEN)
         Path(folder, "settings.json").write_text(json.dumps(settings_for(scenario)))
         Path(folder, "minutes.jsonl").write_text("\n".join(lines))
         said = subprocess.check_output(

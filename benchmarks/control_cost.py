@@ -7,9 +7,9 @@ from array import array
 
 from tauheat_core import planner
 from tauheat_core.pricelist import PriceList
+from tauheat_fw.clock import Clock
 from tauheat_fw.device import Device
-from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings_file import parse
 from tauheat_fw.storage.store import Store
 
 _SLOTS = 192

@@ -18,10 +18,10 @@ import click
 import numpy as np
 
 from tauheat.support.arrays import FloatArray
-from tauheat_fw.commissioning import command
+from tauheat_fw.clock import Clock
+from tauheat_fw.commissioning.check import command
 from tauheat_fw.device import Device
-from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings_file import parse
 from tauheat_fw.storage.store import Store
 from tauheat_hil.plant import tank as model
 from tauheat_hil.virtual_board.stepped import rig_settings

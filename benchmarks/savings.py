@@ -20,10 +20,10 @@ from benchmarks.support.measured_homes import panel
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
 from tauheat.support.arrays import FloatArray
+from tauheat_fw.clock import Clock
 from tauheat_fw.device import Device
-from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.history import export, recording, thermostat, today
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.history import export, recording, records
+from tauheat_fw.settings_file import parse
 from tauheat_fw.storage.store import Store
 from tauheat_hil.plant import tank
 from tauheat_hil.rig import rivals
@@ -45,12 +45,17 @@ class _Ticks:
         return later - earlier
 
 
+def history_of(device: Device) -> recording.Recorder:
+    kept = device.keeper.records
+    return recording.Recorder(device.settings, device.store, device.clock, device.zone, kept)
+
+
 def recorded(scenario: HomeScenario, folder: Path) -> tuple[Device, FloatArray]:
     """The firmware's device after the scenario, and the kWh that the tank took in each step."""
     ticks: Any = _Ticks()
     device = Device(parse(settings_for(scenario)), Store(str(folder)), Clock(ticks), b"a", False)
     device.clock.set(int(scenario.times_s[0]) - STEP_S)
-    temps_c, counters, until_s = scenario.start_temps_c(), None, 0
+    temps_c, history, until_s = scenario.start_temps_c(), history_of(device), 0
     used_kwh = np.zeros(len(scenario.tap_l))
     for at, time_s in enumerate(scenario.times_s.tolist()):
         ticks.now_ms += 1000 * STEP_S
@@ -58,7 +63,7 @@ def recorded(scenario: HomeScenario, folder: Path) -> tuple[Device, FloatArray]:
             prices, _, until_s = scenario.tariff.published(time_s)
             device.set_prices(prices)
         on = device.step([tank.sensor_c(temps_c, height) for height in scenario.heights])
-        counters = recording.update(device, counters)
+        history.add(device.controller, device.household)
         used_kwh[at] = tank.step(temps_c, scenario.tank, STEP_S, on, scenario.tap_l[at])[0]
     return device, used_kwh
 
@@ -66,8 +71,8 @@ def recorded(scenario: HomeScenario, folder: Path) -> tuple[Device, FloatArray]:
 def compare(scenario: HomeScenario, folder: Path) -> tuple[float, float, float]:
     """The estimate's error in energy, and the saving as shown and as it is, all in %."""
     device, used_kwh = recorded(scenario, folder)
-    days = json.loads("".join(export.pieces(device)))["days"][_SETTLING_DAYS:]
-    shown = {name: sum(day[name] for day in days) for name in today.TOTALS}
+    days = json.loads("".join(export.pieces(history_of(device))))["days"][_SETTLING_DAYS:]
+    shown = {name: sum(day[name] for day in days) for name in records.TOTALS}
     counted = slice(scenario.day_starts[_SETTLING_DAYS], None)
     real_kwh = rivals.thermostat(replace(scenario, heights=TWO_SENSORS)).used_kwh[counted]
     prices = scenario.prices_ct_kwh[counted]
@@ -98,7 +103,7 @@ if __name__ == "__main__":
         sys.exit("usage: python -m benchmarks.savings [--fit]")
     if sys.argv[1:]:
         for below_k, lack_k in product((2.0, 4.0), (2.0, 5.0)):
-            with patch.multiple(thermostat, BELOW_SET_K=below_k, START_LACK_K=lack_k):
+            with patch.multiple(recording, BELOW_SET_K=below_k, START_LACK_K=lack_k):
                 print(below_k, lack_k, measure(2024, TWO_SENSORS, _DAYS // 2), flush=True)
     else:
         for sensors in (TWO_SENSORS, ONE_SENSOR):

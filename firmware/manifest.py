@@ -11,8 +11,10 @@ try:
 except Exception:  # the unix port, on which it can be tried, has none
     include("$(PORT_DIR)/variants/standard/manifest.py")
 
-core = Path("../shared/tauheat_core")
-# buffers.py is for type checkers, and MicroPython cannot compile it.
-files = [str(path.relative_to(core)) for path in core.rglob("*.py") if path.name != "buffers.py"]
-package("tauheat_core", files, base_path="../shared")
-package("tauheat_fw", base_path=".")
+for base_path, name in (("../shared", "tauheat_core"), (".", "tauheat_fw")):
+    folder = Path(base_path, name)
+    # Those two are for type checkers alone.
+    paths = [
+        path for path in folder.rglob("*.py") if path.name not in ("buffers.py", "platform.py")
+    ]
+    package(name, [str(path.relative_to(folder)) for path in paths], base_path=base_path)

@@ -18,8 +18,9 @@ FOLDERS = {
 LAYERS = {
     "tauheat": "toolkit cli daily studies publishing runs report twin ideal readers model support",
     "tauheat_hil": "cli fleet rig flashing virtual_board image plant",
-    "tauheat_fw": "app loop console web commissioning update net history home device "
-    "report storage controller control tasks hardware settings overlay",
+    "tauheat_fw": "app hardware loop services console web settings_file home_assistant update "
+    "prices meters net tasks shortages history device commissioning keeper household controller "
+    "control report storage settings platform clock tracebacks files",
 }
 
 
@@ -36,18 +37,10 @@ def modules(package):
 KNOWN = {name: path for package in FOLDERS for name, path in modules(package).items()}
 
 
-def executed(node):
-    """The nodes of a tree, without what only a type checker reads."""
-    yield node
-    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            yield from executed(child)
-
-
-def imports(path, walk=ast.walk):
-    """The project's modules that a file imports, inside functions too."""
+def imports(path):
+    """The project's modules that a file imports, inside functions and for annotations too."""
     found = set()
-    for node in walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
@@ -58,10 +51,8 @@ def imports(path, walk=ast.walk):
 
 
 def inner_imports(package):
-    # Device code names the `Device` that is handed down to it, for its annotations alone.
-    walk = executed if package in ("tauheat_core", "tauheat_fw") else ast.walk
     return {
-        name: {other for other in imports(path, walk) if other.startswith(package + ".")}
+        name: {other for other in imports(path) if other.startswith(package + ".")}
         for name, path in modules(package).items()
         if name != package
     }
@@ -96,6 +87,38 @@ def test_imports_run_down_the_layers(package):
 def test_no_modules_import_each_other_in_a_circle(package):
     graph = inner_imports(package)
     assert set(TopologicalSorter(graph).static_order()) == set(graph)
+
+
+def firmware_nodes():
+    for name, path in modules("tauheat_fw").items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            yield name.removeprefix("tauheat_fw."), node
+
+
+def test_the_firmware_hides_no_import_from_this_test():
+    names = {node.id for _, node in firmware_nodes() if isinstance(node, ast.Name)}
+    assert not names & {"__import__", "exec", "eval"}
+
+
+def test_only_the_platform_and_the_start_know_the_chip():
+    chip = {"machine", "network", "onewire", "esp32"}
+    knowing = {
+        name
+        for name, node in firmware_nodes()
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        and chip & {getattr(node, "module", None) or alias.name for alias in node.names}
+    }
+    assert {name for name in knowing if not name.startswith("hardware.")} == {
+        "app",
+        "update.loader",
+    }
+
+
+def test_only_the_wiring_takes_the_whole_device():
+    users = [
+        name for name, used in inner_imports("tauheat_fw").items() if "tauheat_fw.device" in used
+    ]
+    assert sorted(users) == ["tauheat_fw.app", "tauheat_fw.loop", "tauheat_fw.services"]
 
 
 def test_the_supplier_has_at_most_sixteen_entries():

@@ -11,6 +11,7 @@ from typing import Any
 
 from tauheat.publishing.keys import create_key, device_key
 from tauheat_core.pricelist import MAX_SLOTS
+from tauheat_fw.settings.values import PAGE_SECRET
 from tauheat_fw.web import password
 from tauheat_hil.flashing.release import make_release
 from tauheat_hil.virtual_board.stepped import rig_settings
@@ -29,6 +30,7 @@ class Peers:
         self.stalled = threading.Event()
         self._key, self._release = folder / "update-key", folder / "release"
         self._update_key = ""
+        self.meter_polls = 0
         self._message, self._sequence = b"", 0
         self._ntp = stack.enter_context(servers.ntp_server(now_s))
         self._web = stack.enter_context(servers.WebServer(self._reply))
@@ -50,13 +52,13 @@ class Peers:
         return start_s + 900 * MAX_SLOTS
 
     def make_release(self) -> None:
-        """With its last byte altered: devices fetch it again and again, and never switch."""
+        """With the last bytes altered: devices fetch it again and again, and never switch."""
         create_key(self._key)
         self._update_key = device_key(self._key)
         make_release(self._key, self._release, 100)
-        (bundle,) = self._release.glob("*.bin")
-        content = bundle.read_bytes()
-        bundle.write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
+        for bundle in self._release.glob("*.bin"):
+            content = bundle.read_bytes()
+            bundle.write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
 
     def settings(self, features: Collection[str], page_port: int) -> dict[str, Any]:
         """A document with the features, by the names of `tauheat_hil.image.costs`."""
@@ -84,7 +86,7 @@ class Peers:
         document = rig_settings()
         document["secrets"] = {
             "wifi_password": "x" * 20,
-            password.SECRET: password.hashed(PASSWORD),
+            PAGE_SECRET: password.hashed(PASSWORD),
         }
         for feature in features:
             for section, keys in parts.get(feature, {}).items():
@@ -93,6 +95,7 @@ class Peers:
 
     def _reply(self, request: bytes) -> bytes:
         if request.startswith(b"GET /api/"):
+            self.meter_polls += 1
             return bytes(servers.http_reply(json.dumps({"active_power_w": -500}).encode()))
         if request.startswith(b"GET /release/"):
             name = Path(request.split()[1].decode()).name

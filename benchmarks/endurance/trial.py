@@ -29,7 +29,7 @@ _PATIENCE_S = 60
 _RESTART_EVERY_DAYS = 10
 _READINGS = ("api/status", "api/plan", "api/prices", "api/history", "api/log")
 _BROWSER = {"User-Agent": "x" * 150, "Accept": "x" * 150, "Accept-Language": "x" * 100}
-_SYMPTOMS = ("MemoryError", "memory", "crashed", "_task", "Traceback", "_settings")
+_SYMPTOMS = ("MemoryError", "memory", "crashed", " failed: ", "_task", "Traceback", "_settings")
 
 
 class DoesNotFit(Exception):
@@ -59,7 +59,7 @@ class Endurance:
             self._peers = Peers(stack, folder, self._time_for_ntp)
             if "updates" in self._features:
                 self._peers.make_release()
-            image.install(self._flash)
+            image.install(self._flash, image.Build.COMPACT)
             document = self._peers.settings(self._features, port)
             (self._flash / "settings.json").write_text(json.dumps(document))
             log = "\n".join(

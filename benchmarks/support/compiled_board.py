@@ -12,11 +12,10 @@ from typing import Any, Self
 import numpy as np
 
 from tauheat_core.pricelist import PriceList
-from tauheat_fw import report
+from tauheat_fw.clock import Clock
 from tauheat_fw.controller import Controller
 from tauheat_fw.device import Device
-from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings_file import parse
 from tauheat_fw.storage.store import Store
 from tauheat_hil.rig import compiled
 from tauheat_hil.virtual_board.stepped import Reply
@@ -36,7 +35,9 @@ class CompiledBoard:
         self._now_ms = 0
         self._time_s: float | None = None
         self.device = Device(parse(settings), Store(self._folder.name), Clock(self), unique_id)
-        if not self.device.home:  # the household's features take part in the decisions, uncompiled
+        if (
+            not self.device.household
+        ):  # the household's features take part in the decisions, uncompiled
             self.device.controller = _CompiledController(self.device.controller)
 
     def __enter__(self) -> Self:
@@ -60,7 +61,7 @@ class CompiledBoard:
         if first:
             device.clock.set(int(time_s))
         on = device.step(sensors_c)
-        return Reply(on, None, report.active_mode(device), tuple(sorted(device.faults)))
+        return Reply(on, None, device.active_mode(), tuple(sorted(device.faults)))
 
     def set_prices(self, prices: PriceList | None) -> None:
         self.device.set_prices(prices)
@@ -79,7 +80,7 @@ class _CompiledController(Controller):
     def __init__(self, plain: Controller) -> None:
         vars(self).update(vars(plain))
         self._records = compiled.records_of([plain.record])
-        self.record = self._home = _view(self._records)
+        self.record = _view(self._records)
         self._readings_c, self._relay = np.zeros((1, 2)), np.zeros(1, bool)
 
     def step(

@@ -1,4 +1,7 @@
-"""Start-up, and every way of stopping. Each of them leaves the relay off."""
+"""Start-up on an ESP32, and every way of stopping. Each of them leaves the relay off.
+
+A released main.py calls `main`, and a released trial counts `device.steps`: both names must stay.
+"""
 
 import asyncio
 import gc
@@ -7,13 +10,10 @@ import time
 
 import machine
 
-from tauheat_fw import overlay
 from tauheat_fw.hardware import rtc
-from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.hardware.relay import Relay, force_off
-from tauheat_fw.settings import load
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.storage.log import Log, stored_lines
+from tauheat_fw.hardware.relay import force_off
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.storage.log import MAX_ERROR_TEXT, Log, error_text, stored_lines
 from tauheat_fw.storage.store import Store
 
 TYPE_CHECKING = False
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tauheat_fw.device import Device
+    from tauheat_fw.platform import RelayOutput
 
 WATCHDOG_MS = 90_000  # outlasts a name look-up, which blocks every task
 HOLD_MS = 15 * 60_000
@@ -31,7 +32,7 @@ _COLLECT_EVERY_BYTES = 4096
 _CRASHES_STORED = 3  # further ones in a row would only wear the flash
 
 device: "Device | None" = None
-_relay: "Relay | None" = None
+_relay: "RelayOutput | None" = None
 _problem = ("stopped", "The firmware is not running.")  # why there is no device
 
 
@@ -68,31 +69,24 @@ def _run() -> None:
     if gc.mem_free() < _SMALL_HEAP_BYTES:
         # Collected only when full, the heap ends up with lasting objects strewn among garbage.
         gc.threshold(_COLLECT_EVERY_BYTES)
-        overlay.small_heap = True
     watchdog = machine.WDT(timeout=WATCHDOG_MS)
     store = Store()
     document = store.load_settings()
     _start_radio(document)
     # Imported here, so that a damaged module is a crash like any other.
-    from tauheat_fw import loop
+    from tauheat_fw import loop, settings_file
     from tauheat_fw.device import Device
-    from tauheat_fw.hardware.ds18b20 import Bus
+    from tauheat_fw.hardware.board import Esp32
 
-    settings = load(document)
-    cause = machine.reset_cause()
-    power_cut = cause == machine.PWRON_RESET
-    device = Device(settings, store, _clock(), machine.unique_id(), power_cut)
-    try:
-        _relay = Relay(settings.relay_pin, settings.relay_active_high)
-        bus, panel = Bus(settings.sensor_pin, settings.sensor_power_pin), loop.Panel(device)
-    except ValueError as error:
-        device = None
-        raise SettingsError(f"board: this chip refuses one of the pins ({error})")
+    settings = settings_file.parse(document, False)
+    board = Esp32(settings, store, watchdog)
+    _relay, power_cut = board.relay, board.after_power_cut
+    device = Device(settings, store, board.clock, board.unique_id, power_cut)
     device.log.add("started after a power cut" if power_cut else "started after a reset")
-    if cause == machine.WDT_RESET:
-        device.set_fault("reset", "The watchdog restarted the device.")
+    if machine.reset_cause() == machine.WDT_RESET:
+        device.report.set_fault("reset", "The watchdog restarted the device.")
     gc.collect()
-    asyncio.run(loop.run(device, _relay, bus, panel, watchdog))
+    asyncio.run(loop.run(device, board))
     _switch_off()
     _save("restarting")
 
@@ -106,14 +100,6 @@ def _start_radio(document: "Any") -> None:
             network.WLAN(network.STA_IF).active(True)
     except Exception:
         pass  # there is no network to join, or the link's task will report this
-
-
-def _clock() -> Clock:
-    clock = Clock(time, rtc.set_time)
-    time_s = rtc.trusted_time_s()
-    if time_s is not None:
-        clock.set(time_s)
-    return clock
 
 
 def _switch_off() -> None:
@@ -139,14 +125,13 @@ def _stop() -> None:
 def _save(why: str) -> None:
     if device:
         device.log.add(why)
-        device.keeper.keep(0)
-        device.keeper.save_all()
+        device.save()
 
 
 def _note(text: str, store_it: bool) -> None:
-    log = device.log if device else Log(Store(), _clock())
+    log = device.log if device else Log(Store(), rtc.kept_clock())
     repeated = "".join(log.lines()[-1:]).endswith(text)
-    log.add(text)
+    log.add(text, MAX_ERROR_TEXT)
     if store_it and not repeated:
         log.save()
 
@@ -164,16 +149,20 @@ def _idle(problem: str) -> None:
 def _crashed(error: Exception) -> None:
     global _problem
     _switch_off()
+    crashes = 0
     try:
         gc.collect()
         crashes = rtc.crashes()
         rtc.set_crashes(crashes + 1)
         sys.print_exception(error)
         _problem = ("crash", f"crashed: {error!r}")
-        _note(_problem[1], crashes < _CRASHES_STORED)
-        _wait(min(CRASH_PAUSE_S << min(crashes, 8), LONGEST_CRASH_PAUSE_S))
+        _note(error_text("crashed", error), crashes < _CRASHES_STORED)
     except Exception:
-        pass  # the reset must come, even with no memory left to report in
+        pass  # the pause and the reset must come, even with no memory left to report in
+    try:
+        _wait(min(CRASH_PAUSE_S << min(crashes, 8), LONGEST_CRASH_PAUSE_S))
+    except MemoryError:
+        pass
 
 
 def _wait(seconds: int) -> None:

@@ -7,21 +7,27 @@ import asyncio
 import json
 import sys
 
-from tauheat_fw import overlay
+from tauheat_fw.commissioning import check
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
 
-    from tauheat_fw.device import Device
+    from tauheat_fw.commissioning.check import CheckedHeater
+
+    class AskedHeater(CheckedHeater, Protocol):
+        def status(self) -> dict[str, Any]: ...
+
 
 STATUS = "#status"
 LOG = "#log"
+SETUP = "#setup"  # the chip, and the settings with their secrets blanked
+CHECK = "#check"  # then [action, value], for the guided check
 ANSWER = "#tauheat 1 "  # with the format's version; then the question, a space, and JSON
 _LONGEST_QUESTION = 48
 
 
-async def run(device: "Device") -> None:
+async def run(heater: "AskedHeater") -> None:
     stdin: "Any" = sys.stdin
     reader = asyncio.StreamReader(stdin.buffer)
     line = b""
@@ -36,15 +42,27 @@ async def run(device: "Device") -> None:
             line = (line + key)[-_LONGEST_QUESTION:]
             continue
         if line == STATUS.encode():
-            _answer(STATUS, device.status())
+            _answer(STATUS, heater.status())
         elif line == LOG.encode():
-            _answer(LOG, device.log.lines())
-        elif line == b"#setup" or line.startswith(b"#check "):
-            question = line[:6].decode()
-            _answer(
-                question, overlay.call("tauheat_fw.commissioning.cable", "answer", device, line)
-            )
+            _answer(LOG, heater.report.log.lines())
+        elif line == SETUP.encode():
+            _answer(SETUP, _setup(heater))
+        elif line.startswith(CHECK.encode() + b" "):
+            _answer(CHECK, _check(heater, line[len(CHECK) :]))
         line = b""
+
+
+def _setup(heater: "AskedHeater") -> "dict[str, Any]":
+    document = heater.settings.document.copy()
+    document["secrets"] = {key: "*" * len(text) for key, text in heater.settings.secrets.items()}
+    return {"machine": getattr(sys.implementation, "_machine", ""), "settings": document}
+
+
+def _check(heater: "AskedHeater", order: bytes) -> "dict[str, Any]":
+    try:
+        return check.command(heater, *json.loads(order))
+    except (ValueError, TypeError) as error:
+        return {"error": str(error)}
 
 
 def _answer(question: str, value: object) -> None:

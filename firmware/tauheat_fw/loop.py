@@ -1,89 +1,66 @@
-"""The tasks of a running device: control at the pins, and the services around it."""
+"""The control task: it steps the device between the platform's sensors and its relay."""
 
 import asyncio
-from binascii import unhexlify
 
-from machine import Pin
-
-from tauheat_fw import tasks
-from tauheat_fw.hardware import heap, rtc
-from tauheat_fw.hardware.ds18b20 import CONVERSION_MS, Bus
-from tauheat_fw.hardware.relay import Relay
+from tauheat_fw import services
+from tauheat_fw.shortages import Shortages
+from tauheat_fw.tasks import Tasks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from machine import WDT
-
     from tauheat_fw.device import Device
+    from tauheat_fw.platform import Platform
 
 STEP_MS = 10_000
 _GIVE_WAY_MS = 2500
 _SETTLED_STEPS = 360  # an hour without a crash forgives the earlier ones
 
 
-async def run(device: "Device", relay: Relay, bus: Bus, panel: "Panel", watchdog: "WDT") -> None:
+async def run(device: "Device", platform: "Platform") -> None:
     """Control until a restart is wanted. Only this task feeds the watchdog."""
-    roms = [unhexlify(rom) for rom in device.settings.roms]
-    raw_c: "list[float | None]" = [None] * len(roms)
+    shortages = Shortages(platform, device.clock)
+    tasks = Tasks(device.clock, device.report, shortages)
+    button = Button()
+    # Such as the task of a connection to the page.
+    asyncio.get_event_loop().set_exception_handler(
+        lambda _, context: device.log.add_error("a task failed", context["exception"])
+    )
     while True:
-        converted = bus.convert()  # without it, a sensor would repeat its last reading
-        await asyncio.sleep_ms(CONVERSION_MS)
-        waited_ms = CONVERSION_MS
-        while tasks.connections and waited_ms < _GIVE_WAY_MS:  # a visit and a plan both need heap
+        waited_ms = platform.sensors.measure()
+        await asyncio.sleep_ms(waited_ms)
+        while tasks.visits and waited_ms < _GIVE_WAY_MS:  # a visit and a plan both need memory
             await asyncio.sleep_ms(100)
             waited_ms += 100
-        for at, rom in enumerate(roms):
-            raw_c[at] = bus.read_c(rom) if converted else None
-        relay.set(device.step(raw_c))
-        watchdog.feed()
+        platform.relay.set(device.step(platform.sensors.read_c()))
+        platform.watchdog.feed()
         device.controller.record.outlook.release()
-        panel.update()
+        # The LED is lit while heating, and blinks on a fault.
+        platform.panel.light(device.steps % 2 == 0 if device.faults else device.relay)
+        if button.is_newly_held(platform.panel.is_pressed()):
+            device.clear_faults()
         if device.restart_wanted:
             return
         if device.steps == 1 or device.settings.net:
-            device.notes["heap"] = heap.figures()
+            device.report.notes["heap"] = shortages.figures()
         # Neither heating nor a disinfection is cut short.
-        idle = not (device.relay or device.controller.disinfecting)
-        if idle and heap.claim_restart(device.clock.uptime_s):
+        if not (device.relay or device.controller.disinfecting) and shortages.claim_restart():
             device.log.add("the network has long been short of memory")
             return
         if device.steps == 1:
-            _start_services(device)
+            services.start(device, platform, tasks, lambda: button.held_s)
         elif device.steps == _SETTLED_STEPS:
-            rtc.set_crashes(0)
-            device.set_fault("reset", None)
+            platform.forget_crashes()
+            device.report.set_fault("reset", None)
         await asyncio.sleep_ms(STEP_MS - waited_ms)
 
 
-class Panel:
-    """The LED is lit while heating and blinks on a fault; holding the button clears faults."""
+class Button:
+    """It is looked at once in each step."""
 
-    def __init__(self, device: "Device") -> None:
-        self._device = device
-        settings = device.settings
-        self._led = self._button = None
-        if settings.led_pin is not None:
-            self._led = Relay(settings.led_pin, settings.led_active_high)
-        if settings.button_pin is not None:
-            self._button = Pin(settings.button_pin, Pin.IN, Pin.PULL_UP)
-        self._released = False  # a button that is stuck down must not clear anything
+    held_s = 0
+    _released = False  # a button that is stuck down must not clear anything
 
-    def update(self) -> None:
-        device = self._device
-        if self._led:
-            self._led.set(device.steps % 2 == 0 if device.faults else device.relay)
-        if self._button is None:
-            return
-        if self._button.value():
-            self._released = True
-            device.button_held_s = 0
-        elif self._released:
-            if not device.button_held_s:
-                device.clear_faults()
-            device.button_held_s += STEP_MS // 1000
-
-
-def _start_services(device: "Device") -> None:
-    for name, module in (("net", "net"), ("console", "console"), ("web", "web.server")):
-        if getattr(device.settings, name):
-            tasks.start(device, name, module, device)
+    def is_newly_held(self, pressed: bool) -> bool:
+        self._released = self._released or not pressed
+        self.held_s = self.held_s + STEP_MS // 1000 if pressed and self._released else 0
+        return self.held_s == STEP_MS // 1000

@@ -1,73 +1,88 @@
-"""Keeping services running, and their overlays out of each other's way."""
+"""Keeping services running, and their busy moments apart, since each then needs much memory."""
 
 import asyncio
 import gc
-import time
-
-from tauheat_fw.hardware import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Awaitable, Callable
+    from typing import Any, TypeVar, TypeVarTuple, Unpack
 
-    from tauheat_fw.device import Device
+    from tauheat_fw.clock import Clock
+    from tauheat_fw.report import Report
+    from tauheat_fw.shortages import Shortages
+
+    Arguments = TypeVarTuple("Arguments")
+    Result = TypeVar("Result")
 
 FIRST_RETRY_S = 5
 LAST_RETRY_S = 600
 PAGE, NETWORK = 0, 1
 _GIVE_WAY_MS = 3000  # a turn that lasts longer is stalled, and must not hold up the other kind
 
-connections: "list[tuple[Any, int]]" = []  # to the page: its task, and the uptime at its end
-_began_ms: "list[Any]" = [None, None]  # the ticks at which each kind's turn began
 
+class Tasks:
+    def __init__(self, clock: "Clock", report: "Report", shortages: "Shortages") -> None:
+        self._clock = clock
+        self._report = report
+        self.shortages = shortages
+        self.visits: "list[tuple[Any, int]]" = []  # the page's connections: task, and end uptime
+        self._began_ms: "list[Any]" = [None, None]  # the ticks at which each kind's turn began
 
-def start(device: "Device", name: str, module: str, argument: object) -> None:
-    """Keep `run(argument)` of a module going. While it fails, the fault `name`_task shows."""
-    work = _supervise(device, name + "_task", "tauheat_fw." + module, argument)
-    asyncio.create_task(work)  # noqa: RUF006 - MicroPython's queues hold on to their tasks
+    def start(
+        self,
+        name: str,
+        service: "Callable[[Unpack[Arguments]], Awaitable[None]]",
+        *arguments: "Unpack[Arguments]",
+    ) -> None:
+        """Keep a service going. While it fails, the fault `name`_task shows."""
+        work = self._supervise(name + "_task", service, arguments)
+        asyncio.create_task(work)  # noqa: RUF006 - MicroPython's queues hold on to their tasks
 
-
-async def in_turn(kind: int, function: "Any", *arguments: object) -> "Any":
-    """Await `function(*arguments)` when no other work of either kind holds a share of the heap."""
-    asked_ms = time.ticks_ms()
-    while (
-        _began_ms[kind] is not None
-        or _is_recent(_began_ms[1 - kind])
-        or (kind == NETWORK and connections and _is_recent(asked_ms))
-    ):
-        await asyncio.sleep_ms(60)
-    _began_ms[kind] = time.ticks_ms()
-    try:
-        return await function(*arguments)
-    finally:
-        _began_ms[kind] = None
-
-
-async def give_way() -> None:
-    """For a new connection to the page, before it takes any heap."""
-    while _is_recent(_began_ms[NETWORK]):
-        await asyncio.sleep_ms(60)
-
-
-def _is_recent(ticks_ms: "Any") -> bool:
-    return ticks_ms is not None and time.ticks_diff(time.ticks_ms(), ticks_ms) < _GIVE_WAY_MS
-
-
-async def _supervise(device: "Device", fault: str, module: str, argument: object) -> None:
-    """The pauses grow while the service keeps failing."""
-    pause_s = FIRST_RETRY_S
-    while True:
-        started_s = device.clock.uptime_s
+    async def in_turn(
+        self,
+        kind: int,
+        work: "Callable[[Unpack[Arguments]], Awaitable[Result]]",
+        *arguments: "Unpack[Arguments]",
+    ) -> "Result":
+        """Do the work when no other of either kind is under way."""
+        began_ms, asked_ms = self._began_ms, self._clock.ticks.ticks_ms()
+        while (
+            began_ms[kind] is not None
+            or self._is_recent(began_ms[1 - kind])
+            or (kind == NETWORK and self.visits and self._is_recent(asked_ms))
+        ):
+            await asyncio.sleep_ms(60)
+        began_ms[kind] = self._clock.ticks.ticks_ms()
         try:
-            await __import__(module, None, None, ("",)).run(argument)
-            return
-        except (Exception, asyncio.CancelledError) as error:
-            gc.collect()
-            why = heap.shortage(error) or repr(error)
-            heap.note_failure(module, error, device.clock.uptime_s)
-            device.set_fault(fault, f"stopped by {why}; it will start again")
-        if device.clock.uptime_s - started_s > LAST_RETRY_S:
-            pause_s = FIRST_RETRY_S
-        await asyncio.sleep(pause_s)
-        pause_s = min(2 * pause_s, LAST_RETRY_S)
-        device.set_fault(fault, None)
+            return await work(*arguments)
+        finally:
+            began_ms[kind] = None
+
+    async def give_way(self) -> None:
+        """For a new connection to the page, before it takes any memory."""
+        while self._is_recent(self._began_ms[NETWORK]):
+            await asyncio.sleep_ms(60)
+
+    def _is_recent(self, ticks_ms: "Any") -> bool:
+        ticks = self._clock.ticks
+        return ticks_ms is not None and ticks.ticks_diff(ticks.ticks_ms(), ticks_ms) < _GIVE_WAY_MS
+
+    async def _supervise(self, fault: str, service: "Any", arguments: "Any") -> None:
+        """The pauses grow while the service keeps failing."""
+        pause_s, report = FIRST_RETRY_S, self._report
+        while True:
+            started_s = self._clock.uptime_s
+            try:
+                await service(*arguments)
+                return
+            except (Exception, asyncio.CancelledError) as error:
+                gc.collect()
+                why = self.shortages.note_failure(service, error) or repr(error)
+                report.log.add_error("a task failed", error)
+                report.set_fault(fault, f"stopped by {why}; it will start again")
+            if self._clock.uptime_s - started_s > LAST_RETRY_S:
+                pause_s = FIRST_RETRY_S
+            await asyncio.sleep(pause_s)
+            pause_s = min(2 * pause_s, LAST_RETRY_S)
+            report.set_fault(fault, None)

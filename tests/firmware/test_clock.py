@@ -1,5 +1,6 @@
 from support.rigging import MIDNIGHT_S, Ticks, flashed, on_board
-from tauheat_fw.hardware.clock import Clock
+from tauheat_fw.clock import Clock
+from tauheat_hil.image import Build
 
 YEAR_S = 365 * 86400
 
@@ -41,7 +42,7 @@ def test_no_millisecond_is_lost_over_several_wraps_of_the_ticks():
 
 
 def test_the_time_outlives_a_reset_but_not_a_power_cut(tmp_path):
-    root = flashed(tmp_path)
+    root = flashed(tmp_path, kind=Build.AS_WRITTEN)
     start = "import machine, time\nfrom tauheat_fw.hardware import rtc\n"
     ask = start + "tell(rtc.trusted_time_s())"
     told, _ = on_board(
@@ -61,4 +62,4 @@ def test_a_clock_that_another_tool_set_is_not_trusted(tmp_path):
         machine.RTC().datetime((2025, 1, 6, 0, 12, 0, 0, 0))
         tell(rtc.trusted_time_s())
     """
-    assert on_board(flashed(tmp_path), script)[0] == [None]
+    assert on_board(flashed(tmp_path, kind=Build.AS_WRITTEN), script)[0] == [None]

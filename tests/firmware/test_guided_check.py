@@ -9,8 +9,8 @@ from benchmarks.guided_check import TAP_L, Installation
 
 from support.rigging import Bench, flashed, on_board
 from tauheat import InputError, TauheatError
-from tauheat_fw.commissioning import command
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.commissioning.check import command
+from tauheat_fw.settings_file import parse
 from tauheat_hil.flashing import guided_check
 from tauheat_hil.flashing.guided_check import RESULTS, STEPS
 
@@ -50,9 +50,9 @@ def test_wall_sensors_are_corrected_by_the_tap(tmp_path, gains, lag_s, volume_l,
 @pytest.mark.parametrize("start_c", [(15, 15), (25, 55), (58, 58)])
 def test_swapped_sensors_are_put_right_with_their_own_gains(tmp_path, start_c):
     home = Installation(tmp_path, start_c, gains=(1, 0.85), swapped=True)
-    roms = home.device.settings.roms
+    roms = home.device.settings.board.roms
     assert home.check()["results"]["order"] == "swapped"
-    assert stored(home).roms == roms[::-1]
+    assert stored(home).board.roms == roms[::-1]
     assert [gain for gain, _ in stored(home).corrections] == pytest.approx([0.85, 1], abs=0.025)
 
 
@@ -175,15 +175,15 @@ def test_the_command_leads_through_it_and_fails_if_something_is_left_to_do(tmp_p
 
 ON_MICROPYTHON = """
 import asyncio
-from tauheat_fw import overlay
 
 async def installer():
     from tauheat_fw import app
     await asyncio.sleep(5)
     device, water_c = app.device, 35.0
-    command = lambda *order: overlay.call("tauheat_fw.commissioning", "command", device, *order)
+    from tauheat_fw.commissioning import check
+    command, modules = lambda *order: check.command(device, *order), set(sys.modules)
     state = command("start")
-    tell([name for name in sys.modules if "commissioning" in name])
+    tell(list(set(sys.modules) - modules))
     while state["step"] != "done":
         await asyncio.sleep(10)
         water_c += 10 * board.pins[16] * 2 / 120 / 4.18
@@ -204,7 +204,7 @@ finally:
 
 def test_on_micropython_it_stays_unregistered_and_ends_in_a_restart(tmp_path):
     root = flashed(tmp_path)
-    (modules, water_c), _ = on_board(root, ON_MICROPYTHON, code=75)
+    (modules, water_c), _ = on_board(root, ON_MICROPYTHON, code=75, heap_kb=240)
     state = command(Bench(root).device, "state")
     assert modules == []
     assert (state["gains"], state["results"]["cutoff"]) == ([0.8, 0.8], "ok")

@@ -8,19 +8,19 @@ from benchmarks import savings
 
 from support.rigging import BERLIN, Bench, synthetic_home
 from tauheat.model.days import instant_s
-from tauheat_fw.history import export, ledger, recording
+from tauheat_fw.history import export, records
 from tauheat_fw.storage.store import WRITES_PER_DAY
 
 
 def shown(device):
-    return json.loads("".join(export.pieces(device)))
+    return json.loads("".join(export.pieces(savings.history_of(device))))
 
 
 def run(bench, minutes, sensors_c=(30.0, 30.0)):
-    counters = None
+    history = savings.history_of(bench.device)
     for minute in range(minutes):
         bench.step([value_c + minute % 60 / 4 for value_c in sensors_c])
-        counters = recording.update(bench.device, counters)
+        history.add(bench.device.controller, None)
 
 
 def test_the_history_is_what_the_tank_took_within_the_write_budget(tmp_path):
@@ -75,10 +75,10 @@ def test_old_days_and_months_give_way(tmp_path):
     for day in range(20_000, 20_900, 9):
         device.store.earn(86400)
         totals = dict.fromkeys(("cost_ct", "solar_kwh", "thermostat_kwh", "thermostat_ct"), 0)
-        assert ledger.add(device, totals | {"day": day, "energy_kwh": 1})
-    days, months = (list(ledger.periods(device, name)) for name in ("days", "months"))
-    assert (len(days), days[-1]["period"], len(months)) == (31, 20_891, 24)
-    assert {month["energy_kwh"] for month in months[:-1]} == {3, 4}
+        assert records.add_day(device.store, totals | {"day": day, "energy_kwh": 1})
+    days, months = (list(records.periods(device.store, name)) for name in ("days", "months"))
+    assert (len(days), days[-1][0], len(months)) == (31, 20_891, 24)
+    assert {month["energy_kwh"] for _, month in months[:-1]} == {3, 4}
 
 
 def test_damaged_records_start_an_empty_history(tmp_path):

@@ -13,8 +13,8 @@ from benchmarks.support.flawed_homes import cold_showers, count_showers, flawed_
 
 from support.rigging import BERLIN, MIDNIGHT_S, MONDAY, Bench, synthetic_home, synthetic_market
 from tauheat import InputError
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings_file import parse
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.faults import parse_fault
@@ -212,7 +212,7 @@ def test_what_was_learned_outlasts_a_restart(tmp_path):
     device = Bench(tmp_path).device
     home = device.controller.record
     home.cutoff_c, home.supply_cut[4], home.supply_cut[5] = 56.0, 1, 1
-    device.keeper.save_all()
+    device.save()
     bench = Bench(tmp_path)
     bench.device.clock.set(MIDNIGHT_S)
     bench.step([50, 55])

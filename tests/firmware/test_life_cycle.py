@@ -3,6 +3,7 @@
 import pytest
 
 from support.rigging import flashed, on_board
+from tauheat_hil.image import Build
 from tauheat_hil.virtual_board.stepped import rig_settings
 
 RESET = 75
@@ -79,9 +80,11 @@ def test_the_watchdog_ends_a_hang_and_the_next_start_says_so(tmp_path):
     assert [fault["code"] for fault in told[-1]["faults"]] == ["reset"]
 
 
-def test_a_damaged_module_keeps_the_relay_off_and_spares_the_flash(tmp_path):
-    root = flashed(tmp_path)
-    (root / "lib" / "tauheat_fw" / "loop.mpy").write_bytes(b"cut short")
+@pytest.mark.parametrize(("kind", "files"), [(Build.AS_WRITTEN, "loop"), (Build.COMPACT, "k*")])
+def test_a_damaged_module_keeps_the_relay_off_and_spares_the_flash(tmp_path, kind, files):
+    root = flashed(tmp_path, kind=kind)
+    for path in root.glob(f"lib/tauheat_fw/{files}.mpy"):
+        path.write_bytes(b"cut short")
     script = "try: board.boot()\nfinally: tell([board.pins[16], board.now_ms() // 1000])"
     ends = [on_board(root, script, RESET, reset_cause=min(n, 2))[0][0] for n in range(1, 6)]
     assert ends == [[0, 10], [0, 20], [0, 40], [0, 80], [0, 160]]
@@ -123,7 +126,7 @@ def test_bad_settings_give_a_safe_state_and_a_message(tmp_path, settings, messag
 
 
 def test_a_service_that_keeps_crashing_costs_no_control_step(tmp_path):
-    root = flashed(tmp_path, with_board(console=True))
+    root = flashed(tmp_path, with_board(console=True), Build.AS_WRITTEN)
     (root / "lib" / "tauheat_fw" / "console.mpy").unlink()
     (root / "lib" / "tauheat_fw" / "console.py").write_text(
         "async def run(device):\n    print('service starts')\n    raise MemoryError\n"
@@ -135,7 +138,7 @@ def test_a_service_that_keeps_crashing_costs_no_control_step(tmp_path):
 
 
 def test_the_button_clears_faults_unless_it_is_stuck(tmp_path):
-    meddling = """app.device.set_fault("controller", "it failed")
+    meddling = """app.device.report.set_fault("controller", "it failed")
 await asyncio.sleep(600)
 tell({"stuck": "controller" in app.device.faults})
 for level in (1, 0, 1):
@@ -174,5 +177,5 @@ def test_the_sensor_driver(tmp_path, state, expected):
             tell([bus.read_c(unhexlify(rom)) for rom in virtual.ROMS])
             time.sleep_ms(CONVERSION_MS)
     """
-    found, too_early, read = on_board(flashed(tmp_path), script)[0]
+    found, too_early, read = on_board(flashed(tmp_path, kind=Build.AS_WRITTEN), script)[0]
     assert (found, too_early, read) == (True, [None, None], [expected, 60])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.control.schedule import IdealController
+from tauheat_hil.virtual_board.device.ideal_controller import IdealController
 
 START_S = 1_800_000_000
 

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.rigging import Bench, Ticks, flashed, on_board
+from tauheat_fw.clock import Clock
 from tauheat_fw.device import Device
-from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings_file import parse
 from tauheat_fw.storage.store import Store
 
 FORMAT_1 = """{"format": 1, "name": "Loft", "timezone": "GMT0BST,M3.5.0/1,M10.5.0",
@@ -33,9 +33,13 @@ def changed(path, value):
 def test_format_1_is_read_with_sensors_sorted_by_height():
     settings = parse(json.loads(FORMAT_1))
     assert (settings.name, settings.volume_l, settings.t_max_c) == ("Loft", 150, 65)
-    assert settings.roms == ["28ff641e0f2103d3", "28ff641e0f210450"]
+    assert settings.board.roms == ["28ff641e0f2103d3", "28ff641e0f210450"]
     assert settings.heights == [0.2, 0.8]
-    assert (settings.relay_pin, settings.relay_active_high, settings.net) == (21, False, None)
+    assert (settings.board.relay_pin, settings.board.relay_active_high, settings.net) == (
+        21,
+        False,
+        None,
+    )
 
 
 @pytest.mark.parametrize(
@@ -104,20 +108,20 @@ def test_new_temperatures_are_checked_and_stored(tmp_path):
 def test_secrets_reach_neither_log_nor_status(tmp_path):
     device = Device(parse(json.loads(FORMAT_1)), Store(str(tmp_path)), Clock(Ticks()), b"id")
     device.log.add("cannot join with hunter2hunter2\n!")
-    device.set_fault("net", "refused hunter2hunter2")
+    device.report.set_fault("net", "refused hunter2hunter2")
     assert device.log.lines()[-2].endswith("cannot join with *** !")
     assert "hunter2" not in json.dumps([device.status(), device.log.lines()])
 
 
 def test_a_device_drops_the_parser_and_can_load_it_again(tmp_path):
     script = """
-        from tauheat_fw.settings import config, load
+        from tauheat_fw.settings_file import parse
         document = json.load(open("settings.json"))
         for name in ("first", "second", 3):
             try:
-                tell(load(dict(document, name=name)).name)
-            except config.SettingsError as error:
+                tell(parse(dict(document, name=name)).name)
+            except ValueError as error:
                 tell(str(error)[:5])
-            assert "tauheat_fw.settings.parser" not in sys.modules
+            assert not any(f"tauheat_fw.s{number}" in sys.modules for number in range(200))
     """
-    assert on_board(flashed(tmp_path), script)[0] == ["first", "second", "name:"]
+    assert on_board(flashed(tmp_path), script, heap_kb=240)[0] == ["first", "second", "name:"]

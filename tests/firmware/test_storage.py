@@ -3,6 +3,7 @@ import pytest
 from support.rigging import Bench, flashed, on_board
 from tauheat_fw.storage.log import MAX_LINES, stored_lines
 from tauheat_fw.storage.store import WRITES_PER_DAY, Store
+from tauheat_hil.image import Build
 
 FORMAT_1 = {
     "latch": b"TH\x01\x01\xa7\x57\x1e1 no_rise",
@@ -56,7 +57,7 @@ for version in range(6):
 
 
 def test_a_power_cut_at_any_write_on_littlefs_leaves_the_old_or_the_new(tmp_path):
-    cuts, _ = on_board(flashed(tmp_path), POWER_CUTS)
+    cuts, _ = on_board(flashed(tmp_path, kind=Build.AS_WRITTEN), POWER_CUTS)
     assert len(cuts) > 200
     ages = {(writing - record, writing - settings) for writing, record, settings in cuts}
     assert ages == {(1, 1), (0, 1), (0, 0)}
@@ -82,7 +83,7 @@ def test_format_1_records_are_read(tmp_path):
     ],
 )
 def test_a_spoilt_record_is_reported_and_control_goes_on(tmp_path, spoil, why):
-    Bench(tmp_path).device.keeper.save_all()
+    Bench(tmp_path).device.save()
     path = tmp_path / "state" / "controller"
     path.write_bytes(spoil(path.read_bytes()))
     bench = Bench(tmp_path)

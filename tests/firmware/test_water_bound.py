@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from tauheat_core.tank import capacity_kwh_per_k
 from tauheat_fw.control.budget import HeatBudget
 from tauheat_fw.control.rise import RiseDetector
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings_file import parse
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.virtual_board.stepped import rig_settings

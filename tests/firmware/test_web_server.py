@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from support import live
 from support.live import PASSWORD, WIFI_PASSWORD, change, status, until
+from tauheat_fw.settings.values import PAGE_SECRET
 from tauheat_fw.web import password
-from tauheat_fw.web.guard import FREE_GUESSES
+from tauheat_fw.web.changes import FREE_GUESSES
 from tauheat_fw.web.routes import is_own_host
 
 _JSON = {"Content-Type": "application/json"}
@@ -89,7 +90,7 @@ def test_no_secret_is_served_or_printed(board):
     served += exchange(
         board, b"GET /../../../../settings.json HTTP/1.0\r\nHost: a\r\n\r\n"
     ).decode()
-    hashed = live.stored_settings(board)["secrets"][password.SECRET]
+    hashed = live.stored_settings(board)["secrets"][PAGE_SECRET]
     assert not [secret for secret in (PASSWORD, WIFI_PASSWORD, hashed) if secret in served]
 
 

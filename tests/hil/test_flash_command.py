@@ -65,7 +65,10 @@ def test_a_newcomer_is_guided_from_a_blank_board_to_the_page(tmp_path, tauheat):
             board.terminate()
     assert board.returncode == 0
     flashed = tmp_path / "board/flash"
-    assert all((flashed / name).read_bytes() == data for name, data in image.build().items())
+    assert all(
+        (flashed / name).read_bytes() == data
+        for name, data in image.build(image.Build.COMPACT).items()
+    )
     assert (flashed / "main.py.before-tauheat").read_text() == "print('mine')"
     settings = json.loads((flashed / "settings.json").read_bytes())
     assert (settings["name"], settings["tank"]["power_kw"]) == ("Küche", 2.5)
@@ -90,6 +93,7 @@ def test_status_says_why_firmware_did_not_start(tmp_path, monkeypatch):
     with live.powered(tmp_path) as board:
         until(lambda: b"Heating is off" in board.said)
         assert "tank.volume_l" in query.read_status(board.port)["faults"][0]["text"]
+        until(lambda: board.said.count(b"Heating is off") > 1)  # it has restarted
         assert "cannot be used" in flash(board, EXAMPLE)
         assert not status(board)["faults"]
 
@@ -168,7 +172,7 @@ def test_an_installers_own_authority_outlasts_a_second_flash(board, tmp_path):
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda board, files: files.update({"lib/a.mpy": b"M\7"}), "writes version 7"),
+        (lambda board, files: files.update({"lib/tauheat_fw/app.mpy": b"M\7"}), "writes version 7"),
         (
             lambda board, files: (board.flash / "settings.json").write_text('{"format": 2}'),
             "format 2",
@@ -176,8 +180,8 @@ def test_an_installers_own_authority_outlasts_a_second_flash(board, tmp_path):
     ],
 )
 def test_newer_formats_are_refused(board, monkeypatch, spoil, cause):
-    files = {"lib/a.mpy": b"M\6"}
-    monkeypatch.setattr(image, "build", lambda: files)
+    files = {"lib/tauheat_fw/app.mpy": b"M\6"}
+    monkeypatch.setattr(image, "build", lambda _: files)
     spoil(board, files)
     with pytest.raises(TauheatError, match=cause):
         flash(board)

@@ -61,7 +61,7 @@ def test_a_board_of_version_0_1_is_upgraded_whole(tmp_path):
         assert status["disinfected_ago_s"] >= 122_520
         assert not [line for line in query.read_log(board.port) if "not used" in line]
         assert live.stored_settings(board) == settings | {"web": live.stored_settings(board)["web"]}
-        assert code_files(board) == image.build()
+        assert code_files(board) == image.build(image.Build.COMPACT)
         assert all(any(path.iterdir()) for path in board.flash.rglob("*") if path.is_dir())
         assert live.change(board, "clear-faults").is_success
 

@@ -3,12 +3,11 @@
 import pytest
 
 from support import live
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings_file import parse
 from tauheat_hil.flashing import probe
 from tauheat_hil.flashing.link import connect
 from tauheat_hil.flashing.memory import memory_report
 from tauheat_hil.flashing.probe import Chip
-from tauheat_hil.image import files as image
 from tauheat_hil.image.costs import SPARE_BYTES, feature_costs
 from tauheat_hil.virtual_board.stepped import rig_settings
 
@@ -51,6 +50,6 @@ def test_the_heap_and_what_is_frozen_are_read_from_the_board(tmp_path):
     live.preinstall(tmp_path)
     with live.powered(tmp_path, heap_bytes=130_000) as board, connect(board.port) as link:
         link.stop()
-        chip = probe.identify(link, image.build())
+        chip = probe.identify(link)
         assert (chip.heap_bytes, chip.is_frozen) == (130_000, False)
         assert probe.is_frozen(link, "asyncio"), "as it is in every MicroPython"

@@ -10,8 +10,8 @@ from joserfc.jwk import RSAKey
 from support.updates import ReleaseSite, changed_image
 from tauheat import InputError
 from tauheat.publishing.keys import create_key, device_key, read_master_key
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings_file import parse
 from tauheat_fw.update.manifest import FILE, is_chosen, read_manifest
 from tauheat_hil.cli.release import release
 from tauheat_hil.flashing import release as releasing
@@ -37,13 +37,14 @@ def published(site):
     return read_manifest((site.folder / FILE).read_bytes(), read_master_key(site.key))
 
 
-def test_the_command_writes_two_files_that_any_jose_library_can_check(site):
+def test_the_command_writes_both_builds_and_a_manifest_that_any_jose_library_can_check(site):
     done = CliRunner().invoke(release, ["--key", str(site.key), "--out", str(site.folder)])
     assert "for 10% of the devices" in done.output
-    assert len(list(site.folder.iterdir())) == 2
+    assert len(list(site.folder.iterdir())) == 3
     key = RSAKey.import_key((site.key / "public.pem").read_bytes())
     payload = jws.deserialize_compact((site.folder / FILE).read_bytes(), key).payload
-    assert hashlib.sha256(site.bundle.read_bytes()).hexdigest().encode() in payload
+    for bundle in site.folder.glob("*.bin"):
+        assert hashlib.sha256(bundle.read_bytes()).hexdigest().encode() in payload
 
 
 def test_a_wider_share_keeps_the_release_and_its_first_homes(site):

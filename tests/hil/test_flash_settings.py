@@ -5,7 +5,8 @@ from click.testing import CliRunner
 
 from support.live import EXAMPLE, PASSWORD
 from tauheat.support.errors import InputError, TauheatError
-from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings.values import PAGE_SECRET
 from tauheat_fw.web import password
 from tauheat_hil.flashing.changes import merge, read_changes
 from tauheat_hil.flashing.checks import check, check_alone
@@ -41,16 +42,20 @@ def applied(tmp_path):
 
 def test_the_example_is_good_and_keeps_only_a_hash_of_the_password(applied):
     settings, warnings = check(applied(), ESP32)
-    assert (settings.relay_pin, settings.sensor_power_pin, warnings) == (21, 27, [])
-    assert password.matches(PASSWORD, settings.secrets[password.SECRET])
+    assert (settings.board.relay_pin, settings.board.sensor_power_pin, warnings) == (21, 27, [])
+    assert password.matches(PASSWORD, settings.secrets[PAGE_SECRET])
     assert PASSWORD not in str(settings.document)
 
 
 def test_a_version_1_file_is_read(applied):
     settings, _ = check(applied(VERSION_1), ESP32)
     assert settings.timezone == "GMT0BST,M3.5.0/1,M10.5.0"
-    assert (settings.relay_pin, settings.sensor_power_pin, settings.heights) == (16, None, [0.4])
-    assert settings.net.vat_percent == 19
+    assert (settings.board.relay_pin, settings.board.sensor_power_pin, settings.heights) == (
+        16,
+        None,
+        [0.4],
+    )
+    assert settings.net.prices.vat_percent == 19
 
 
 @pytest.mark.parametrize("name", [name for name, profile in PROFILES.items() if profile.board])
@@ -113,7 +118,7 @@ def test_a_new_source_starts_afresh_and_false_removes_it(applied):
     other = "net.prices.source = 'energy-charts'"
     assert applied(VERSION_1, other)["net"]["prices"] == {"source": "energy-charts"}
     settings, _ = check(applied(VERSION_1, "net.prices = false"), ESP32)
-    assert (settings.net.source, settings.net.wifi_ssid) == ("", "Home")
+    assert (settings.net.prices, settings.net.wifi_ssid) == (None, "Home")
 
 
 @pytest.mark.parametrize(
@@ -177,7 +182,7 @@ def test_supply_tariff_and_meter_can_be_asked_for_and_taken_away(applied):
     assert document["home"] == {"fixed_ct_kwh": 28.5, "fees": fees, "feed_in_ct_kwh": 8}
     document = answered(document, topics, "none", "n", "none", "n", "", "none")
     settings, _ = check(document, ESP32)
-    assert (settings.supply_cut, settings.net.grid_meter, bool(settings.home)) == (
+    assert (settings.supply_cut, settings.net.meter, bool(settings.home)) == (
         None,
         None,
         False,

@@ -105,8 +105,9 @@ def test_the_status_shows_both_heaps_and_a_visit_leaves_no_code_behind(tmp_path)
         assert change(board, "mode", mode="off").is_success
         with connect(board.port) as link:
             link.stop(fresh=False)
-            loaded = link.value("[name for name in __import__('sys').modules if '.web.' in name]")
-    assert loaded == ["tauheat_fw.web.server"]
+            loaded = link.value("list(__import__('sys').modules)")
+    assert [name for name in loaded if name.startswith("tauheat_fw.k")]
+    assert [name for name in loaded if name.startswith("tauheat_fw.s")] == []
 
 
 def test_each_feature_that_is_set_has_a_cost_and_no_other():

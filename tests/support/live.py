@@ -8,6 +8,7 @@ from pathlib import Path
 import httpx
 
 from support.servers import wait_until
+from tauheat_fw.settings.values import PAGE_SECRET
 from tauheat_fw.web import password
 from tauheat_hil.image import files as image
 from tauheat_hil.virtual_board.board import LiveBoard
@@ -46,16 +47,16 @@ def powered(folder, **options):
             print(board.said[-2000:].decode(errors="replace"))  # pytest shows it on a failure
 
 
-def preinstall(folder, net=None, **top):
+def preinstall(folder, net=None, kind=image.Build.COMPACT, **top):
     """Fill a board's flash directly, for tests that are not about flashing."""
     settings = rig_settings() | {
         "board": {"relay_pin": RELAY_PIN, "sensor_pin": 25, "button_pin": 0}
         | {"relay_rating_a": 16, "console": True},
         "net": {"wifi_ssid": "home", "ntp_servers": []} | (net or {}),
         "web": {},
-        "secrets": {password.SECRET: password.hashed(PASSWORD), "wifi_password": WIFI_PASSWORD},
+        "secrets": {PAGE_SECRET: password.hashed(PASSWORD), "wifi_password": WIFI_PASSWORD},
     }
-    image.install(folder / "flash")
+    image.install(folder / "flash", kind)
     (folder / "flash" / "settings.json").write_text(json.dumps(settings | top))
 
 

@@ -28,21 +28,31 @@ class NetBoard:
     `setup` is code to run on the board before it boots. Without `time_s` it has no time.
     """
 
-    def __init__(self, folder, net, secrets=None, time_s=None, setup="", authorities=None):
+    def __init__(
+        self,
+        folder,
+        net,
+        secrets=None,
+        time_s=None,
+        setup="",
+        authorities=None,
+        kind=image.Build.COMPACT,
+    ):
         self.root = folder / "flash"
-        image.install(self.root)
+        image.install(self.root, kind)
         net = {"wifi_ssid": "Home", "ntp_servers": []} | net
         settings = rig_settings() | {"net": net, "secrets": secrets or {}}
         settings["board"]["console"] = False
         (self.root / "settings.json").write_text(json.dumps(settings))
         if authorities:
             (self.root / "authorities.bin").write_bytes(authorities)
+        (self.root / "setup").write_text(setup)
         self.output = []
         self.status = None
         self._orders = 0
         (self.root / "order").unlink(missing_ok=True)
         self._process = subprocess.Popen(
-            [find_micropython(), PROBE, self.root, json.dumps(time_s), setup],
+            [find_micropython(), PROBE, self.root, json.dumps(time_s)],
             env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,

@@ -9,12 +9,14 @@ from binascii import unhexlify
 
 from tauheat_core.jws import MessageError
 from tauheat_core.message import read_message
-from tauheat_fw.net import dns, home_assistant_commands, http, mqtt, ntp, redirects
-from tauheat_fw.net.address import Address
-from tauheat_fw.net.feeds import Feed
+from tauheat_fw.home_assistant import entities
+from tauheat_fw.net import dns, http, mqtt, ntp
 from tauheat_fw.net.job import NetError
-from tauheat_fw.net.scanner import Scanner
 from tauheat_fw.net.tcp import Connection
+from tauheat_fw.prices import awattar, energy_charts
+from tauheat_fw.prices.feed import Feed
+from tauheat_fw.prices.scanner import Scanner
+from tauheat_fw.settings.address import Address
 
 
 class Trickle:
@@ -81,8 +83,10 @@ def parse_json(data, step):
 
 
 def parse_feed(data, step, source, from_s):
-    feed = Feed(source)
-    fed(feed.scanner, data, step)
+    feed, read_value = Feed(), (awattar if source == "awattar" else energy_charts).read_value
+    scanner = Scanner(lambda *found: read_value(feed, *found))
+    fed(scanner, data, step)
+    scanner.finish()
     return listed(feed.prices(from_s))
 
 
@@ -103,12 +107,12 @@ class Obedient:
 
 def parse_command(data, name):
     heater = Obedient()
-    home_assistant_commands.obey(heater, name.encode(), data)
+    entities.obey(heater, name.encode(), data)
     return heater.told
 
 
 def parse_location(data, url):
-    target = redirects.redirected(Address(url, ("http", "https")), data)
+    target = http.redirected(Address(url, ("http", "https")), data)
     return target.scheme, target.host, target.authority + target.path
 
 
@@ -120,7 +124,7 @@ PARSERS = {
     "dns": (lambda data, query: dns.read_reply(unhexlify(query), data), ()),
     "ntp": (lambda data, request: ntp.read_reply(unhexlify(request), data), ()),
     "http": (parse_http, NetError),
-    "retry_after": (redirects.retry_after_s, ()),
+    "retry_after": (http.retry_after_s, ()),
     "location": (parse_location, NetError),
     "mqtt": (parse_mqtt, NetError),
     "json": (parse_json, ValueError),

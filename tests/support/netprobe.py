@@ -7,6 +7,7 @@ Only idle time is cut short, so a busy host does not look like a stalled device.
 import asyncio
 import json
 import os
+import socket
 import sys
 import time as host_time
 
@@ -19,6 +20,7 @@ board = virtual.install(sys.argv[1])
 board.sensors_c[:] = [50.0, 55.0]
 counted_ms = host_time.ticks_ms()
 connects_s = []
+moved = {}
 
 
 def idle(span_ms):
@@ -32,16 +34,19 @@ def idle(span_ms):
     counted_ms = host_time.ticks_ms()
 
 
-def note_connects():
-    from tauheat_fw.net.tcp import Connection  # which then stays loaded
+class Sockets:
+    """Stands for `socket`. It notes each connection, and sends `moved` peers elsewhere."""
 
-    connect = Connection.connect
+    def __getattr__(self, name):
+        return getattr(socket, name)
 
-    def noting(*args):
-        connects_s.append(board.now_ms() // 1000)
-        connect(*args)
+    def socket(self, *kind):
+        if not kind:
+            connects_s.append(board.now_ms() // 1000)
+        return socket.socket(*kind)
 
-    Connection.connect = noting
+    def getaddrinfo(self, *peer):
+        return socket.getaddrinfo(*moved.get(peer, peer))
 
 
 async def report():
@@ -71,8 +76,9 @@ if json.loads(sys.argv[2]):
     from tauheat_fw.hardware import rtc
 
     rtc.set_time(json.loads(sys.argv[2]))
-exec(sys.argv[3])
-note_connects()
+with open("setup") as file:
+    exec(file.read())
+sys.modules["socket"] = Sockets()
 board.on_wait = idle
 board.background(report())
 board.boot()

@@ -19,7 +19,7 @@ steps = st.sampled_from([1, 7, 512])
 def parse(tmp_path_factory):
     """`parse(name, data, *arguments)` gives the value or REFUSED. A crash fails the test."""
     folder = tmp_path_factory.mktemp("parsers")
-    image.install(folder)
+    image.install(folder, image.Build.AS_WRITTEN)
     with subprocess.Popen(
         [find_micropython(), Path(__file__).with_name("netparsers.py")],
         env=os.environ | {"MICROPYPATH": f".frozen:{folder / 'lib'}"},

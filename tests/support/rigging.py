@@ -11,9 +11,9 @@ import numpy as np
 
 from tauheat.model.days import instant_s
 from tauheat.model.series import Series
+from tauheat_fw.clock import Clock
 from tauheat_fw.device import Device
-from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings_file import parse
 from tauheat_fw.storage.store import Store
 from tauheat_hil.image import files as image
 from tauheat_hil.plant import households
@@ -67,10 +67,10 @@ class Bench:
         return relay
 
 
-def flashed(folder, settings=None):
+def flashed(folder, settings=None, kind=image.Build.COMPACT):
     """A board's flash with the firmware on it. `settings` may be a document or raw bytes."""
     root = folder / "flash"
-    image.install(root)
+    image.install(root, kind)
     settings = rig_settings() if settings is None else settings
     text = settings if isinstance(settings, bytes) else json.dumps(settings).encode()
     (root / "settings.json").write_bytes(text)

@@ -15,6 +15,7 @@ from tauheat_hil.virtual_board.stepped import rig_settings
 POWER_ON, HARD_RESET, SOFT_RESET = 1, 2, 5
 NOON_S = 1736161200
 HEAP_KB = 6000  # with room for a flash in memory
+_MPY = image.mpy_version()
 HOT_C, COLD_C = [57, 58], [30, 35]
 
 # Time passes at once, except while a socket waits. Tells the relay's changes, and how it ended.
@@ -52,7 +53,7 @@ tell(dict(
     log=device and device.log.lines(),
     gap_s=device and device.longest_gap_s,
     new_code=hasattr(sys.modules["tauheat_fw.app"], "NEW") if device else None,
-    modules=[name for name in sys.modules if name.startswith("tauheat_fw.update")],
+    modules=[name for name in sys.modules if name.startswith("tauheat_fw.")],
 ))
 """
 # Stands in for app.py, and runs `flaw` beside the real one, from its fifth minute on.
@@ -73,9 +74,9 @@ asyncio.create_task(flaw())
 
 
 def changed_image(flaw="pass"):
-    """Without the features that these devices do not use, which halves the writes."""
-    unused = tuple(f"lib/tauheat_fw/{name}/" for name in ("web", "home", "commissioning"))
-    files = {name: data for name, data in image.build().items() if not name.startswith(unused)}
+    """Without the page, which these devices do not use, to spare writes."""
+    whole = image.build(image.Build.AS_WRITTEN)
+    files = {name: data for name, data in whole.items() if "/web/" not in name}
     files["lib/tauheat_fw/real_app.mpy"] = files.pop("lib/tauheat_fw/app.mpy")
     wrapper = _WRAPPER.format(flaw=indent(dedent(flaw), "    "))
     return files | {"lib/tauheat_fw/app.py": wrapper.encode()}
@@ -90,8 +91,12 @@ class ReleaseSite(WebServer):
         self.url = f"http://{self.address}/releases"
 
     def release(self, files=None, share_percent=100, key=None, **options):
+        """The same `files` stand for both builds."""
         files = files or changed_image()
-        with mock.patch.object(image, "build", lambda: files):
+        with (
+            mock.patch.object(image, "build", lambda _: files),
+            mock.patch.object(image, "mpy_version", return_value=_MPY),
+        ):
             return make_release(key or self.key, self.folder, share_percent, **options)
 
     @property
@@ -117,10 +122,12 @@ class UpdatingDevice:
         record = slots.new_record([*firmware_version(), 0])
         (self.root / slots.RECORD).write_text(json.dumps(record))
 
-    def run(self, until_s, sensors_c=HOT_C, cause=HARD_RESET, time_s=NOON_S, before=""):
+    def run(
+        self, until_s, sensors_c=HOT_C, cause=HARD_RESET, time_s=NOON_S, before="", heap_kb=HEAP_KB
+    ):
         """From a start until a reset, or for so long. `relay` lists its changes."""
         script = dedent(before) + RUN.format(until_s=until_s, sensors_c=sensors_c, time_s=time_s)
-        (*relay, end), said = on_board(self.root, script, heap_kb=HEAP_KB, reset_cause=cause)
+        (*relay, end), said = on_board(self.root, script, heap_kb=heap_kb, reset_cause=cause)
         return end | {"relay": relay, "reset": "reset: " in said, "said": said}
 
     @property

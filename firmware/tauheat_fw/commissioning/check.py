@@ -1,16 +1,35 @@
 """The steps of the guided check. Each only asks for heat: the safety layer decides."""
 
+import json
+
 from tauheat_core.disinfection import LIMIT_C
-from tauheat_fw.commissioning import findings
 from tauheat_fw.commissioning.comparison import TapComparison
 from tauheat_fw.commissioning.heating import Heating, rate_k_per_s
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Any
+    from typing import Any, Protocol
 
-    from tauheat_fw.device import Device
+    from tauheat_fw.control.safety import Safety
+    from tauheat_fw.controller import Controller
+    from tauheat_fw.platform import Storage
+    from tauheat_fw.report import Report
+    from tauheat_fw.settings.values import Settings
+
+    class CheckedHeater(Protocol):
+        settings: Settings
+        store: Storage
+        report: Report
+        safety: Safety
+        controller: Controller
+        relay: bool
+        sensors_c: list[float | None]
+        check: "Check | None"
+
+        def clear_faults(self) -> None: ...
+        def restart(self) -> None: ...
+
 
 _SWITCHINGS = 6
 _QUESTION_S = 15 * 60
@@ -28,6 +47,28 @@ _ENDINGS = ("silent", "blocked", "none", "too_hot", "sensor_1", "sensor_2", "loo
 _PARTS = {"click": "relay", "settle": "tap"}  # other steps decide the part of their own name
 
 
+def command(heater: "CheckedHeater", action: str, value: "Any" = None) -> "dict[str, Any]":
+    """Drive the check, and return its state. Raises ValueError with a text fit to show.
+
+    `action` is "state", "start", "answer" (with `value`), "skip" or "cancel".
+    """
+    if action not in ("state", "start", "answer", "skip", "cancel"):
+        raise ValueError("the action must be state, start, answer, skip or cancel")
+    if heater.check:
+        if action == "start":
+            raise ValueError("the check is running already")
+        if action != "state":
+            heater.check.obey(action, value)
+    elif action == "start":
+        heater.check = Check(heater)
+    elif action != "state":
+        raise ValueError("the check is not running")
+    state: "dict[str, Any]" = heater.report.notes.get("check") or json.loads(
+        heater.store.load("check") or b'{"format":1,"step":"idle","asks":null,"results":{}}'
+    )
+    return state
+
+
 class Check:
     """Has a method for each step, which returns whether to heat."""
 
@@ -36,49 +77,57 @@ class Check:
     _looked_s: int
     _overshoot_k: float
 
-    def __init__(self, device: "Device") -> None:
-        if None in device.sensors_c:
+    def __init__(self, heater: "CheckedHeater") -> None:
+        if None in heater.sensors_c:
             raise ValueError("every sensor must give a reading first")
-        self._device = device
+        self._heater = heater
         self._results: "dict[str, str]" = {}
         self._state: "dict[str, Any]" = {"format": 1, "results": self._results}
         self._state.update(cutoff_c=None, gains=None, changed=False)
-        self._readings_c: "list[Any]" = list(device.sensors_c)
+        self._readings_c: "list[Any]" = list(heater.sensors_c)
         self._switchings = self._total_s = 0
         self._lag_s = 0.0
-        self._comparison = TapComparison(device.settings.t_env_c)
+        self._comparison = TapComparison(heater.settings.t_env_c)
         self._enter("click")
-        device.notes["check"] = self._state
-        device.clear_faults()  # so that one from before the repair does not end it
-        device.log.add("check started")
+        heater.report.notes["check"] = self._state
+        heater.clear_faults()  # so that one from before the repair does not end it
+        heater.report.log.add("check started")
 
     def step(self, elapsed_s: int, raw_c: "Sequence[float | None]") -> bool:
         """Takes the readings as the sensors give them, in the settings' order."""
         for at, value_c in enumerate(raw_c):
             # A shorted line reads 0 °C, and a sensor that lost power 85 °C.
             if value_c is not None and value_c not in (0.0, 85.0):
-                self._readings_c[at] = value_c - self._device.settings.corrections[at][1]
+                self._readings_c[at] = value_c - self._heater.settings.corrections[at][1]
         if not self._total_s:  # until now it had only corrected readings
             self._enter(self._state["step"])
         self._elapsed_s = elapsed_s
         self._total_s += elapsed_s
         self._state["step_s"] += elapsed_s
         if self._total_s > _LONGEST_S:
-            self.cancel()
+            self._finish("cancelled")
             return False
         name = self._state["step"]
         steps = {"click": self._click, "order": self._order, "rise": self._rise}
         steps.update(settle=self._settle, tap=self._tap, cutoff=self._cutoff)
         return bool(steps[name](self._state["step_s"])) and self._state["step"] == name
 
-    def answer(self, value: "Any") -> None:
+    def obey(self, action: str, value: "Any") -> None:
+        if action == "answer":
+            self._answer(value)
+        elif action == "skip":
+            self._decide("skipped")
+        else:
+            self._finish("cancelled")
+
+    def _answer(self, value: "Any") -> None:
         asks = self._state["asks"]
         if asks == "yes_no" and isinstance(value, bool):
             self._decide("ok" if value else "silent")
         elif asks == "temperature" and type(value) in (int, float) and 15 <= value <= 95:
             # The tank has cooled a little since the sensors settled.
-            lost = self._state["step_s"] / 3600 / self._device.controller.tau_h
-            tap_c = value + lost * (value - self._device.settings.t_env_c)
+            lost = self._state["step_s"] / 3600 / self._heater.controller.tau_h
+            tap_c = value + lost * (value - self._heater.settings.t_env_c)
             code, self._state["gains"] = self._comparison.judge(self._from_c, tap_c, *self._mixing)
             if code == "again":
                 self._enter("rise")
@@ -90,14 +139,8 @@ class Check:
         else:
             raise ValueError("the check has no question just now")
 
-    def skip(self, _: object = None) -> None:
-        self._decide("skipped")
-
-    def cancel(self, _: object = None) -> None:
-        self._finish("cancelled")
-
     def _click(self, step_s: int) -> bool:
-        relay = self._device.relay
+        relay = self._heater.relay
         if relay == (self._switchings % 2 == 0) and self._switchings < _SWITCHINGS:
             self._switchings += 1
         if self._switchings == _SWITCHINGS:
@@ -146,7 +189,7 @@ class Check:
         if max(self._falls_k()) > _COOLED_K / 2:  # someone drew water
             self._enter("rise")
         elif step_s >= self._looked_s + _LOOK_S:
-            rise_k, rate = -min(self._falls_k()), rate_k_per_s(self._device.settings)
+            rise_k, rate = -min(self._falls_k()), rate_k_per_s(self._heater.settings)
             self._overshoot_k += max(0.0, rise_k)
             self._lag_s = max(self._lag_s, self._overshoot_k / rate)
             self._looked_s, self._from_c = step_s, list(self._readings_c)
@@ -167,7 +210,7 @@ class Check:
         return False
 
     def _cutoff(self, _: int) -> bool:
-        heating, settings = self._heating, self._device.settings
+        heating, settings = self._heating, self._heater.settings
         heating.update(self._elapsed_s, self._readings_c, self._heating_counts())
         water_c = self._water_c(heating.ahead_c(self._readings_c, self._lag_s))
         if self._at_limit() or water_c >= max(settings.t_max_c, LIMIT_C):
@@ -206,19 +249,19 @@ class Check:
     def _enter(self, name: str) -> None:
         self._state.update(step=name, step_s=0, asks="temperature" if name == "tap" else None)
         self._from_c = list(self._readings_c)
-        self._heating = Heating(self._device.settings, self._readings_c)
+        self._heating = Heating(self._heater.settings, self._readings_c)
         self._looked_s, self._overshoot_k = 0, 0.0
 
     def _finish(self, name: str) -> None:
         self._enter(name)
-        self._device.check = None
-        findings.store(self._device, self._state)
+        self._heater.check = None
+        _store_findings(self._heater, self._state)
 
     def _falls_k(self) -> "list[float]":
         return [from_c - now_c for from_c, now_c in zip(self._from_c, self._readings_c)]
 
     def _water_c(self, readings_c: "list[float]") -> float:
-        settings = self._device.settings
+        settings = self._heater.settings
         gains = self._state["gains"] or [gain for gain, _ in settings.corrections]
         rises_k = ((value_c - settings.t_env_c) / gain for value_c, gain in zip(readings_c, gains))
         return float(settings.t_env_c + max(rises_k))
@@ -226,9 +269,34 @@ class Check:
     def _heating_counts(self) -> bool:
         """A pause by the safety layer counts if it is for want of a rise, and not between the
         short tests that it allows in cold water."""
-        safety = self._device.safety
+        safety = self._heater.safety
         concluded = safety.no_rise or max(self._readings_c) >= _LUKEWARM_C
-        return self._device.relay or (safety.blocked == "no_rise" and concluded)
+        return self._heater.relay or (safety.blocked == "no_rise" and concluded)
 
     def _at_limit(self) -> bool:
-        return self._device.safety.blocked == "maximum" and self._state["step_s"] > 60
+        return self._heater.safety.blocked == "maximum" and self._state["step_s"] > 60
+
+
+def _store_findings(heater: "CheckedHeater", state: "dict[str, Any]") -> None:
+    """Keep the result, and write what it found into the settings, which takes a restart."""
+    results, before = state["results"], json.dumps(heater.settings.document)
+    document = json.loads(before)
+    sensors = sorted(document["sensors"], key=lambda sensor: sensor["height"])
+    changed = results.get("order") == "swapped"
+    for sensor, gain in zip(sensors, state["gains"] or ()):
+        changed |= sensor.get("gain", 1) != gain
+        sensor["gain"] = gain
+    if results.get("order") == "swapped":  # a gain belongs to its sensor, so the heights move
+        sensors[0]["height"], sensors[1]["height"] = sensors[1]["height"], sensors[0]["height"]
+        state["gains"] = state["gains"] and state["gains"][::-1]
+    if results.get("cutoff") in ("ok", "low"):
+        changed |= document["tank"].get("cutoff_c") != state["cutoff_c"]
+        document["tank"]["cutoff_c"] = state["cutoff_c"]
+    if changed and heater.store.save_settings(document, True):
+        heater.settings.document = document
+        state["changed"] = True
+        heater.restart()
+    elif changed:
+        results["settings"] = "unsaved"
+    heater.store.save("check", json.dumps(state).encode(), True)
+    heater.report.log.add("check: " + ", ".join(f"{part} {code}" for part, code in results.items()))

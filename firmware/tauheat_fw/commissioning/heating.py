@@ -4,7 +4,7 @@ from tauheat_core.tank import capacity_kwh_per_k
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tauheat_fw.settings.parser import Settings
+    from tauheat_fw.settings.values import Settings
 
 _RISE_K = 2.0
 _DRAW_K = 1.5  # a fall by this much is cold water coming in

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from tauheat_fw.control.rise import RiseDetector
-    from tauheat_fw.settings.parser import Settings
+    from tauheat_fw.settings.values import Settings
 
 # What the bound is told.
 _HEAT_FACTOR = 1.15  # for high mains voltage, or water under the element that takes no heat

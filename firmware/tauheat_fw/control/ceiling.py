@@ -9,8 +9,10 @@ from tauheat_core.localtime import DAY_S
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from tauheat_core.control.state import ControlState
+    from tauheat_fw.clock import Clock
     from tauheat_fw.control.diagnosis import Diagnosis
-    from tauheat_fw.device import Device
+    from tauheat_fw.settings.values import Settings
 
 DIAL, SENSORS = "own_thermostat", "no_sensor"  # the faults that name the two causes
 _LOWEST_C = 38.0
@@ -22,9 +24,11 @@ _SAME_TIME_S = 1200
 
 
 class Ceiling:
-    def __init__(self, device: "Device") -> None:
-        self._device = device
-        self.level_c = min(device.controller.record.cutoff_c, device.settings.cutoff_c)
+    def __init__(self, settings: "Settings", state: "ControlState", clock: "Clock") -> None:
+        self._settings = settings
+        self._state = state
+        self._clock = clock
+        self.level_c = min(state.cutoff_c, settings.cutoff_c)
         self._cause = DIAL
         self._confirmed = self.level_c < NO_CEILING_C
         self._retry_s = _RETRY_S
@@ -36,15 +40,21 @@ class Ceiling:
         self.is_unsure = False  # heating has to go on, to tell a plateau from a cut supply
         self.fault = self.cause = ""  # to show
 
-    def explains(self, diagnosis: "Diagnosis", elapsed_s: int, was_on: bool) -> bool:
+    def explains(
+        self,
+        diagnosis: "Diagnosis",
+        sensors_c: "list[float | None]",
+        elapsed_s: int,
+        was_on: bool,
+        no_rise: bool,
+    ) -> bool:
         """Follow one step. Return whether a missing rise is only that of a full tank."""
-        device = self._device
-        home, settings, no_rise = device.controller.record, device.settings, device.safety.no_rise
-        known_c = [value_c for value_c in device.sensors_c if value_c is not None]
+        state, settings = self._state, self._settings
+        known_c = [value_c for value_c in sensors_c if value_c is not None]
         self._retry_s = max(0, self._retry_s - elapsed_s)
         if diagnosis.warmed:
             self._noted = False
-            self._suspected = self._suspected and home.cycle.failed
+            self._suspected = self._suspected and state.cycle.failed
         low_c = min(known_c or [0.0])
         blind = was_on and not known_c
         again = self._cause == DIAL and abs(diagnosis.plateau_c - self.level_c) < _SAME_K
@@ -62,11 +72,11 @@ class Ceiling:
         is_open = dial and low_c > self.level_c - _HYSTERESIS_K
         self.is_reached = (blind and self._confirmed) or (is_open and (no_rise or self._noted))
         self.is_unsure = is_open and not self._confirmed and self.level_c < settings.t_max_c
-        home.cutoff_c = self.level_c if dial and self._confirmed else NO_CEILING_C
-        home.ceiling_c = settings.cutoff_c
+        state.cutoff_c = self.level_c if dial and self._confirmed else NO_CEILING_C
+        state.ceiling_c = settings.cutoff_c
         # With the upper sensor alone, the heater's own thermostat is the better one.
-        if self._confirmed and self._retry_s and not (dial and device.sensors_c[0] is None):
-            home.ceiling_c = min(home.ceiling_c, self.level_c - (0.0 if dial else _SHORT_K))
+        if self._confirmed and self._retry_s and not (dial and sensors_c[0] is None):
+            state.ceiling_c = min(state.ceiling_c, self.level_c - (0.0 if dial else _SHORT_K))
         expected = dial and self.level_c > settings.cutoff_c - 2 * _SAME_K
         self.fault = self._cause if (self._confirmed or dial) and not expected else ""
         self.cause = "" if self._confirmed else "suspected"
@@ -79,7 +89,7 @@ class Ceiling:
         same = cause == self._cause and abs(level_c - self.level_c) < _SAME_K
         if self._confirmed and not same and 0.0 < self.level_c - level_c < _HYSTERESIS_K:
             return False
-        at_s = self._device.clock.uptime_s - ago_s
+        at_s = self._clock.uptime_s - ago_s
         apart_s, self._at_s = (at_s - self._at_s + _SAME_TIME_S) % DAY_S, at_s
         if cause == DIAL and not self._confirmed and apart_s < 2 * _SAME_TIME_S:
             same = False  # at the same time of day, it may be the supply that stops

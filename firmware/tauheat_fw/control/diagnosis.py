@@ -1,7 +1,6 @@
 """Noticing that heat does not arrive, or that the sensors do not show it as they should.
 
-This much is always loaded. What to do about missing heat is in `recovery`, which a sound
-installation never loads.
+What to do about missing heat is in `recovery`.
 """
 
 from tauheat_core.disinfection import LIMIT_C
@@ -12,9 +11,10 @@ from tauheat_fw.control.wall import WallCheck
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-    from tauheat_fw.device import Device
+    from tauheat_core.control.state import ControlState
+    from tauheat_fw.clock import Clock
+    from tauheat_fw.control.safety import Safety
+    from tauheat_fw.settings.values import Settings
 
 _LEAST_PATIENCE_S = 45 * 60
 _SENSOR_LAG_S = 25 * 60
@@ -23,28 +23,29 @@ _LONG_OUTAGE_S = 6 * 3600
 
 
 class Diagnosis:
-    def __init__(self, device: "Device") -> None:
-        self._device = device
-        self.recovery: "Any" = None
-        self.pair = SensorPair(device.settings.t_env_c)
-        self.wall = WallCheck(device.safety.k_per_s, device.settings.corrections[-1][0] != 1.0)
-        self.lowest = device.safety.sensors[0]  # of those in use
+    def __init__(self, settings: "Settings", safety: "Safety", clock: "Clock") -> None:
+        self._settings = settings
+        self._safety = safety
+        self._clock = clock
+        self.pair = SensorPair(settings.t_env_c)
+        self.wall = WallCheck(safety.k_per_s, settings.corrections[-1][0] != 1.0)
+        self.lowest = safety.sensors[0]  # of those in use
         self.warmed = False  # this step showed that heat arrives
-        self._plateau_s = max(_PLATEAU_S, int(_PLATEAU_K / device.safety.k_per_s))
+        self._plateau_s = max(_PLATEAU_S, int(_PLATEAU_K / safety.k_per_s))
         self.quiet_s = 3 * self._plateau_s  # since the last that did
         self.waited_s = 0.0  # of heating since then
         self.plateau_c = 0.0  # where the lowest sensor stopped rising under heat
         self.reached_c = 0.0  # the most that heating has brought it to
-        self.wary_s = 0  # for so long yet, the supply is not relied on
+        self.keep_full_s = 0  # for so long yet, the tank is kept full in case of a cut
 
-    def watch(self, elapsed_s: int, was_on: bool) -> None:
-        """Turn `device.sensors_c` into the readings to use, and watch for a rise."""
-        device = self._device
-        safety, settings, sensors_c = device.safety, device.settings, device.sensors_c
-        home, sensors = device.controller.record, safety.sensors
+    def watch(
+        self, state: "ControlState", sensors_c: "list[float | None]", elapsed_s: int, was_on: bool
+    ) -> None:
+        """Turn `sensors_c` into the readings to use, and watch for a rise."""
+        safety, settings, sensors = self._safety, self._settings, self._safety.sensors
         heat_k = safety.k_per_s * elapsed_s * was_on
         if len(sensors) == 2:
-            self.pair.watch(sensors, heat_k, home.filled)
+            self.pair.watch(sensors, heat_k, state.filled)
             self.pair.arrange(sensors_c)
         place = len(sensors) - 1 if sensors_c[0] is None else 0
         lowest = sensors[place ^ self.pair.swapped]
@@ -52,7 +53,7 @@ class Diagnosis:
             lowest = sensors[int((sensors[-1].smooth_c or 0.0) < (sensors[0].smooth_c or 0.0))]
         self.lowest = lowest
         sure = safety.budget.on_tank or safety.budget.rises > 2  # it is not the room that warms
-        self.warmed = home.filled or (sure and (sensors[0].risen or sensors[-1].risen))
+        self.warmed = state.filled or (sure and (sensors[0].risen or sensors[-1].risen))
         self.quiet_s += elapsed_s
         # Time off gives a little back, as making up for standby loss brings no rise.
         standby_share = safety.budget.standby_share
@@ -74,31 +75,28 @@ class Diagnosis:
             patience_s = max(_LEAST_PATIENCE_S, 1.5 * behind_k / safety.k_per_s + _SENSOR_LAG_S)
             if self.waited_s > patience_s or safety.budget.failures >= FAILED_TESTS:
                 safety.no_rise = True
-        self.wary_s = max(0, self.wary_s - elapsed_s)
-        now_s = device.clock.now_s() if device.clock.uptime_s < 3600 else None
-        if now_s and _LONG_OUTAGE_S < now_s - home.cycle.dated_s < DAY_S:
-            self.wary_s = DAY_S  # the controller itself may be on an off-peak circuit
+        self.keep_full_s = max(0, self.keep_full_s - elapsed_s)
+        now_s = self._clock.now_s() if self._clock.uptime_s < 3600 else None
+        if now_s and _LONG_OUTAGE_S < now_s - state.cycle.dated_s < DAY_S:
+            self.keep_full_s = DAY_S  # the controller itself may be on an off-peak circuit
         # The upper sensor alone sees a draw too late.
-        home.keep_full = bool(place or self.wary_s)
+        state.keep_full = bool(place or self.keep_full_s)
 
-    def recover(self, elapsed_s: int, was_on: bool) -> None:
-        """Step the recovery, which is loaded when it is first needed."""
-        device = self._device
-        home, settings = device.controller.record, device.settings
-        if self.recovery is None and (
-            device.safety.no_rise
-            or (was_on and device.sensors_c[0] is device.sensors_c[-1] is None)
-            or home.budget_spent
-            or home.has_cuts
+    def needs_recovery(
+        self, state: "ControlState", sensors_c: "list[float | None]", was_on: bool
+    ) -> bool:
+        """Whether heat is missing, or something is known that limits it."""
+        settings = self._settings
+        return bool(
+            self._safety.no_rise
+            or (was_on and sensors_c[0] is sensors_c[-1] is None)
+            or state.budget_spent
+            or state.has_cuts
             or settings.supply_cut
-            or min(home.cutoff_c, settings.cutoff_c) < max(settings.t_max_c, LIMIT_C)
-        ):
-            module = __import__("tauheat_fw.control.recovery", None, None, ("Recovery",))
-            self.recovery = module.Recovery(device)
-        if self.recovery:
-            self.recovery.watch(self, elapsed_s, was_on)
+            or min(state.cutoff_c, settings.cutoff_c) < max(settings.t_max_c, LIMIT_C)
+        )
 
     def restart(self) -> None:
         """Begin the wait for a rise anew."""
         self.waited_s = 0.0
-        self._device.safety.no_rise = False
+        self._safety.no_rise = False

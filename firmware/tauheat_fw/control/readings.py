@@ -1,5 +1,9 @@
 """Deciding which of a sensor's readings to believe."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
 HOLD_S = 30  # a few missed readings are bridged with the last good one
 MAX_JUMP_K = 25.0  # a larger step has to be seen twice
 _LOWEST_C = -25.0
@@ -33,6 +37,21 @@ class Reading:
             self.value_c, self._raw_c = seen_c, raw_c
             self._age_s = 0
         return self.value_c
+
+
+def believed_c(
+    readings: "list[Reading]",
+    raw_c: "Sequence[float | None]",
+    elapsed_s: int,
+    sensors_c: "list[float | None]",
+) -> "float | None":
+    """Fill `sensors_c`, and return the hottest that any of those sensors reads, believed or not."""
+    hottest_c = None
+    for at, reading in enumerate(readings):
+        sensors_c[at] = value_c = reading.update(raw_c[at], elapsed_s)
+        if value_c is not None:
+            hottest_c = max(hottest_c or value_c, value_c, reading.seen_c or value_c)
+    return hottest_c
 
 
 def _possible(raw_c: float, last_c: "float | None") -> bool:

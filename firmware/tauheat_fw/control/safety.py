@@ -1,4 +1,4 @@
-"""The last word on the relay. Nothing here depends on prices, estimates or the time of day."""
+"""The last word on the relay. Its limits depend on no price, estimate or time of day."""
 
 from tauheat_core.disinfection import LIMIT_C
 from tauheat_core.tank import capacity_kwh_per_k
@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from tauheat_fw.settings.parser import Settings
+    from tauheat_fw.settings.values import Settings
 
 REST_S = 180  # off for at least this long after a cut, so that a flickering cause cannot chatter
 MAX_RESUME_S = 235  # with a step of up to a minute, still within five

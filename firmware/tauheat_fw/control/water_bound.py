@@ -7,7 +7,7 @@ Heat is counted in kelvin of the tank's mean temperature.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tauheat_fw.settings.parser import Settings
+    from tauheat_fw.settings.values import Settings
 
 HOTTEST_START_C = 65.0  # what an unknown tank may hold, and disinfection may bring
 MARGIN_K = 6.0  # the ordinary limit lies this far above that, or above a higher maximum

@@ -1,1 +1,1 @@
-"""The relay, the sensors and the clocks."""
+"""The platform of an ESP32. Only this package, `app` and `update.loader` know the chip."""

@@ -1,6 +1,6 @@
 """DS18B20 sensors on one 1-Wire line, addressed by their ROM ids."""
 
-from binascii import hexlify
+from binascii import hexlify, unhexlify
 
 from machine import Pin
 from onewire import OneWire
@@ -50,3 +50,19 @@ class Bus:
         if raw == _POWER_ON_RAW and pad[6] == 0x0C:
             return None
         return (raw - 0x10000 if raw & 0x8000 else raw) / 16
+
+
+class WiredSensors:
+    """The tank's sensors, in the order of `roms`."""
+
+    def __init__(self, bus: Bus, roms: "list[str]") -> None:
+        self._bus = bus
+        self._roms = [unhexlify(rom) for rom in roms]
+        self._converted = False
+
+    def measure(self) -> int:
+        self._converted = self._bus.convert()  # without it, a sensor would repeat its last reading
+        return CONVERSION_MS
+
+    def read_c(self) -> "list[float | None]":
+        return [self._bus.read_c(rom) if self._converted else None for rom in self._roms]

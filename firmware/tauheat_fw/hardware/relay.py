@@ -1,11 +1,11 @@
-"""The relay's pin. boot.py imports this module, so it needs nothing else of the firmware."""
+"""The relay's pin. A released boot.py calls `force_off` first, so this imports no firmware."""
 
 import json
 
 from machine import Pin
 
 
-class Relay:
+class SwitchedPin:
     def __init__(self, pin: int, active_high: bool) -> None:
         self._active_high = active_high
         # The level is given with the mode, so that the pin never drives the wrong one.
@@ -26,6 +26,6 @@ def force_off() -> None:
         board = json.loads(text[text.index(b"{") :])["board"]
         pin, active_high = board["relay_pin"], board.get("relay_active_high")
         if type(pin) is int and (active_high is None or isinstance(active_high, bool)):
-            Relay(pin, active_high is not False)
+            SwitchedPin(pin, active_high is not False)
     except Exception:
         pass

@@ -5,9 +5,17 @@ import time
 import machine
 
 from tauheat_core.localtime import DAY_S, civil_from_days, days_from_civil
-from tauheat_fw.hardware.clock import EARLIEST_S
+from tauheat_fw.clock import EARLIEST_S, Clock
 
 _MAGIC = b"TH\x01"  # then: whether the clock was set, crashes, restarts for want of memory
+
+
+def kept_clock() -> Clock:
+    """A clock that knows the time already if only a reset has come between."""
+    clock, time_s = Clock(time, set_time), trusted_time_s()
+    if time_s is not None:
+        clock.set(time_s)
+    return clock
 
 
 def set_time(time_s: int) -> None:

@@ -1,1 +1,1 @@
-"""What the heater did and cost, for the page. All of it is overlays: only a record stays loaded."""
+"""What the heater did and cost, for the page."""

@@ -1,41 +1,41 @@
 """The history as JSON, in small pieces."""
 
 from tauheat_core.localtime import civil_from_days
-from tauheat_fw.history import ledger, today
+from tauheat_fw.history import records
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from tauheat_fw.device import Device
+    from tauheat_fw.history.recording import Recorder
 
 
-def pieces(device: "Device") -> "Iterator[str]":
+def pieces(history: "Recorder") -> "Iterator[str]":
     """`quarters` are [mean °C or null, duty]. The last of `days` and `months` include today."""
-    data = today.record(device)
-    now = today.read(data)
-    first = now["quarter"] - today.QUARTERS + 1
-    yield f'{{"format":1,"start_s":{first * today.QUARTER_S},"quarters":['
-    for ahead in range(today.QUARTERS if now["day"] else 0):
-        at = today.place(first + ahead)
-        mean_c = "null" if data[at] == today.UNKNOWN else data[at] / today.STEPS_PER_K
-        yield "%s[%s,%.2f]" % ("," if ahead else "", mean_c, data[at + 1] / today.FULL_DUTY)
+    data = history.recent()
+    now = records.read_head(data)
+    first = now["quarter"] - records.QUARTERS + 1
+    yield f'{{"format":1,"start_s":{first * records.QUARTER_S},"quarters":['
+    for ahead in range(records.QUARTERS if now["day"] else 0):
+        at = records.place(first + ahead)
+        mean_c = "null" if data[at] == records.UNKNOWN else data[at] / records.STEPS_PER_K
+        yield "%s[%s,%.2f]" % ("," if ahead else "", mean_c, data[at + 1] / records.FULL_DUTY)
     yield '],"days":['
     if now["day"]:
         booked = False  # after a power cut, until the clock shows the new day
-        for row in ledger.periods(device, "days"):
-            if row["period"] == now["day"]:
+        for day, row in records.periods(history.store, "days"):
+            if day == now["day"]:
                 booked = True
             else:
-                yield _row("%d-%02d-%02d" % civil_from_days(row["period"]), row) + ","
+                yield _row("%d-%02d-%02d" % civil_from_days(day), row) + ","
         yield _row("%d-%02d-%02d" % civil_from_days(now["day"]), now) + '],"months":['
-        month, totals = ledger.month_of(now["day"]), {name: now[name] for name in today.TOTALS}
-        for row in ledger.periods(device, "months"):
-            if row["period"] == month:
-                totals = {name: row[name] + (0 if booked else now[name]) for name in today.TOTALS}
+        month, totals = records.month_of(now["day"]), {name: now[name] for name in records.TOTALS}
+        for past, row in records.periods(history.store, "months"):
+            if past == month:
+                totals = {name: row[name] + (0 if booked else now[name]) for name in records.TOTALS}
             else:
-                yield _row(_month(row["period"]), row) + ","
+                yield _row(_month(past), row) + ","
         yield _row(_month(month), totals) + "]}"
     else:
         yield '],"months":[]}'
@@ -46,5 +46,5 @@ def _month(month: int) -> str:
 
 
 def _row(date: str, totals: "dict[str, Any]") -> str:
-    figures = "".join(',"%s":%.2f' % (name, totals[name]) for name in today.TOTALS)
+    figures = "".join(',"%s":%.2f' % (name, totals[name]) for name in records.TOTALS)
     return '{"date":"%s"%s}' % (date, figures)

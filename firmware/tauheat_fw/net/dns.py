@@ -18,6 +18,11 @@ async def resolve(host: str, name_server: str) -> str:
     labels = host.split(".")
     if len(labels) == 4 and all(label.isdigit() and int(label) < 256 for label in labels):
         return ".".join(str(int(label)) for label in labels)
+    return await _look_up(host, name_server)
+
+
+async def _look_up(host: str, name_server: str) -> str:
+    labels = host.split(".")
     if name_server == "0.0.0.0":
         raise NetError(f"cannot look up {host}: the network has no name server")
     ip, port = MULTICAST if labels[-1] == "local" else (name_server, PORT)

@@ -4,13 +4,13 @@ import asyncio
 import gc
 import os
 
-from tauheat_fw.hardware import heap
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
+    from typing import Any
 
-    from tauheat_fw.device import Device
+    from tauheat_fw.report import Report
+    from tauheat_fw.shortages import Shortages
 
 FAILURES_FOR_A_FAULT = 3
 
@@ -24,68 +24,79 @@ class NetError(Exception):
 
 
 class Job:
-    def __init__(self, device: "Device", name: str, title: str, up: "asyncio.Event | None") -> None:
-        self._device = device
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        report: "Report",
+        shortages: "Shortages",
+        up: "asyncio.Event | None",
+    ) -> None:
         self._name = name
         self._title = title
+        self._report = report
+        self._shortages = shortages
         self._up = up
         self._failures = 0
         self.note("waiting")
 
     async def repeat(
-        self, attempt: "Callable[[], Awaitable[float]]", first_retry_s: int, last_retry_s: int
+        self,
+        first_retry_s: int,
+        last_retry_s: int,
+        attempt: "Callable[..., Awaitable[float]]",
+        *arguments: "Any",
     ) -> None:
-        """`attempt` returns the seconds until the next, or raises."""
+        """`attempt(*arguments)` returns the seconds until the next, or raises."""
         while True:
             if self._up:
                 await self._up.wait()
             gc.collect()
             try:
-                wait_s = await attempt()
+                wait_s = await attempt(*arguments)
                 self._failures = 0
             except Exception as error:
                 wait_s = jittered(min(first_retry_s << min(self._failures, 12), last_retry_s))
                 if isinstance(error, NetError):
                     wait_s += error.wait_s
                 self._failures += 1
-                heap.note_failure(self._name, error, self._device.clock.uptime_s)
-                why = heap.shortage(error) or _in_words(error)
+                why = self._shortages.note_failure(self._name, error) or self._in_words(error)
                 self.failing(why, self._failures >= FAILURES_FOR_A_FAULT)
             await asyncio.sleep(wait_s)
 
     def note(self, text: str) -> None:
-        self._device.notes["net"][self._name] = self._device.log.masked(text)
+        self._report.notes["net"][self._name] = self._report.log.masked(text)
 
     def working(self, text: str) -> None:
         self._conclude(text, True)
-        heap.note_success(self._name)
-        self._device.set_fault(self._name, None)
+        self._shortages.note_success(self._name)
+        self._report.set_fault(self._name, None)
 
     def failing(self, text: str, lasting: bool) -> None:
         self._conclude(text, False)
         if lasting:
-            self._device.set_fault(self._name, f"{self._title}: {text}.")
+            self._report.set_fault(self._name, f"{self._title}: {text}.")
 
     def reset_back_off(self) -> None:
         """For attempts that never return, once they have worked for a while."""
         self._failures = 0
-        heap.note_success(self._name)
+        self._shortages.note_success(self._name)
 
     def _conclude(self, text: str, ok: bool) -> None:
         self.note(text)
-        self._device.notes["net"][self._name + "_ok"] = ok
+        self._report.notes["net"][self._name + "_ok"] = ok
+
+    def _in_words(self, error: Exception) -> str:
+        if isinstance(error, NetError):
+            return str(error)
+        if isinstance(error, asyncio.TimeoutError):
+            return "no answer in time"
+        if isinstance(error, OSError):
+            return f"no connection ({error})"
+        self._report.log.add_error(self._name + " failed", error)
+        return repr(error)
 
 
 def jittered(seconds: float) -> float:
     """Half to all of it, so that devices which start together drift apart."""
     return seconds * (0.5 + int.from_bytes(os.urandom(2), "big") / 131072)
-
-
-def _in_words(error: Exception) -> str:
-    if isinstance(error, NetError):
-        return str(error)
-    if isinstance(error, asyncio.TimeoutError):
-        return "no answer in time"
-    if isinstance(error, OSError):
-        return f"no connection ({error})"
-    return repr(error)

@@ -8,10 +8,12 @@ from tauheat_fw.net.tcp import Connection
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
-    from tauheat_fw.net.address import Address
-    from tauheat_fw.net.wifi import WifiLink
+    from tauheat_fw.net.job import Job
+    from tauheat_fw.net.network import Network
+    from tauheat_fw.settings.address import Address
 
     # Topic, payload (None if it was too large) and whether the broker had retained it.
     Delivery = list[Any]
@@ -23,13 +25,15 @@ _CONNECT, _CONNACK, _PUBLISH, _SUBSCRIBE, _SUBACK, _PING, _PONG = b"\x10\x20\x30
 
 
 class Client:
-    """A payload is bytes; or, given a `reader`, it is that, which was fed it piece by piece."""
+    """Given a `sink`, payloads go to that piece by piece, and a delivery's own is empty."""
 
-    def __init__(self, link: "WifiLink", most_bytes: int, reader: "Any" = None) -> None:
-        self._reader = reader
+    def __init__(
+        self, network: "Network", most_bytes: int, sink: "Callable[[bytes], None] | None" = None
+    ) -> None:
+        self._sink = sink
         self.connection = Connection()
         self.proven = False  # the broker has answered a ping, so this connection is no flicker
-        self._link = link
+        self._network = network
         self._most_bytes = most_bytes
         self._pinged_s = 0
         self._pong_due = False
@@ -48,14 +52,14 @@ class Client:
                 fields.append(text)
         body = b"\0\4MQTT\4" + struct.pack(">BH", flags, KEEP_ALIVE_S)
         packet = _packet(_CONNECT, body + b"".join(_text(field) for field in fields))
-        await asyncio.wait_for(self.connection.open(self._link, address, packet), TIMEOUT_S)
+        await asyncio.wait_for(self.connection.open(self._network, address, packet), TIMEOUT_S)
         answer: bytes = await asyncio.wait_for(self.connection.read_exactly(4), TIMEOUT_S)
         if answer[0] != _CONNACK or answer[1] != 2:
             raise NetError("the reply is not MQTT")
         if answer[3]:
             why = "the user name or password" if answer[3] in (4, 5) else "the connection"
             raise NetError("the broker refused " + why)
-        self._pinged_s = self._link.device.clock.uptime_s
+        self._pinged_s = self._network.clock.uptime_s
 
     async def subscribe(self, topic: str) -> None:
         await self._send(_SUBSCRIBE, b"\0\1" + _text(topic) + b"\0")
@@ -65,11 +69,11 @@ class Client:
 
     async def receive(self, wait_s: int) -> "Delivery | None":
         """The next message, if one comes in time. Call it often: it also tends the connection."""
-        if self._link.device.clock.uptime_s - self._pinged_s >= KEEP_ALIVE_S // 2:
+        if self._network.clock.uptime_s - self._pinged_s >= KEEP_ALIVE_S // 2:
             if self._pong_due:
                 raise NetError("the broker has stopped answering")
             await self._send(_PING, b"")
-            self._pinged_s, self._pong_due = self._link.device.clock.uptime_s, True
+            self._pinged_s, self._pong_due = self._network.clock.uptime_s, True
         try:
             await asyncio.wait_for(self.connection.fill(), wait_s)
         except asyncio.TimeoutError:
@@ -106,18 +110,50 @@ class Client:
             raise NetError("the broker sent a malformed packet")
         topic = await connection.read_exactly(topic_size)
         fits = size <= self._most_bytes
-        if fits and not self._reader:
+        if fits and not self._sink:
             return [topic, await connection.read_exactly(size), retained]
-        reader = self._reader if fits else None
         while size:
             piece = await connection.read(size)
             size -= len(piece)
-            if reader:
-                reader.feed(piece)
-        return [topic, reader, retained]
+            if fits and self._sink:
+                self._sink(piece)
+        return [topic, b"" if fits else None, retained]
 
     async def _send(self, kind: int, body: bytes) -> None:
         await asyncio.wait_for(self.connection.write(_packet(kind, body)), TIMEOUT_S)
+
+
+async def listen(
+    network: "Network",
+    job: "Job",
+    address: "Address",
+    device_id: str,
+    most_bytes: int,
+    take: "Callable[[bytes, bool], None]",
+) -> float:
+    """Hand each payload of one topic to `take`, with whether it was retained.
+
+    A ValueError from that refuses the message.
+    """
+    client = Client(network, most_bytes)
+    try:
+        await client.connect(address, f"tauheat{device_id[-12:]}{most_bytes}")
+        await client.subscribe(address.path[1:])
+        job.working("connected; no message yet")
+        while True:
+            delivery = await client.receive(10)
+            if client.proven:
+                job.reset_back_off()
+            try:
+                if delivery and delivery[1] is None:
+                    raise ValueError(f"it is larger than {most_bytes} bytes")
+                if delivery:
+                    take(delivery[1], delivery[2])
+                    job.working("received")
+            except ValueError as error:
+                job.failing(f"refused a message: {error}", False)
+    finally:
+        client.connection.close()
 
 
 def _packet(kind: int, body: bytes) -> bytes:

@@ -1,30 +1,40 @@
-"""Setting the clock by SNTP (RFC 4330). An overlay."""
+"""Setting the clock by SNTP (RFC 4330)."""
 
 import asyncio
 import os
 
-from tauheat_fw.hardware.clock import MAX_STEP_S
+from tauheat_fw.clock import MAX_STEP_S
 from tauheat_fw.net import dns, udp
-from tauheat_fw.net.job import NetError
+from tauheat_fw.net.job import NetError, jittered
+from tauheat_fw.tasks import NETWORK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tauheat_fw.net.address import Address
-    from tauheat_fw.net.wifi import WifiLink
+    from tauheat_fw.net.job import Job
+    from tauheat_fw.net.network import Network
+    from tauheat_fw.settings.address import Address
 
+SYNC_EVERY_S = 4 * 3600
 _PAUSE_S = 2  # the least that servers allow between two requests
 _UNIX_EPOCH_S = 2208988800
 
 
-async def synchronise(link: "WifiLink", dissenter: "list[object]") -> None:
+async def keep_time(network: "Network", servers: "list[Address]") -> None:
+    job, in_turn = network.job("time", "Time"), network.tasks.in_turn
+    await job.repeat(32, 1024, in_turn, NETWORK, _synchronise, network, job, servers, [None])
+
+
+async def _synchronise(
+    network: "Network", job: "Job", servers: "list[Address]", dissenter: "list[object]"
+) -> float:
     """Set the clock, or raise. `dissenter` holds the server that last disagreed with it."""
     problem: Exception = NetError("waiting for a second server to confirm the time")
-    servers: "list[Address]" = link.device.settings.net.ntp_servers
     lone = len(servers) == 1
     for server in servers * (2 if lone else 1):
         try:
-            if await _offer_time_of(link, server, lone, dissenter):
-                return
+            if await _offer_time_of(network, server, lone, dissenter):
+                job.working("synchronised")
+                return jittered(SYNC_EVERY_S)
             if lone:
                 await asyncio.sleep(_PAUSE_S)
         except (NetError, OSError) as error:
@@ -35,10 +45,10 @@ async def synchronise(link: "WifiLink", dissenter: "list[object]") -> None:
 
 
 async def _offer_time_of(
-    link: "WifiLink", server: "Address", lone: bool, dissenter: "list[object]"
+    network: "Network", server: "Address", lone: bool, dissenter: "list[object]"
 ) -> bool:
-    clock = link.device.clock
-    peer = await dns.resolve(server.host, link.name_server), server.port
+    clock = network.clock
+    peer = await dns.resolve(server.host, network.name_server), server.port
     # Random bytes stand in for our own time: they give nothing away, and mark the reply.
     time_s = await udp.ask(peer[0], peer[1], b"\x23" + bytes(39) + os.urandom(8), read_reply)
     if time_s is None:

@@ -4,15 +4,15 @@ import asyncio
 import errno
 import socket
 
-from tauheat_fw import overlay
+from tauheat_fw.net import dns
 from tauheat_fw.net.job import NetError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from tauheat_fw.net.address import Address
-    from tauheat_fw.net.wifi import WifiLink
+    from tauheat_fw.net.network import Network
+    from tauheat_fw.settings.address import Address
 
 PIECE_BYTES = 256
 _LINE_BYTES = 1024
@@ -24,18 +24,36 @@ class Connection:
         self._sockets: "list[Any]" = []  # a failed handshake does not close the one beneath
         self._held = b""
 
-    async def open(self, link: "WifiLink", address: "Address", greeting: bytes) -> None:
+    async def open(self, network: "Network", address: "Address", greeting: bytes) -> None:
         """Connect and send the first bytes, which is when a TLS handshake takes place."""
-        ip = await overlay.call("tauheat_fw.net.dns", "resolve", address.host, link.name_server)
+        ip = await dns.resolve(address.host, network.name_server)
         if address.secure:
-            from tauheat_fw.net import trust
-
-            await trust.open_verified(self, link, ip, address, greeting)
+            if network.clock.now_s() is None:
+                raise NetError("certificates cannot be checked until the time is known")
+            await self._open_verified(ip, address, greeting)
         else:
-            self.connect(ip, address.port)
+            self._connect(ip, address.port)
             await self.write(greeting)
 
-    def connect(self, ip: str, port: int, tls: "Any" = None, host: str = "") -> None:
+    async def _open_verified(self, ip: str, address: "Address", greeting: bytes) -> None:
+        from tauheat_fw.net import trust  # which needs MicroPython's `tls`
+
+        for retry in (True, False):
+            chain: "list[bytes]" = []
+            self._connect(ip, address.port, trust.context(address.host, chain), address.host)
+            try:
+                await self.write(greeting)
+                chain.clear()
+                return
+            except (OSError, ValueError) as error:
+                self.close()
+                if not chain:
+                    raise
+                if not (trust.learn_roots(address.host, chain) and retry):
+                    why = str(error).strip()
+                    raise NetError(f"the certificate of {address.host} is refused: {why}")
+
+    def _connect(self, ip: str, port: int, tls: "Any" = None, host: str = "") -> None:
         # asyncio.open_connection would leave its socket open after a time-out.
         sock: "Any" = socket.socket()
         self._sockets.append(sock)

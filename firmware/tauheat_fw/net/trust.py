@@ -1,4 +1,4 @@
-"""TLS with the server's certificate verified against authorities.bin.
+"""The authorities that a server's certificate is verified against, from authorities.bin.
 
 Memory holds a root or two, not the whole file. So the first handshake with a host trusts none: it
 fails, having shown which names the host's chain mentions. The next loads the roots of those names.
@@ -14,55 +14,36 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from tauheat_fw.net.address import Address
-    from tauheat_fw.net.tcp import Connection
-    from tauheat_fw.net.wifi import WifiLink
-
 FILE = "authorities.bin"
 _FORMAT = b"TAUHEAT-CA\x01"
 _MAX_ROOTS = 3
 _roots: "dict[str, list[tuple[int, int]]]" = {}  # by host: offset and size in the file
 
 
-async def open_verified(
-    connection: "Connection", link: "WifiLink", ip: str, address: "Address", greeting: bytes
-) -> None:
-    if link.device.clock.now_s() is None:
-        raise NetError("certificates cannot be checked until the time is known")
-    host = address.host
-    for retry in (True, False):
-        trusted = _roots.get(host, [])
-        chain: "list[bytes]" = []
-        connection.connect(ip, address.port, _context(trusted, chain), host)
-        try:
-            await connection.write(greeting)
-            chain.clear()
-            return
-        except (OSError, ValueError) as error:
-            connection.close()
-            if not chain:
-                raise
-            _roots[host] = _roots_named_in(chain)
-            if not _roots[host]:
-                raise NetError(f"the certificate of {host} is from no authority in {FILE}")
-            if not retry or _roots[host] == trusted:
-                raise NetError(f"the certificate of {host} is refused: {str(error).strip()}")
+def learn_roots(host: str, chain: "list[bytes]") -> bool:
+    """After a failed handshake. Returns whether the next will trust other roots than this one."""
+    trusted, _roots[host] = _roots.get(host, []), _roots_named_in(chain)
+    if not _roots[host]:
+        raise NetError(f"the certificate of {host} is from no authority in {FILE}")
+    return _roots[host] != trusted
 
 
-def _context(roots: "list[tuple[int, int]]", chain: "list[bytes]") -> "Any":
+def context(host: str, chain: "list[bytes]") -> "Any":
+    """For a handshake, which notes the certificates that it sees in `chain`."""
+
     def note(certificate: memoryview, depth: int) -> int:
         if len(chain) < 2:  # those nearest the root come first
             chain.append(bytes(certificate))
         return 0  # leaves the library's verdict as it is
 
-    context: "Any" = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
-    context.verify_mode = tls.CERT_REQUIRED
-    context.verify_callback = note
+    found: "Any" = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
+    found.verify_mode = tls.CERT_REQUIRED
+    found.verify_callback = note
     with _authorities() as file:
-        for offset, size in roots:
+        for offset, size in _roots.get(host, ()):
             file.seek(offset)
-            context.load_verify_locations(file.read(size))
-    return context
+            found.load_verify_locations(file.read(size))
+    return found
 
 
 def _roots_named_in(chain: "list[bytes]") -> "list[tuple[int, int]]":

@@ -1,11 +1,13 @@
 """Reading checked values out of one section of the settings."""
 
-from tauheat_fw.settings.config import SettingsError as SettingsError
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any, NoReturn
+
+
+class SettingsError(ValueError):
+    """Names the key and the cause. It never quotes a value, which could be a secret."""
 
 
 class Fields:

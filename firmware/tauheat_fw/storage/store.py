@@ -4,7 +4,7 @@ import json
 import os
 from binascii import crc32
 
-from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.fields import SettingsError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +20,10 @@ _MAX_SETTINGS_BYTES = 8192
 
 
 class Store:
-    """The settings file in `folder`, and checksummed records in its `state` folder."""
+    """The settings file in `folder`, and checksummed records in its `state` folder.
+
+    It is the `Storage` of any platform that has files.
+    """
 
     def __init__(self, folder: str = ".") -> None:
         self._settings_path = f"{folder}/settings.json"

@@ -26,7 +26,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from tauheat_fw.net.wifi import WifiLink
+    from tauheat_fw.net.network import Network
+    from tauheat_fw.settings.address import Address
 
 TIMEOUT_S = 600  # erasing the flash takes longer than the network does
 _SPARE_BLOCKS = 32  # for the copy of the state, and the device's own writes
@@ -35,7 +36,9 @@ _LONGEST_LINE = 96
 _DAMAGED = "refused a release: its code is cut off or altered"
 
 
-async def stage(link: "WifiLink", manifest: "dict[str, Any]", record: "slots.Record") -> None:
+async def stage(
+    network: "Network", folder: "Address", manifest: "dict[str, Any]", record: "slots.Record"
+) -> None:
     if manifest["mpy"] != getattr(sys.implementation, "_mpy", 0) & 0xFF:
         raise NetError("refused a release: it is compiled for another MicroPython")
     if manifest["blocks"] > MAX_BLOCKS:
@@ -48,18 +51,18 @@ async def stage(link: "WifiLink", manifest: "dict[str, Any]", record: "slots.Rec
     block_bytes, _, _, free_blocks = os.statvfs(".")[:4]
     if (manifest["blocks"] + _SPARE_BLOCKS) * BLOCK_BYTES > free_blocks * block_bytes:
         raise NetError("refused a release: it is too large for the free flash")
-    unpacker, folder = _Unpacker(slot, manifest["blocks"]), link.device.settings.net.updates[0]
+    unpacker = _Unpacker(slot, manifest["blocks"])
     try:
         name, size = bundle_name(manifest), manifest["size"]
-        await http.get(link, folder, name, unpacker.take, size, TIMEOUT_S)
+        await http.get(network, folder, name, unpacker.take, size, TIMEOUT_S)
         if hexlify(unpacker.digest.digest()).decode() != manifest["sha256"]:
             raise NetError(_DAMAGED)
     except Exception:
         unpacker.close()
         await _clear(slot)
         raise
-    slots.save(record, phase="staged", staged_s=link.device.clock.now_s())
-    link.device.log.add("fetched release " + slots.label(manifest["rank"]))
+    slots.save(record, phase="staged", staged_s=network.clock.now_s())
+    network.report.log.add("fetched release " + slots.label(manifest["rank"]))
 
 
 async def _clear(slot: str) -> None:

@@ -2,7 +2,8 @@
 
 from hashlib import sha256
 
-from tauheat_core.jws import MessageError, is_signed_by, unverified_payload
+from tauheat_core.jwk import MessageError
+from tauheat_core.jws import is_signed_by, unverified_payload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +16,10 @@ MAX_MANIFEST_BYTES = 2560
 BLOCK_BYTES = 4096
 FOLDER_BLOCKS = 2
 MAX_BLOCKS = 230  # two slots and the data must fit the 512 of a board with 4 MB of flash
-_NUMBERS = ("sequence", "share_percent", "size", "blocks", "mpy")
+# No chip has so much heap without PSRAM. A board that has runs the code as it is written.
+LARGE_HEAP_BYTES = 1_000_000
+AS_WRITTEN = "as_written"  # the field for that build; the compact one's are at the top
+_NUMBERS = ("sequence", "share_percent", "mpy")
 
 
 def read_manifest(token: bytes, key: bytes) -> "dict[str, Any]":
@@ -34,11 +38,20 @@ def read_manifest(token: bytes, key: bytes) -> "dict[str, Any]":
         isinstance(version, list)
         and len(version) == 3
         and all(type(number) is int for number in version + [found.get(k) for k in _NUMBERS])
-        and isinstance(found.get("sha256"), str)
+        and _is_bundle(found)
+        and _is_bundle(found.get(AS_WRITTEN, found))
     ):
         raise MessageError("one of its fields is missing or malformed")
     found["rank"] = version + [found["sequence"]]
     return found
+
+
+def for_heap(manifest: "dict[str, Any]", heap_bytes: int) -> "dict[str, Any]":
+    """The manifest with the `sha256`, `size` and `blocks` of the build for such a board."""
+    chosen = manifest.copy()
+    if heap_bytes >= LARGE_HEAP_BYTES:
+        chosen.update(manifest.get(AS_WRITTEN, ()))
+    return chosen
 
 
 def bundle_name(manifest: "dict[str, Any]") -> str:
@@ -55,3 +68,11 @@ def is_chosen(manifest: "dict[str, Any]", device_id: str) -> bool:
     """Whether a device is in the release's share. Each release draws its first homes anew."""
     digest = sha256(("%s %d" % (device_id, manifest["sequence"])).encode()).digest()
     return bool(int.from_bytes(digest[:3], "big") % 100 < manifest["share_percent"])
+
+
+def _is_bundle(fields: object) -> bool:
+    return (
+        isinstance(fields, dict)
+        and isinstance(fields.get("sha256"), str)
+        and type(fields.get("size")) is type(fields.get("blocks")) is int
+    )

@@ -1,1 +1,1 @@
-"""The local page. Only the listener, `server`, stays in the heap; the rest are overlays."""
+"""The local page: its server, what it reads and changes, and its files."""

@@ -1,27 +1,31 @@
-"""What the page can change. Each raises ValueError with a text fit to show."""
+"""What the page can change, behind its password. A ValueError has a text fit to show."""
 
 import json
 
+from tauheat_fw.commissioning import check
+from tauheat_fw.controller import MODES
+from tauheat_fw.household import wishes
 from tauheat_fw.settings.fields import Fields
-from tauheat_fw.web import guard, password
+from tauheat_fw.settings.values import PAGE_SECRET
+from tauheat_fw.web import password, setup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from tauheat_fw.device import Device
-    from tauheat_fw.web.exchange import Outcome, Request
-    from tauheat_fw.web.server import Site
+    from tauheat_fw.web.exchange import Answer, Outcome, Request
+    from tauheat_fw.web.site import ShownHeater, Site
 
+FREE_GUESSES = 5
+GUESS_EVERY_S = 60
 LONGEST_AWAY_S = 366 * 86400
 _SSID_BYTES = 32
-_MODES = ("prices", "thermostat", "boost", "away", "off")
 
 
 def answer(site: "Site", request: "Request") -> "Outcome":
     name = request.path[len("/api/") :]
-    if name not in CHANGES:
+    if name not in _CHANGES and name != "settings":
         return 404, "", {"error": "there is no such change"}
     # Another site's page cannot send this type without the browser asking first, in vain.
     if request.headers.get("content-type", "").split(";")[0] != "application/json":
@@ -30,89 +34,97 @@ def answer(site: "Site", request: "Request") -> "Outcome":
         form = Fields(json.loads(request.body.decode()), "")
     except (ValueError, RuntimeError):  # deep nesting exhausts the stack
         return 400, "", {"error": "send a JSON object"}
-    recovering = name == "access" and site.device.clock.uptime_s < site.recovery_until_s
+    recovering = name == "access" and site.recovery_url
     token = None if name == "access" else form.raw("token")
-    refusal = None if recovering else guard.refusal(site, form.raw("password"), token)
-    return refusal or CHANGES[name](site.device, form)
+    refusal = None if recovering else _refusal(site, form.raw("password"), token)
+    if refusal:
+        return refusal
+    if name == "settings":  # it checks its values as the settings file does, and needs no form
+        return setup.exchange(site.heater, form.raw("values"))
+    return _CHANGES[name](site.heater, form)
 
 
-def login(device: "Device", form: Fields) -> "dict[str, str]":
-    return {"token": password.token(device.settings.secrets[password.SECRET])}
+def _refusal(site: "Site", guess: object, token: object = None) -> "Answer | None":
+    """The answer to a wrong password, or None for the right one or its token."""
+    now_s = site.heater.clock.uptime_s
+    if site.forgiven_s - now_s > (FREE_GUESSES - 1) * GUESS_EVERY_S:
+        return 429, "", {"error": "too many wrong passwords; wait a minute"}
+    stored = site.heater.settings.secrets[PAGE_SECRET]
+    if password.is_token(token, stored) or password.matches(guess, stored):
+        return None
+    site.forgiven_s = max(site.forgiven_s, now_s) + GUESS_EVERY_S
+    return 401, "", {"error": "wrong password"}
 
 
-def mode(device: "Device", form: Fields) -> None:
-    wanted = form.choice("mode", _MODES)
+def _login(heater: "ShownHeater", form: Fields) -> "dict[str, str]":
+    return {"token": password.token(heater.settings.secrets[PAGE_SECRET])}
+
+
+def _mode(heater: "ShownHeater", form: Fields) -> None:
+    wanted = form.choice("mode", MODES)
     until_s = None
     if wanted == "away":
-        now_s, until_s = device.clock.now_s(), form.raw("until_s")
+        now_s, until_s = heater.clock.now_s(), form.raw("until_s")
         if now_s is None:
             raise ValueError("the controller does not know the date yet; switch it off instead")
         if type(until_s) is not int or not now_s < until_s <= now_s + LONGEST_AWAY_S:
             raise ValueError("choose a time within the next year")
-    device.set_mode(wanted, until_s)
+    heater.set_mode(wanted, until_s)
 
 
-def temperatures(device: "Device", form: Fields) -> None:
-    device.set_temperatures(form.raw("t_min_c"), form.raw("t_max_c"))
+def _temperatures(heater: "ShownHeater", form: Fields) -> None:
+    heater.set_temperatures(form.raw("t_min_c"), form.raw("t_max_c"))
 
 
-def clear_faults(device: "Device", form: Fields) -> None:
-    device.clear_faults()
+def _clear_faults(heater: "ShownHeater", form: Fields) -> None:
+    heater.clear_faults()
 
 
-def settings(device: "Device", form: Fields) -> "Outcome":
-    return ["tauheat_fw.web.setup", "exchange", device, form.raw("values")]
-
-
-def hot_by(device: "Device", form: Fields) -> "Outcome":
+def _hot_by(heater: "ShownHeater", form: Fields) -> None:
     """A one-off wish. No litres cancel it."""
     time_s, litres = form.integer("time_s", 0, 1 << 40, 0), form.number("litres", 0, 2000)
-    return ["tauheat_fw.home.wishes", "set_once", device, time_s, litres]
+    wishes.set_once(heater, time_s, litres)
 
 
-def weekly(device: "Device", form: Fields) -> "Outcome":
-    return ["tauheat_fw.home.wishes", "set_weekly", device, form.raw("hot_by")]
+def _weekly(heater: "ShownHeater", form: Fields) -> None:
+    wishes.set_weekly(heater, form.raw("hot_by"))
 
 
-def check(device: "Device", form: Fields) -> "Outcome":
+def _check(heater: "ShownHeater", form: Fields) -> "Outcome":
     action, value = form.text("action", 10), form.raw("value")
-    return ["tauheat_fw.commissioning", "command", device, action, value]
+    return check.command(heater, action, value)
 
 
-def access(device: "Device", form: Fields) -> None:
+def _access(heater: "ShownHeater", form: Fields) -> None:
     """A new password, or another Wi-Fi, which takes a restart."""
-    document = device.settings.document.copy()
+    document = heater.settings.document.copy()
     if form.has("new_password"):
-        _store(device, document, password.SECRET, password.hashed(form.raw("new_password")))
-        device.log.add("password changed")
+        _set_secret(heater, document, PAGE_SECRET, password.hashed(form.raw("new_password")))
+        heater.log.add("password changed")
         return
     net = document["net"] = (document.get("net") or {}).copy()
     net["wifi_ssid"] = form.text("ssid", _SSID_BYTES)
     if not 0 < len(net["wifi_ssid"].encode()) <= _SSID_BYTES:
         form.fail("ssid", f"must be 1 to {_SSID_BYTES} bytes long")
-    _store(device, document, "wifi_password", form.text("key", 64, ""))
-    device.log.add("Wi-Fi changed")
-    device.restart()
+    _set_secret(heater, document, "wifi_password", form.text("key", 64, ""))
+    heater.log.add("Wi-Fi changed")
+    heater.restart()
 
 
-def _store(device: "Device", document: "dict[str, Any]", name: str, secret: str) -> None:
-    """Without checking all the settings again: their parser does not fit beside the page."""
-    secrets = document["secrets"] = device.settings.secrets.copy()
+def _set_secret(heater: "ShownHeater", document: "dict[str, Any]", name: str, secret: str) -> None:
+    secrets = document["secrets"] = heater.settings.secrets.copy()
     secrets[name] = secret
-    if not device.store.save_settings(document, True):
-        raise ValueError(device.store.problem or "too many changes today; try again in an hour")
-    device.settings.document = document
-    device.settings.secrets[name] = secret
+    setup.save(heater, document)
+    heater.settings.secrets[name] = secret
 
 
-CHANGES: "dict[str, Callable[[Device, Fields], Any]]" = {
-    "login": login,
-    "settings": settings,
-    "hot-by": hot_by,
-    "hot-by-weekly": weekly,
-    "check": check,
-    "mode": mode,
-    "temperatures": temperatures,
-    "clear-faults": clear_faults,
-    "access": access,
+_CHANGES: "dict[str, Callable[[ShownHeater, Fields], Outcome]]" = {
+    "login": _login,
+    "hot-by": _hot_by,
+    "hot-by-weekly": _weekly,
+    "check": _check,
+    "mode": _mode,
+    "temperatures": _temperatures,
+    "clear-faults": _clear_faults,
+    "access": _access,
 }

@@ -2,22 +2,21 @@
 
 import json
 
-from tauheat_fw import overlay, tasks
-from tauheat_fw.hardware import heap
+from tauheat_fw.tasks import PAGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
     from typing import Any
 
-    from tauheat_fw.web.server import Site
+    from tauheat_fw.tasks import Tasks
 
     # The status, header lines that each end in CRLF, and the body: an open file, pieces of text
     # or bytes (a generator keeps them out of the heap), or a dictionary to be sent as JSON.
     Answer = tuple[int, str, Iterable[str | bytes] | dict[str, Any]]
-    # Or a dictionary or None, for a success; or [overlay, function, *arguments], to hand over to
-    # that function after leaving the heap. A ValueError is a refusal, with a text to show.
-    Outcome = Answer | dict[str, Any] | list[Any] | None
+    # Or a dictionary or None, for a success. A ValueError is a refusal, with a text to show.
+    Outcome = Answer | dict[str, Any] | None
+    Route = Callable[["Request"], Outcome]
 
 _MAX_HEAD_PIECES = 128  # lines, or parts of long ones such as the cookies of other services
 MAX_BODY_BYTES = 1536
@@ -40,7 +39,7 @@ class Request:
         self.body = b""
 
 
-async def serve(site: "Site", stream: "Any") -> None:
+async def serve(stream: "Any", tasks: "Tasks", route: "Route") -> None:
     request = Request()
     try:
         status = await _read(request, stream)
@@ -49,7 +48,7 @@ async def serve(site: "Site", stream: "Any") -> None:
     if status:
         why = "the request is malformed or too large"
         return await _send(stream, request, status, "", {"error": why})
-    await tasks.in_turn(tasks.PAGE, lambda: _send(stream, request, *_answer(site, request)))
+    await tasks.in_turn(PAGE, lambda: _send(stream, request, *_answer(tasks, route, request)))
 
 
 async def _read(request: Request, stream: "Any") -> int:
@@ -88,15 +87,13 @@ async def _read(request: Request, stream: "Any") -> int:
     return 0
 
 
-def _answer(site: "Site", request: Request) -> "Answer":
-    found: "Outcome" = ["tauheat_fw.web.routes", "answer", site, request]
+def _answer(tasks: "Tasks", route: "Route", request: Request) -> "Answer":
     try:
-        while isinstance(found, list):
-            found = overlay.call(*found)
+        found = route(request)
     except ValueError as error:
         return 400, "", {"error": str(error)}
     except MemoryError:
-        heap.shortages += 1
+        tasks.shortages.count += 1
         return 503, "", {"error": "the controller is short of memory; try again"}
     return found if isinstance(found, tuple) else (200, "", found or {})
 

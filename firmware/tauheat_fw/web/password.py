@@ -4,7 +4,6 @@ import os
 from binascii import hexlify
 from hashlib import sha256
 
-SECRET = "web_password_hash"  # its key among the settings' secrets
 MIN_LENGTH = 8
 MAX_LENGTH = 64
 _FORMAT = "1"

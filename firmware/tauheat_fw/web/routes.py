@@ -1,11 +1,12 @@
-"""What answers which request. Each handler is an overlay of its own, loaded for that request."""
+"""What answers which request."""
 
-from tauheat_fw import overlay
+from tauheat_fw.files import data_path
+from tauheat_fw.web import changes, readings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from tauheat_fw.web.exchange import Answer, Outcome, Request
-    from tauheat_fw.web.server import Site
+    from tauheat_fw.web.site import Site
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _READINGS = ("/api/status", "/api/plan", "/api/prices", "/api/history", "/api/log")
@@ -14,18 +15,18 @@ _HOME_DOMAINS = (".local", ".lan", ".home", ".home.arpa", ".internal", ".fritz.b
 
 def answer(site: "Site", request: "Request") -> "Outcome":
     host, path = request.headers.get("host", ""), request.path
-    if not is_own_host(host, site.device.settings.web.hostnames):
-        if site.device.clock.uptime_s < site.recovery_until_s and request.method == "GET":
-            return 302, f"Location: {site.device.notes['web']['recovery_url']}\r\n", ()
+    if not is_own_host(host, site.settings.hostnames):
+        if site.recovery_url and request.method == "GET":
+            return 302, f"Location: {site.recovery_url}\r\n", ()
         return _refuse(403, "open the page by the device's address, or list this name in settings")
     if request.headers.get("origin", "http://" + host) != "http://" + host:
         return _refuse(403, "other sites' pages may not use this device")
     if request.method == "POST" and path.startswith("/api/"):
-        return ["tauheat_fw.web.changes", "answer", site, request]
+        return changes.answer(site, request)
     if request.method not in ("GET", "HEAD"):
         return _refuse(405, "this method is not allowed here")
     if path in _READINGS:
-        return ["tauheat_fw.web.readings", path[5:], site]
+        return readings.answer(site, path[len("/api/") :])
     return _file(path[1:] or "index.html")
 
 
@@ -52,7 +53,7 @@ def _file(name: str) -> "Answer":
         stem, kind = stem[5:], "application/json"
     if kind and stem.isalpha():
         try:
-            file = open(overlay.data_path("web/static/" + name), "rb")  # noqa: SIM115
+            file = open(data_path("web/static/" + name), "rb")  # noqa: SIM115
             return 200, f"Content-Type: {kind}; charset=utf-8\r\n", file
         except OSError:
             pass

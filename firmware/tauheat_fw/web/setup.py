@@ -1,12 +1,14 @@
 """The settings that the page may read and change: tariff, meter, price source and "hot by"."""
 
-from tauheat_fw import overlay
+from tauheat_fw import settings_file
+from tauheat_fw.household import settings as household
+from tauheat_fw.settings.fields import Fields
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from tauheat_fw.device import Device
+    from tauheat_fw.web.site import ShownHeater
 
 _EDITABLE = {
     "home": ("feed_in_ct_kwh", "peak_limit_kw", "fixed_ct_kwh", "fees", "hot_by"),
@@ -16,12 +18,12 @@ _EDITABLE = {
 }
 
 
-def exchange(device: "Device", values: object) -> "dict[str, Any]":
+def exchange(heater: "ShownHeater", values: object) -> "dict[str, Any] | None":
     """Set `values`, such as {"home.fixed_ct_kwh": 30}, and restart; null removes one.
 
     Without `values`, the answer holds the present ones, but for the secrets.
     """
-    document = device.settings.document
+    document = heater.settings.document
     if values is None:
         return {
             f"{section}.{key}": (document.get(section) or {}).get(key)
@@ -43,22 +45,23 @@ def exchange(device: "Device", values: object) -> "dict[str, Any]":
         if value is None:
             del document[section][key]
         elif section == "secrets":
-            _check_secret(values, name)
-    # Section by section, as all their parsers together do not fit beside the page.
+            Fields(values, "").text(name, 256)
+    # Section by section, as a small heap has no room for all of them beside the page.
     if "tank" in changed:
-        overlay.call("tauheat_fw.settings.parser", "Settings", document)
+        settings_file.read_heater(document)
     if "home" in changed:
-        overlay.call("tauheat_fw.home.settings", "check", document["home"], {})
+        household.read_settings(document["home"])
         document["home"] = document["home"] or None
     if "net" in changed or "secrets" in changed:
-        overlay.call("tauheat_fw.net.settings", "check", document.get("net"), document["secrets"])
-    if not device.store.save_settings(document, True):
-        raise ValueError(device.store.problem or "too many changes today; try again in an hour")
-    device.settings.document = document
-    device.log.add("settings changed on the page")
-    device.restart()
-    return {}
+        settings_file.read_net(document.get("net"), document["secrets"])
+    save(heater, document)
+    heater.log.add("settings changed on the page")
+    heater.restart()
+    return None
 
 
-def _check_secret(values: "dict[str, Any]", name: str) -> None:
-    overlay.call("tauheat_fw.settings.fields", "Fields", values, "").text(name, 256)
+def save(heater: "ShownHeater", document: "dict[str, Any]") -> None:
+    """Store a checked document in place of the settings, or raise ValueError."""
+    if not heater.store.save_settings(document, True):
+        raise ValueError(heater.store.problem or "too many changes today; try again in an hour")
+    heater.settings.document = document

@@ -15,8 +15,8 @@ from typing import Any
 from tauheat import InputError
 from tauheat.toolkit import device_key, load
 from tauheat_core.localtime import Zone
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.fields import Fields
+from tauheat_fw.settings.fields import Fields, SettingsError
+from tauheat_fw.settings.values import PAGE_SECRET
 from tauheat_fw.web import password
 from tauheat_hil.flashing.profiles import PROFILES, find_profile
 from tauheat_hil.flashing.zones import posix_rule
@@ -112,7 +112,7 @@ def _secrets(given: Fields) -> dict[str, str]:
     secrets = {key: given.text(key, 256) for key in _SECRETS if given.has(key)}
     if given.has("page_password"):
         try:
-            secrets[password.SECRET] = password.hashed(given.raw("page_password"))
+            secrets[PAGE_SECRET] = password.hashed(given.raw("page_password"))
         except ValueError as error:
             given.fail("page_password", str(error))
     given.finish()

@@ -4,9 +4,9 @@ import json
 import re
 from typing import Any
 
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.parser import FORMAT, Settings, parse
-from tauheat_fw.web import password
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings.values import PAGE_SECRET, Settings
+from tauheat_fw.settings_file import FORMAT, parse
 from tauheat_hil.flashing.changes import Document, merge
 from tauheat_hil.flashing.chips import check_pins
 from tauheat_hil.flashing.profiles import check_current
@@ -26,7 +26,7 @@ _TYPO = re.compile(r"([\w.]+?)(\[.*)?: (unknown key|must |is newer)")
 
 def check(document: Document, machine: str) -> tuple[Settings, list[str]]:
     """The settings as the firmware will see them, and warnings. Sensors need no `rom` yet."""
-    if document.get("web") is not None and password.SECRET not in document.get("secrets", {}):
+    if document.get("web") is not None and PAGE_SECRET not in document.get("secrets", {}):
         raise SettingsError("secrets.page_password: is missing; the page needs one")
     settings = _parsed(document)
     if len(json.dumps(document, ensure_ascii=False).encode()) > _MAX_BYTES:
@@ -41,7 +41,7 @@ def check(document: Document, machine: str) -> tuple[Settings, list[str]]:
 
 def check_alone(changes: Document) -> None:
     """Refuse what is wrong whatever the board holds: an unknown key, or a value out of range."""
-    others = {"net": {"wifi_ssid": ""}, "secrets": {password.SECRET: "unknown"}}
+    others = {"net": {"wifi_ssid": ""}, "secrets": {PAGE_SECRET: "unknown"}}
     try:
         _parsed(merge(PLACEHOLDER | others, changes))
     except SettingsError as error:

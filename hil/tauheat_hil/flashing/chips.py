@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.fields import SettingsError
 
 _MEMORY, _SERIAL, _USB, _PSRAM = "flash memory", "serial line", "USB port", "PSRAM"
 _DOWNLOADS = "https://micropython.org/download/"

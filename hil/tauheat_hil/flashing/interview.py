@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from tauheat import InputError
-from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.fields import SettingsError
 from tauheat_hil.flashing.changes import Document, merge, resolve
 from tauheat_hil.flashing.checks import PLACEHOLDER, check
 from tauheat_hil.flashing.questions import TOPICS

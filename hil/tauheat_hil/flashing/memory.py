@@ -1,18 +1,18 @@
 """Which of the chosen features fit the board's heap."""
 
-from tauheat_fw.settings.parser import Settings
+from tauheat_fw.settings.values import Settings
 from tauheat_hil.flashing.chips import find_family
 from tauheat_hil.flashing.probe import Chip
 from tauheat_hil.flashing.profiles import PROFILES
+from tauheat_hil.image import Build, build_for
 from tauheat_hil.image.costs import HEAP_BYTES, SPARE_BYTES, feature_costs
 
-_PSRAM_BYTES = 1_000_000  # no chip has so much heap of its own
 _REMEDY = "use a board with PSRAM, or a frozen image (docs/memory.md)"
 
 
 def memory_report(settings: Settings, chip: Chip) -> list[str]:
     """Lines for the installer. Features count in the order of their importance."""
-    if chip.heap_bytes >= _PSRAM_BYTES:
+    if build_for(chip.heap_bytes) is Build.AS_WRITTEN:
         return [f"Memory: {chip.heap_bytes / 1e6:.1f} MB with PSRAM, in which every feature fits."]
     if chip.is_frozen:
         return ["Memory: the firmware is frozen into the image, so its code takes no heap."]
@@ -46,7 +46,7 @@ def memory_report(settings: Settings, chip: Chip) -> list[str]:
             "Warning: TLS (https, mqtts) does not fit without PSRAM, and will fail with ENOMEM. "
             f"Signed prices and releases need none; or else {_REMEDY}."
         )
-    family, profile = find_family(chip.machine), PROFILES.get(settings.profile)
+    family, profile = find_family(chip.machine), PROFILES.get(settings.board.profile)
     if family and profile and profile.has_psram and not chip.virtual_page_port:
         lines.append(
             "Warning: this board should have PSRAM, and its MicroPython finds none. Install the "

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from tauheat import TauheatError
-from tauheat_fw.settings.parser import FORMAT
+from tauheat_fw.settings_file import FORMAT
 from tauheat_fw.update import slots
 from tauheat_hil.flashing.chips import install_advice
 from tauheat_hil.flashing.link import Link
-from tauheat_hil.flashing.release import firmware_version, image_mpy_version
+from tauheat_hil.flashing.release import firmware_version
+from tauheat_hil.image import files as image
 
 OLDEST_MICROPYTHON = (1, 23)  # the first with the `tls` module
 _FACTS = """(
@@ -57,8 +58,8 @@ class Chip:
     is_frozen: bool  # the image holds the firmware's code
 
 
-def identify(link: Link, image: dict[str, bytes]) -> Chip:
-    """Refuse a board that could not run the image."""
+def identify(link: Link) -> Chip:
+    """Refuse a board that could not run the firmware."""
     version, loads_mpy, platform, machine, page_port = link.value(_FACTS)
     found = f"MicroPython {version[0]}.{version[1]}"
     if platform != "esp32" and page_port is None:
@@ -66,7 +67,7 @@ def identify(link: Link, image: dict[str, bytes]) -> Chip:
     if version < OLDEST_MICROPYTHON:
         advice = install_advice(link.port)
         raise TauheatError(f"{link.port}: {found} is too old; 1.23 or later is needed. {advice}")
-    built_mpy = image_mpy_version(image)
+    built_mpy = image.mpy_version()
     if loads_mpy != built_mpy:
         raise TauheatError(
             f"{link.port}: {found} loads .mpy version {loads_mpy}, and mpy-cross writes version "

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.settings.fields import SettingsError
 
 GENERIC = "generic"
 CONTINUOUS_SHARE = 0.8  # of its rating, for a relay that carries its load for hours

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import click
 
-from tauheat_fw.settings.config import SCALDING_C
+from tauheat_fw.settings.values import SCALDING_C
 from tauheat_hil.flashing import home_questions, prompts
 from tauheat_hil.flashing.changes import Document
 from tauheat_hil.flashing.profiles import GENERIC, PROFILES, find_profile

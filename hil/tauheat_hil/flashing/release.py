@@ -1,4 +1,4 @@
-"""A release for updates over the air: two static files, one of them signed."""
+"""A release for updates over the air: a file for each build, and a signed manifest."""
 
 import hashlib
 import re
@@ -12,14 +12,14 @@ from typing import Any
 from tauheat import InputError
 from tauheat.toolkit import read_signer, write_files
 from tauheat_core.jws import MessageError
-from tauheat_fw.net.address import Address
+from tauheat_fw.settings.address import Address
 from tauheat_fw.update import manifest as manifests
-from tauheat_fw.update.settings import release_folder
+from tauheat_fw.update.poll import release_folder
 from tauheat_fw.update.slots import label
 from tauheat_hil.image import files as image
 
 _MAX_URL_CHARACTERS = 240  # as in a device's settings
-_IDENTITY = ("version", "sha256", "prices_url", "updates_url")
+_IDENTITY = ("version", "sha256", manifests.AS_WRITTEN, "prices_url", "updates_url")
 
 
 @dataclass(frozen=True)
@@ -72,18 +72,14 @@ def make_release(
     if signer.endorsement:
         raise InputError(f"{key}: this key signs prices; make an update key with `tauheat keygen`")
     last = _published(out / manifests.FILE, signer.master_key)
-    files = {name[4:]: data for name, data in image.build().items() if name.startswith("lib/")}
-    bundle, blocks = _pack(files), _blocks(files)
-    if blocks > manifests.MAX_BLOCKS:
-        limit = manifests.MAX_BLOCKS
-        raise InputError(f"the firmware needs {blocks} blocks of flash, and devices take {limit}")
-    fields: dict[str, Any] = {
+    compact, compact_bundle = _bundle(image.Build.COMPACT)
+    as_written, written_bundle = _bundle(image.Build.AS_WRITTEN)
+    # Released devices know only the fields at the top, and the compact build runs on every board.
+    fields: dict[str, Any] = compact | {
+        manifests.AS_WRITTEN: as_written,
         "version": firmware_version(),
         "share_percent": share_percent,
-        "size": len(bundle),
-        "blocks": blocks,
-        "mpy": image_mpy_version(files),
-        "sha256": hashlib.sha256(bundle).hexdigest(),
+        "mpy": image.mpy_version(),
         "prices_url": _address("prices", prices_url, last),
         "updates_url": _address("updates", updates_url, last),
     }
@@ -96,26 +92,34 @@ def make_release(
     # The time orders releases with no counter to keep, or to restore from an old backup.
     fields["sequence"] = max(last.get("sequence", 0) + is_new, int(time.time()) * is_new)
     token = signer.sign(manifests.RELEASE_TYPE, {"format": manifests.FORMAT} | fields)
-    write_files(out, {manifests.bundle_name(fields): bundle, manifests.FILE: token})
+    bundles = {
+        manifests.bundle_name(compact): compact_bundle,
+        manifests.bundle_name(as_written): written_bundle,
+    }
+    write_files(out, bundles | {manifests.FILE: token})
     name = label([*fields["version"], fields["sequence"]])
     moves = fields["prices_url"], fields["updates_url"]
-    return Release(name, len(bundle), share_percent, *moves, is_new)
+    return Release(name, len(compact_bundle), share_percent, *moves, is_new)
 
 
-def _pack(files: Mapping[str, bytes]) -> bytes:
-    """The bundle that tauheat_fw/update/download.py unpacks."""
-    return b"".join(b"%d %s\n%s" % (len(files[n]), n.encode(), files[n]) for n in sorted(files))
+def _bundle(kind: image.Build) -> tuple[dict[str, Any], bytes]:
+    """A build's fields for the manifest, and the file that update/download.py unpacks."""
+    files = {name[4:]: data for name, data in image.build(kind).items() if name.startswith("lib/")}
+    if (blocks := _blocks(files)) > manifests.MAX_BLOCKS:
+        limit = manifests.MAX_BLOCKS
+        raise InputError(f"the firmware needs {blocks} blocks of flash, and devices take {limit}")
+    bundle = b"".join(b"%d %s\n%s" % (len(files[n]), n.encode(), files[n]) for n in sorted(files))
+    return {
+        "size": len(bundle),
+        "blocks": blocks,
+        "sha256": hashlib.sha256(bundle).hexdigest(),
+    }, bundle
 
 
 def firmware_version() -> list[int]:
     """Tauheat's major, minor and patch number."""
     match = re.match(r"\d+(\.\d+)*", version("tauheat"))
     return [*map(int, (match[0] if match else "0").split(".")), 0, 0][:3]
-
-
-def image_mpy_version(files: Mapping[str, bytes]) -> int:
-    """Plain bytecode depends on the major version alone, which is a file's second byte."""
-    return next(content[1] for name, content in files.items() if name.endswith(".mpy"))
 
 
 def _blocks(files: Mapping[str, bytes]) -> int:

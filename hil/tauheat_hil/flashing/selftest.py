@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from tauheat import TauheatError
-from tauheat_fw.settings.parser import Settings
+from tauheat_fw.settings.values import Settings
 from tauheat_hil.flashing.link import Link
 from tauheat_hil.flashing.query import STATUS, ask, ask_stopped
 from tauheat_hil.flashing.status_text import JOBS
@@ -56,9 +56,9 @@ def _jobs(settings: Settings) -> list[str]:
     """Those that have an outcome soon after the start."""
     net = settings.net
     wanted = net and {
-        "prices": net.source,
+        "prices": net.prices,
         "home_assistant": net.home_assistant,
-        "meter_link": net.grid_meter,
+        "meter_link": net.meter,
         "updates": net.updates,
     }
     return [job for job, is_set in (wanted or {}).items() if is_set]

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from tauheat import InputError
 from tauheat.toolkit import device_authorities
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.parser import FORMAT, Settings, parse
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings.values import Settings
+from tauheat_fw.settings_file import FORMAT, parse
 from tauheat_hil.flashing import probe, sensors
 from tauheat_hil.flashing.changes import Document, merge, read_changes
 from tauheat_hil.flashing.checks import check, check_alone
@@ -38,14 +39,15 @@ def flash_board(port: str, settings_file: Path | None, change: Collection[str], 
         check_alone(given)
     except SettingsError as error:
         raise InputError(f"{source}: {error}") from error
-    changes, files = [given], image.build()
+    changes = [given]
+    image.mpy_version()  # a build that fails must do so before the board is stopped
     with connect(port) as link:
         # Firmware that runs tells its settings, and goes on heating until all is checked.
         if running := ask(link, SETUP, _SETUP_ANSWER_S):
             changes += interview(merge(running["settings"], given), change, running["machine"])
             _checked(reduce(merge, changes, running["settings"]), running["machine"], source)
         link.stop()
-        chip = probe.identify(link, files)
+        chip = probe.identify(link)
         say(f"Found {chip.description}.")
         stored = _stored(link, say)
         start = stored or {"format": FORMAT, "net": {"wifi_ssid": ""}}
@@ -60,9 +62,7 @@ def flash_board(port: str, settings_file: Path | None, change: Collection[str], 
         for warning in warnings:
             say(f"Warning: {warning}.")
         say("\n".join(memory_report(settings, chip)))
-        if chip.is_frozen:
-            say("Only a new image changes its code. Build that from this version of Tauheat.")
-            files = {name: data for name, data in files.items() if not name.endswith(".mpy")}
+        files = _firmware(chip, say)
         net = settings.net  # whose price source the page or a release may change to one with TLS
         if ca_file is not None or (net and (net.needs_authorities or net.updates or settings.web)):
             files |= _authorities(link, ca_file)
@@ -91,6 +91,16 @@ def _stored(link: Link, say: Say) -> Document:
         say(f"The board's settings cannot be used ({error}). What it has learned is kept.")
         return {}
     return document
+
+
+def _firmware(chip: probe.Chip, say: Say) -> dict[str, bytes]:
+    if chip.is_frozen:
+        say("Only a new image changes its code. Build that from this version of Tauheat.")
+        files = image.build(image.Build.AS_WRITTEN)
+        return {name: data for name, data in files.items() if not name.endswith(".mpy")}
+    kind = image.build_for(chip.heap_bytes)
+    say(f"Build: {kind.value}.")
+    return image.build(kind)
 
 
 def _authorities(link: Link, ca_file: Path | bool | None) -> dict[str, bytes]:

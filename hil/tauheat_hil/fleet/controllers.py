@@ -12,8 +12,8 @@ from tauheat import InputError
 from tauheat.toolkit import DEFAULT_TIMEZONE, FloatArray, find_timezone
 from tauheat_core.control.state import ControlState
 from tauheat_core.pricelist import MAX_SLOTS
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings_file import parse
 from tauheat_hil.rig import compiled
 from tauheat_hil.rig.panel import TWO_SENSORS
 from tauheat_hil.rig.scenario import STEP_S

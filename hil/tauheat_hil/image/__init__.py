@@ -1,5 +1,5 @@
-"""The firmware as it is flashed: its files, shrunk and compiled."""
+"""The firmware as it is flashed, in its two builds."""
 
-from tauheat_hil.image.files import build, install, sources
+from tauheat_hil.image.files import Build, build, build_for, install, sources
 
-__all__ = ["build", "install", "sources"]
+__all__ = ["Build", "build", "build_for", "install", "sources"]

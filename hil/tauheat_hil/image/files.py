@@ -4,7 +4,9 @@ import ast
 import marshal
 import subprocess
 import tempfile
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from enum import Enum
 from functools import cache
 from hashlib import sha256
 from importlib.metadata import version
@@ -15,12 +17,33 @@ import mpy_cross
 
 from tauheat import TauheatError
 from tauheat.toolkit import write_file
-from tauheat_hil.image import layout
+from tauheat_fw import tracebacks
+from tauheat_fw.update.manifest import LARGE_HEAP_BYTES
+from tauheat_hil.image.compact import arrange
+from tauheat_hil.image.compact.source_map import source_map
 
 _HERE = Path(__file__).parent
-_CACHE = _HERE / "__pycache__" / "image.marshal"
 _ENTRIES = ("boot.py", "main.py")
-_HOST_ONLY = ("py.typed", "buffers.py")
+_HOST_ONLY = ("py.typed", "buffers.py", "platform.py")
+# The rig's code on a board. It uses the firmware's names, or defines those of the hardware.
+_CALLERS = (
+    "orders",
+    "stepper",
+    "lockstep",
+    "network",
+    "virtual_machine",
+    "virtual_onewire",
+    "virtual_time",
+)
+
+
+class Build(Enum):
+    AS_WRITTEN = "as written"  # each module of the source, with its names and line numbers
+    COMPACT = "compact"  # for a small heap; see `compact`
+
+
+def build_for(heap_bytes: int) -> Build:
+    return Build.AS_WRITTEN if heap_bytes >= LARGE_HEAP_BYTES else Build.COMPACT
 
 
 def sources() -> dict[str, Path]:
@@ -38,14 +61,19 @@ def sources() -> dict[str, Path]:
     return found
 
 
-def build() -> dict[str, bytes]:
+def build(kind: Build) -> dict[str, bytes]:
     """The content of each path on the board, with the libraries compiled to .mpy."""
-    return dict(_built())
+    return dict(_built(kind))
 
 
-def install(folder: Path) -> None:
+def mpy_version() -> int:
+    """Plain bytecode depends on the major version alone, which is a file's second byte."""
+    return build(Build.COMPACT)["lib/tauheat_fw/app.mpy"][1]
+
+
+def install(folder: Path, kind: Build) -> None:
     """Write the image into a folder that stands for a board's flash."""
-    for name, content in build().items():
+    for name, content in build(kind).items():
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
@@ -59,47 +87,48 @@ def _folder(package: str) -> Path:
 
 
 @cache
-def _built() -> dict[str, bytes]:
+def _built(kind: Build) -> dict[str, bytes]:
     """Kept on disk where that is possible, as every virtual board starts with it."""
     files = {name: path.read_bytes() for name, path in sources().items()}
-    rig_side = [
-        path.read_bytes() for path in sorted(_HERE.parent.glob("virtual_board/device/*.py"))
-    ]
+    rig = _HERE.parent / "virtual_board" / "device"
+    callers = [(rig / f"{name}.py").read_bytes() for name in _CALLERS]
     tools = [path.read_bytes() for path in sorted(_HERE.rglob("*.py"))]
-    key = sha256(marshal.dumps((files, rig_side, tools, version("mpy-cross")), 2)).digest()
+    key = sha256(marshal.dumps((files, callers, tools, version("mpy-cross")), 2)).digest()
+    kept = _HERE / "__pycache__" / f"{kind.name.lower()}.marshal"
     with suppress(OSError, EOFError, ValueError, TypeError):
-        cached_key, cached = marshal.loads(_CACHE.read_bytes())
+        cached_key, cached = marshal.loads(kept.read_bytes())
         if cached_key == key:
             return dict(cached)
-    built = _compile_libraries(files, [*rig_side, *(files[name] for name in _ENTRIES)])
+    built = compile_libraries(files, kind, callers)
     with suppress(TauheatError):
-        write_file(_CACHE, marshal.dumps((key, built)))
+        write_file(kept, marshal.dumps((key, built)))
     return built
 
 
-def _compile_libraries(files: dict[str, bytes], callers: list[bytes]) -> dict[str, bytes]:
+def compile_libraries(
+    files: Mapping[str, bytes], kind: Build, callers: Sequence[bytes]
+) -> dict[str, bytes]:
+    """`files`, with the source under lib/ replaced by its build."""
     built = dict(files)
-    paths = {
-        _module(name): name for name in files if name.startswith("lib/") and name[-3:] == ".py"
-    }
-    trees = {module: ast.parse(built.pop(name), name) for module, name in paths.items()}
-    layout.arrange(trees, [ast.parse(source) for source in callers])
-    for module, tree in sorted(trees.items()):
-        name = paths.get(module, f"lib/{module.replace('.', '/')}.py")
-        built[name.removesuffix("py") + "mpy"] = _compiled(name, ast.unparse(tree))
+    paths = [name for name in files if name.startswith("lib/") and name.endswith(".py")]
+    code = {name.removeprefix("lib/"): built.pop(name) for name in paths}
+    if kind is Build.AS_WRITTEN:
+        return built | {
+            f"lib/{path[:-3]}.mpy": _compiled(path, text) for path, text in code.items()
+        }
+    modules = arrange(code, callers)
+    built[f"lib/tauheat_fw/{tracebacks.MAP}"] = source_map(modules).encode()
+    for name, tree in modules.items():  # under the module's name, which is in the heap anyway
+        built[f"lib/{name.replace('.', '/')}.mpy"] = _compiled(name, ast.unparse(tree).encode())
     return built
 
 
-def _module(path: str) -> str:
-    return path.removeprefix("lib/").removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-
-
-def _compiled(name: str, source: str) -> bytes:
-    """Without line numbers, and under the module's name, which is in the heap anyway."""
+def _compiled(name: str, source: bytes) -> bytes:
+    """`name` is what tracebacks show."""
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "module.py"
-        path.write_bytes(source.encode())
-        arguments = ("-O3", "-s", _module(name), str(path))
+        path.write_bytes(source)
+        arguments = ("-s", name, str(path))
         compiler = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         said = compiler.communicate()[0].decode(errors="replace")
         if compiler.returncode:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 from tauheat import InputError
-from tauheat_fw.hardware.clock import EARLIEST_S, LATEST_S
+from tauheat_fw.clock import EARLIEST_S, LATEST_S
 from tauheat_hil.rig.feed import PriceFeed
 from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.stepped import MAX_STEP_S, Board, Reply, is_jump

@@ -11,11 +11,11 @@ import numpy as np
 
 from tauheat import InputError
 from tauheat.toolkit import Series, find_timezone, read_market
-from tauheat_fw.hardware.clock import EARLIEST_S, LATEST_S
-from tauheat_fw.home.periods import DAYS
-from tauheat_fw.home.wishes import read_wish
-from tauheat_fw.settings.config import SettingsError
-from tauheat_fw.settings.parser import parse
+from tauheat_fw.clock import EARLIEST_S, LATEST_S
+from tauheat_fw.household.periods import DAYS
+from tauheat_fw.household.wishes import read_wish
+from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings_file import parse
 from tauheat_hil.flashing.zones import posix_rule
 from tauheat_hil.rig.tariff import RetailTariff
 from tauheat_hil.virtual_board.stepped import Board, VirtualBoard, rig_settings
@@ -99,7 +99,7 @@ class HomeOptions:
         if not -1000 <= self.fee <= 1000:
             raise InputError("--fee: must be from -1000 to 1000 ct/kWh")
         timezone = find_timezone(self.timezone)
-        fees = (parse(self.settings()).home or {}).get("tariff", (None, ()))[1]
+        fees = parse(self.settings()).home.get("tariff", (None, ()))[1]
         if self.market is not None:
             market = read_market(self.market, timezone, self.zone)
             return RetailTariff(market, timezone, self.vat, self.fee, self.publish_hour, fees)

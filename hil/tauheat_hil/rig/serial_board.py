@@ -22,11 +22,11 @@ class SerialBoard(SteppedBoard):
 
     def __init__(self, port: str, settings: dict[str, Any], unique_id: bytes = b"rig") -> None:
         super().__init__()
-        files = image.build()
+        builds = [image.build(kind) for kind in image.Build]
         with ExitStack() as undo:
             self._link = link = undo.enter_context(connect(port))
             link.stop()
-            if differences(link, files)[0]:
+            if all(differences(link, files)[0] for files in builds):
                 raise TauheatError(f"{port}: the board has other firmware; run `tauheat flash`")
             for name in ("orders.py", "stepper.py"):
                 link.run((DEVICE_FOLDER / name).read_text(encoding="utf-8"))

@@ -9,7 +9,7 @@ import numpy as np
 
 from tauheat.toolkit import FloatArray, IntArray, Series, instant_s, local_day
 from tauheat_core.pricelist import MAX_SLOTS, PriceList
-from tauheat_fw.home.tariff import fee_ct_kwh
+from tauheat_fw.household.tariff import fee_ct_kwh
 
 _SHORTEST_SLOT_S = 900  # finer prices are averaged, so that two days fit in a device
 

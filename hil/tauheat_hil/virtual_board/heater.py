@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tauheat_fw.settings.parser import Settings
+from tauheat_fw.settings.values import Settings
+from tauheat_fw.settings_file import read_heater
 from tauheat_hil.plant import tank
 
 _FIRST_BOTTOM_C, _FIRST_TOP_C = 30.0, 56.0
@@ -31,11 +32,11 @@ class WiredTank:
     def advance(self, span_s: float, pins: dict[int, int]) -> None:
         levels = []
         if settings := self._read_settings():
-            self.heating = pins.get(settings.relay_pin) == settings.relay_active_high
+            self.heating = pins.get(settings.board.relay_pin) == settings.board.relay_active_high
             sizes = tank.Tank(settings.volume_l, settings.power_kw, settings.standby_kwh_per_day)
             tank.step(self.temps_c, sizes, min(span_s, 60), self.heating, 0)
-            if settings.button_pin is not None:
-                levels.append((settings.button_pin, int(not self.button_down)))
+            if settings.board.button_pin is not None:
+                levels.append((settings.board.button_pin, int(not self.button_down)))
         sensors_c = [
             None if at in self.unplugged else tank.sensor_c(self.temps_c, height)
             for at, height in enumerate(self._heights)
@@ -52,5 +53,5 @@ class WiredTank:
             text = (self._flash / "settings.json").read_text(encoding="utf-8")
             if text != self._settings_text:
                 self._settings_text = text
-                self._settings = Settings(json.loads(text))
+                self._settings = read_heater(json.loads(text))
         return self._settings

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 from tauheat import TauheatError
-from tauheat_fw.settings.parser import DEFAULT_TIMEZONE, FORMAT
+from tauheat_fw.settings_file import DEFAULT_TIMEZONE, FORMAT
 from tauheat_hil.image import files as image
 from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.protocol import MAX_STEP_S, Board, Reply, SteppedBoard, is_jump
@@ -46,7 +46,7 @@ def rig_settings(
 
 
 class VirtualBoard(SteppedBoard):
-    """A new device with its own flash, running the files that `tauheat flash` installs."""
+    """A new device with its own flash, running the files that `flash` gives its heap."""
 
     def __init__(
         self,
@@ -61,7 +61,7 @@ class VirtualBoard(SteppedBoard):
         self._command = [find_micropython(), "-X", f"heapsize={heap_kb}K", "-c"]
         self._folder = tempfile.TemporaryDirectory(prefix="tauheat-board-")
         self.root = Path(self._folder.name) / "flash"
-        image.install(self.root)
+        image.install(self.root, image.build_for(1024 * heap_kb))
         (self.root / "settings.json").write_text(json.dumps(settings))
         roms = [sensor["rom"] for sensor in settings["sensors"]]
         self._options = {"unique_id": unique_id.hex(), "roms": roms, "ticks_ms": ticks_ms}

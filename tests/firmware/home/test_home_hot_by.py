@@ -8,7 +8,7 @@ import pytest
 from support.metered import MeteredHome, showers_l, sunny_kw
 from support.rigging import BERLIN, MIDNIGHT_S
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.home import wishes
+from tauheat_fw.household import wishes
 
 FLAT = {"fixed_ct_kwh": 30}
 
@@ -67,7 +67,7 @@ def test_a_one_off_wish_needs_no_settings_and_outlasts_a_power_cut(tmp_path):
     assert home.ready_l() >= 270
     assert next_wish(home) is None
     home.start(json.loads((tmp_path / "settings.json").read_text()))
-    assert home.device.home is None
+    assert home.device.household is None
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_wishes_are_read_as_people_type_them(tmp_path, text, shown):
     device = MeteredHome(tmp_path, FLAT).device
     for typed in (text, shown):
         wishes.set_from_text(device, False, typed)
-        assert device.home.hot_by.in_words()["hot_by"] == shown
+        assert device.household.hot_by.in_words(MIDNIGHT_S)["hot_by"] == shown
 
 
 @pytest.mark.parametrize(

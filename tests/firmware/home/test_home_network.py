@@ -10,7 +10,7 @@ from support.meters import MockMeter
 from support.netboard import NetBoard, fault_codes
 from support.publishing import START_S
 from support.servers import HOST, Mosquitto, WebServer, http_reply, wait_until
-from tauheat_fw.net.grid_power import power_in
+from tauheat_fw.meters import power_in
 
 SOLAR = {"fixed_ct_kwh": 30, "feed_in_ct_kwh": 8}
 

@@ -10,7 +10,7 @@ from support.plans import Case
 from tauheat.ideal.lp import follower_lp
 from tauheat_core import outlook
 from tauheat_core.control.state import ControlState
-from tauheat_fw.home import offers, surplus
+from tauheat_fw.household import offers, surplus
 
 SOLAR = {"fixed_ct_kwh": 30, "feed_in_ct_kwh": 8}
 

@@ -9,9 +9,9 @@ import pytest
 from support.metered import MeteredHome, showers_l
 from support.rigging import BERLIN, MIDNIGHT_S
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.home.settings import check
-from tauheat_fw.net.home_prices import read_list
-from tauheat_fw.settings.config import SettingsError
+from tauheat_fw.household.settings import read_settings
+from tauheat_fw.prices.own_list import read_list
+from tauheat_fw.settings.fields import SettingsError
 
 FEES = [
     {"ct_kwh": 10, "months": "Nov-Mar", "days": "mon - Friday", "hours": "7:00-9:30, 17-20"},
@@ -60,7 +60,7 @@ def test_a_fixed_tariff_needs_no_service_and_never_runs_out(tmp_path):
 def test_each_source_serves_only_while_those_before_it_have_no_price(tmp_path):
     home = MeteredHome(tmp_path, {"fixed_ct_kwh": 30})
     home.device.set_prices(PriceList(MIDNIGHT_S, 3600, [11, float("nan"), 13]))
-    home.device.home.tariff.own_list = PriceList(MIDNIGHT_S, 3600, [21, 22, 23, 24])
+    home.device.household.tariff.set_own_list(PriceList(MIDNIGHT_S, 3600, [21, 22, 23, 24]))
     seen = []
     for hours in (0.5, 1, 1, 1, 1):
         home.live(hours)
@@ -85,7 +85,7 @@ def test_each_source_serves_only_while_those_before_it_have_no_price(tmp_path):
 )
 def test_bad_settings_are_named(section, words):
     with pytest.raises(SettingsError) as caught:
-        check(section, {})
+        read_settings(section)
     assert words in str(caught.value)
 
 

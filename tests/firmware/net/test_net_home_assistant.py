@@ -8,6 +8,7 @@ import pytest
 from support.netboard import NetBoard
 from support.publishing import START_S
 from support.servers import Mosquitto, wait_until
+from tauheat_hil.image import Build
 
 BASE = "tauheat/246f28000001/"
 # Home Assistant ignores a key that it does not know. These are from its pages on each platform.
@@ -134,8 +135,8 @@ def test_faults_are_shown_and_a_restarted_broker_is_told_everything_again(broker
 
 
 def test_it_is_not_even_loaded_unless_turned_on(tmp_path):
-    with NetBoard(tmp_path, {}) as board:
+    with NetBoard(tmp_path, {}, kind=Build.AS_WRITTEN) as board:
         board.until_note("wifi", "connected")
-        status = board.order("import sys; device.notes['loaded'] = list(sys.modules)")
-    assert "tauheat_fw.net.wifi" in status["loaded"]
+        status = board.order("import sys; device.report.notes['loaded'] = list(sys.modules)")
+    assert "tauheat_fw.hardware.wifi" in status["loaded"]
     assert not [name for name in status["loaded"] if name.endswith(("mqtt", "home_assistant"))]

@@ -172,7 +172,7 @@ def test_retry_after_is_honoured(tmp_path, retry_after):
 def test_a_silent_name_server_costs_no_control_step(tmp_path):
     with WebServer(priced(1, 30)) as server, UdpServer(lambda _: None) as names:
         setup = (
-            f"from tauheat_fw.net import dns; dns.PORT = {names.port}\n"
+            f"moved['127.0.0.1', 53] = '127.0.0.1', {names.port}\n"
             "network.surroundings.name_server = '127.0.0.1'"
         )
         with following(tmp_path, f"http://prices.test:{server.port}/", setup=setup) as board:
@@ -186,7 +186,7 @@ def test_a_silent_name_server_costs_no_control_step(tmp_path):
 def test_local_names_are_asked_of_the_multicast_group(tmp_path):
     with WebServer(priced(1, 30)) as server, UdpServer(dns_reply) as group:
         setup = (
-            f"from tauheat_fw.net import dns; dns.MULTICAST = ('127.0.0.1', {group.port})\n"
+            f"moved['224.0.0.251', 5353] = '127.0.0.1', {group.port}\n"
             "network.surroundings.name_server = '127.0.0.1'"
         )
         with following(tmp_path, f"http://nas.local:{server.port}/", setup=setup) as board:

@@ -5,6 +5,7 @@ import time
 from support.netboard import NetBoard, fault_codes
 from support.publishing import START_S
 from support.servers import UdpServer, ntp_reply, ntp_server
+from tauheat_fw.settings.values import PAGE_SECRET
 
 YEAR_S = 365 * 86400
 
@@ -30,14 +31,21 @@ def test_wifi_is_joined_again_whatever_happened_to_it(tmp_path):
 
 
 def test_the_access_point_closes_by_itself(tmp_path):
-    start = (
-        "import asyncio; from tauheat_fw.web import recovery, server\n"
-        "device.settings.web, device.notes['web'] = type('Web', (), {'port': 80}), {}\n"
-        "asyncio.create_task(recovery.run(server.Site(device)))"
+    look = "device.report.notes['on'] = network.WLAN(network.AP_IF).active()"
+    add = (
+        "settings = json.load(open('settings.json'))\n"
+        f"settings.update(web={{}}, secrets={{{PAGE_SECRET!r}: 'x'}})\n"
+        "settings['board']['button_pin'] = 0\n"
+        "with open('settings.json', 'w') as file: json.dump(settings, file)\n"
+        "listen = asyncio.start_server\n"
+        "asyncio.start_server = lambda accept, *_: listen(accept, '127.0.0.1', 0)\n"
+        "moved['192.168.4.1', 53] = '127.0.0.1', 0"
     )
-    look = "device.notes['on'] = network.WLAN(network.AP_IF).active()"
-    with NetBoard(tmp_path, {"wifi_ssid": ""}) as board:
-        board.order(start)
+    with NetBoard(tmp_path, {"wifi_ssid": ""}, setup=add) as board:
+        board.run_for(20)
+        board.order("board.pins[0] = 0")
+        board.until(lambda status: "recovery_url" in status.get("web", ()))
+        board.order("board.pins[0] = 1")
         assert board.order(look)["on"]
         board.run_for(600)
         assert not board.order(look)["on"]

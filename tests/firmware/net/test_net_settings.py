@@ -1,8 +1,8 @@
 import pytest
 
 from support.publishing import key_text
-from tauheat_fw.net.settings import check
 from tauheat_fw.settings.fields import SettingsError
+from tauheat_fw.settings_file import read_net
 
 
 def supplier(url, **more):
@@ -10,14 +10,14 @@ def supplier(url, **more):
 
 
 def checked(section, **secrets):
-    return check({"wifi_ssid": "Home"} | section, secrets)
+    return read_net({"wifi_ssid": "Home"} | section, secrets)
 
 
 def test_defaults():
     plain = checked({})
-    assert (plain.source, plain.home_assistant, plain.needs_authorities) == ("", None, False)
+    assert (plain.prices, plain.home_assistant, plain.needs_authorities) == (None, None, False)
     assert len({server.host for server in plain.ntp_servers}) == 3
-    address = checked(supplier("MQTT://Broker.test")).prices
+    address = checked(supplier("MQTT://Broker.test")).prices.address
     assert (address.host, address.port, address.path) == ("broker.test", 1883, "/tauheat/prices")
 
 
@@ -31,7 +31,8 @@ def test_defaults():
 )
 def test_public_prices_come_over_tls(prices, host):
     found = checked({"prices": prices})
-    assert (found.prices.host, found.prices.port, found.needs_authorities) == (host, 443, True)
+    address = found.prices.address
+    assert (address.host, address.port, found.needs_authorities) == (host, 443, True)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ async def watch():
     from tauheat_fw import app
     while board.now_ms() < 1000 * {until_s}:
         await asyncio.sleep(10)
-        seen["note"] = app.device.notes["net"].get("prices")
+        seen["note"] = app.device.report.notes["net"].get("prices")
         seen["heating"] = app.device.relay
         if board.pins[16]:
             board.sensors_c[:] = [value + 0.01 for value in board.sensors_c]

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import os
+import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -22,9 +24,14 @@ from support.updates import (
 from tauheat.publishing.keys import create_key, device_key, read_signer
 from tauheat_core.message import PRICES_TYPE
 from tauheat_fw.update import manifest, slots
-from tauheat_hil.image import files as image
+from tauheat_hil import image
+from tauheat_hil.flashing.release import make_release
+from tauheat_hil.image import Build
 
 TRIAL_S = 1100
+# The files that `flash` of release 371fea0 put on a board.
+RELEASED = Path(__file__).with_name("firmware-371fea0.zip")
+PLAIN_HEAP_KB = 230  # on 64 bits, about what a board without PSRAM has
 SUPPORT = str(Path(__file__).parents[2] / "support")
 ON_LITTLEFS = f"sys.path.append({SUPPORT!r})\nimport littlefs_cuts\n"
 
@@ -55,6 +62,7 @@ def note(run):
 def resign(site, key=None, kind=manifest.RELEASE_TYPE, **fields):
     path = site.folder / manifest.FILE
     signed = manifest.read_manifest(path.read_bytes(), read_signer(site.key).master_key)
+    signed[manifest.AS_WRITTEN] |= {name: fields[name] for name in fields.keys() & {"blocks"}}
     path.write_text(read_signer(key or site.key).sign(kind, signed | fields))
 
 
@@ -70,9 +78,51 @@ def test_releases_alternate_between_the_slots_and_leave_nothing_else(site, devic
         assert (device.record["slot"], trial["status"]["firmware"]) == (slot, made.name)
     later = device.run(60)
     assert (later["new_code"], note(later)) == (True, "up to date")
-    assert later["modules"] == ["tauheat_fw.update"]
+    assert "tauheat_fw.update.loader" not in later["modules"]
     left = {"alt", "lib", "state", "boot.py", "main.py", "settings.json", "update.json"}
     assert set(os.listdir(device.root)) == left
+
+
+def slot_files(device):
+    slot = device.root / device.record["slot"]
+    files = (path for path in slot.rglob("*") if path.is_file())
+    return {f"lib/{path.relative_to(slot)}": path.read_bytes() for path in files}
+
+
+def libraries(kind):
+    return {name: data for name, data in image.build(kind).items() if name.startswith("lib/")}
+
+
+def put_released_firmware_on(device):
+    shutil.rmtree(device.root / "lib")
+    with zipfile.ZipFile(RELEASED) as archive:
+        archive.extractall(device.root)
+
+
+@pytest.mark.parametrize(
+    ("heap_kb", "next_build"), [(PLAIN_HEAP_KB, Build.COMPACT), (HEAP_KB, Build.AS_WRITTEN)]
+)
+def test_a_board_on_371fea0_takes_this_release_and_then_the_build_for_its_heap(
+    site, device, heap_kb, next_build
+):
+    put_released_firmware_on(device)
+    learned_kwh = device.run(3700, COLD_C, heap_kb=heap_kb)["status"]["energy_total_kwh"]
+    for kind, moved in ((Build.COMPACT, None), (next_build, site.url + "/")):
+        made = make_release(site.key, site.folder, 100, updates_url=moved)
+        assert device.run(600, heap_kb=heap_kb)["reset"]
+        trial = device.run(TRIAL_S, heap_kb=heap_kb)
+        assert (trial["reset"], trial["status"]["firmware"]) == (False, made.name)
+        assert trial["status"]["faults"] == []
+        assert trial["status"]["energy_total_kwh"] == pytest.approx(learned_kwh, abs=0.1)
+        assert slot_files(device) == libraries(kind)
+    assert learned_kwh > 1
+
+
+def test_this_release_fits_the_flash_beside_371fea0(site, device):
+    put_released_firmware_on(device)
+    make_release(site.key, site.folder, 100)
+    run = device.run(90, COLD_C, before=ON_LITTLEFS + "littlefs_cuts.mount(board.root)")
+    assert "waits for a hot tank" in note(run)
 
 
 def test_it_waits_for_a_hot_tank_but_not_for_ever(site, device):
@@ -151,7 +201,7 @@ def test_an_unfit_release_is_refused_and_leaves_nothing(site, device, spoil, cau
 def test_the_whole_firmware_fits_an_esp32_twice_if_little_else_is_there(
     site, device, other_kb, said
 ):
-    site.release(image.build())
+    site.release(image.build(Build.AS_WRITTEN))
     (device.root / "other").write_bytes(bytes(1000 * other_kb))
     assert said in note(
         device.run(90, COLD_C, before=ON_LITTLEFS + "littlefs_cuts.mount(board.root)")
@@ -179,7 +229,7 @@ FLAWS = {  # and the seconds within which the board must have been reset
     "hang that feeds the watchdog": ("while True: machine.WDT(timeout=9999); time.sleep(1)", 391),
     "controller fault": ("device.controller.step = None", 380),
     "state it cannot read": ("device.store.refused['controller'] = 'damaged'", 380),
-    "no way to update": ("device.settings.net.updates[0].path = '/gone/'", 3650),
+    "no way to update": ("device.settings.net.updates.folder.path = '/gone/'", 3650),
 }
 
 
@@ -203,7 +253,7 @@ def test_a_release_that_fails_its_trial_is_taken_back_with_nothing_lost(site, de
 
 
 def test_a_release_that_cannot_even_be_imported_gets_three_trials(site, device):
-    site.release(image.build() | {"lib/tauheat_fw/app.py": b"def ("})
+    site.release(image.build(Build.AS_WRITTEN) | {"lib/tauheat_fw/app.py": b"def ("})
     for _ in range(3):
         assert device.run(4000)["reset"]
         trial = device.run(600, COLD_C, before="board.pins[16] = 1")
@@ -258,7 +308,7 @@ def test_a_power_cut_at_any_write_on_littlefs_starts_whole_firmware_with_its_dat
     assert {relay for relay, *_ in outcomes} == {0}
     started = [(code, url) for _, code, url, _ in outcomes]
     started = [one for at, one in enumerate(started) if not at or one != started[at - 1]]
-    old, (flawed, good) = (digest(image.build()), site.url), map(digest, images)
+    old, (flawed, good) = (digest(image.build(Build.COMPACT)), site.url), map(digest, images)
     # Each release starts once on trial, and only the good one ever again.
     assert started == [old, (flawed, moved), old, (good, moved), old, (good, moved)]
     for *_, state in outcomes:

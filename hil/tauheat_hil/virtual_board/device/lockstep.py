@@ -36,8 +36,8 @@ class Lockstep:
         device, board = _app().device, self._board
         board.loop_skipped_ms += span_ms
         if device.steps > self._answered:
-            self._answered, settings = device.steps, device.settings
-            self._orders.reply(device, board.pins[settings.relay_pin] == settings.relay_active_high)
+            self._answered, pins = device.steps, device.settings.board
+            self._orders.reply(device, board.pins[pins.relay_pin] == pins.relay_active_high)
             self._next()
         elif self._due_ms:
             board.skip(self._due_ms)

@@ -61,9 +61,7 @@ class Orders:
                 getattr(device, order[1])(*order[2])
 
     def reply(self, device: "Any", on: bool) -> None:
-        from tauheat_fw import report
-
-        estimate_c = report.estimate_c(device)
+        estimate_c = device.estimate_c()
         estimate_c = estimate_c if estimate_c == estimate_c else None
-        answer = on, estimate_c, report.active_mode(device), sorted(device.faults)
+        answer = on, estimate_c, device.active_mode(), sorted(device.faults)
         self._write_line(json.dumps(answer))

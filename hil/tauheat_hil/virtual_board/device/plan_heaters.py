@@ -3,8 +3,9 @@
 import json
 import sys
 
+from ideal_controller import IdealController
+
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.control.schedule import IdealController
 
 prices = PriceList(*json.loads(sys.stdin.readline()))
 for line in sys.stdin:

@@ -8,10 +8,9 @@ import gc
 import sys
 
 from tauheat_fw import app
+from tauheat_fw.clock import Clock
 from tauheat_fw.device import Device
-from tauheat_fw.hardware.clock import Clock
-from tauheat_fw.settings.parser import Settings
-from tauheat_fw.storage.store import Store
+from tauheat_fw.settings_file import parse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,21 +19,30 @@ if TYPE_CHECKING:
     from orders import Orders  # on the board it is sent first, into the same globals
 
 
-class MemoryStore(Store):
+class MemoryStore:
+    """A `Storage` with no budget of writes."""
+
     def __init__(self) -> None:
-        super().__init__()
+        self.writes = 0
+        self.problem: "str | None" = None
+        self.refused: "dict[str, str]" = {}
         self._records: "dict[str, bytes]" = {}
 
-    def load_pieces(self, name: str, by_line: bool = True) -> "list[bytes] | None":
-        data = self._records.get(name)
-        return None if data is None else data.split(b"\n") if by_line else [data]
+    def earn(self, elapsed_s: int) -> None:
+        pass
+
+    def can_write(self, urgent: bool = False) -> bool:
+        return True
+
+    def load(self, name: str) -> "bytes | None":
+        return self._records.get(name)
+
+    def load_pieces(self, name: str) -> "list[bytes] | None":
+        return self._records[name].split(b"\n") if name in self._records else None
 
     def save(self, name: str, data: "bytes | list[bytes]", urgent: bool = False) -> bool:
         self._records[name] = b"".join(data) if isinstance(data, list) else data
         return True
-
-    def remove(self, name: str) -> None:
-        self._records.pop(name, None)
 
     def save_settings(self, document: object, urgent: bool = False) -> bool:
         return True
@@ -44,7 +52,7 @@ class Stepper:
     """The device's source of ticks, and its power switch."""
 
     def __init__(self, document: "dict[str, Any]", unique_id: bytes) -> None:
-        self._settings = Settings(document)
+        self._settings = parse(document)
         self._unique_id = unique_id
         self._store = MemoryStore()
         self._device: "Device | None" = None

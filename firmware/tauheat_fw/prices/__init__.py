@@ -1,0 +1,1 @@
+"""Where prices come from: one file for each source. `sources` lists them."""
