@@ -1,36 +1,47 @@
-"""How well a strange fleet follows quarter-hour prices, beside the goals for it.
+"""How well a strange fleet follows what `tauheat bid` and `daily` buy, beside the goals for it.
 
-Each case is a week of `tauheat hil fleet --strange` after a week of learning, on Austrian prices.
-It takes minutes and needs the real data: `python -m benchmarks.acceptance --help`.
+Each case is a week after a week of learning, on Austrian quarter-hour prices and under a cap. It
+takes minutes and needs the real data: `python -m benchmarks.acceptance --help`.
 """
 
+import logging
 from collections.abc import Iterator
+from datetime import date, timedelta
+from itertools import product
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
 
 from benchmarks.data import data_file
 from benchmarks.figure import Figure
+from benchmarks.support.job_supplier import JobSupplier
 from tauheat import Tariff, TauheatError
-from tauheat_hil import simulate_fleet
-from tauheat_hil.fleet.simulation import OURS, THERMOSTATS
+from tauheat.support.cluster import run_threaded
+from tauheat_hil.fleet import scores
+from tauheat_hil.fleet.simulation import OURS, THERMOSTATS, simulate
+from tauheat_hil.fleet.world import make_world
 
-_MARKET = "market/at-2025-10-to-2026-08-15min.csv"
-_CASES = ("winter", "spring", "cap")
-_MOST_ERROR_PERCENT = {"winter": 16, "spring": 20}
-_DAY = click.DateTime(["%Y-%m-%d"])
+_MARKET, _TIMEZONE = "market/at-2025-10-to-2026-08-15min.csv", "Europe/Vienna"
+_AIMS = ("cost", "target")
+_WEEKS, _SEEDS = ("2026-01-12", "2026-04-13"), (1, 2, 3)
+_DAYS = 7
 
 
 @click.command(context_settings={"show_default": True})
-@click.option("--case", "cases", type=click.Choice(_CASES), multiple=True, default=_CASES)
+@click.option("--aim", "aims", type=click.Choice(_AIMS), multiple=True, default=_AIMS)
+@click.option(
+    "--week",
+    "weeks",
+    type=click.DateTime(["%Y-%m-%d"]),
+    multiple=True,
+    default=_WEEKS,
+    help="The first scored day.",
+)
+@click.option("--seed", "seeds", type=int, multiple=True, default=_SEEDS, help="Of the fleet.")
 @click.option("--homes", default=2000)
-@click.option("--seed", default=0, help="Another fleet.")
 @click.option("--decimals", default=2)
-@click.option("--winter", type=_DAY, default="2026-01-12", help="The first scored day; of cap too.")
-@click.option("--spring", type=_DAY, default="2026-04-13", help="The first scored day.")
-@click.option("--days", default=7, help="That are scored.")
-@click.option("--learning-days", default=7)
 @click.option("--cap", default=0.55, help="In kW a home.")
 @click.option(
     "--households",
@@ -39,66 +50,80 @@ _DAY = click.DateTime(["%Y-%m-%d"])
     help="With measured, half are built from the Californian days and half generated.",
 )
 @click.option("--survey/--no-survey", default=True, help="Without, the default draw profile.")
-@click.option("--rivals/--no-rivals", default=True, help="Without, it is faster.")
-@click.option("--out", type=click.Path(path_type=Path), help="Keep each case's tables and plot.")
-def main(cases: tuple[str, ...], out: Path | None, **given: Any) -> None:
+@click.option("--out", type=click.Path(path_type=Path), help="Keep each case's folder here.")
+def main(
+    aims: tuple[str], weeks: tuple[Any], seeds: tuple[int], out: Path | None, **given: Any
+) -> None:
     """Print each case's figures."""
-    first_days = {name: given.pop(name).date() for name in ("winter", "spring")}
-    households, cap, rivals = (given.pop(name) for name in ("households", "cap", "rivals"))
-    given["tariff"] = Tariff(decimals=given.pop("decimals"))
-    if households == "measured":
-        given["events"] = data_file("hot-water/california-days.csv")
-    for case in cases:
-        cap_kw = cap * given["homes"] if case == "cap" else None
-        try:
-            run = simulate_fleet(
-                data_file(_MARKET),
-                first_days.get(case, first_days["winter"]),
-                strange=True,
-                opendhw=households == "opendhw",
-                against=([THERMOSTATS, "exchange"] if cap_kw else [THERMOSTATS]) * rivals,
-                peak_cap_kw=cap_kw,
-                **given,
-            )
-        except TauheatError as error:
-            raise click.ClickException(str(error)) from None
-        if out:
-            run.save(out / case)
-        summary = run.summary(floor=False)
-        print(
-            f"\n{case}: {summary['homes']:,} homes, {summary['days']} days from {summary['from']}"
-        )
-        print(*_figures(case, summary, cap_kw), *_table(summary), sep="\n", flush=True)
+    logging.getLogger("tauheat").setLevel(logging.ERROR)
+    for aim, week, seed in product(aims, weeks, seeds):
+        with TemporaryDirectory() as scratch:
+            folder = (out or Path(scratch)) / f"{aim}-{week.date()}-{seed}"
+            if folder.exists():
+                raise click.ClickException(f"{folder} exists already")
+            try:
+                summary = _simulated(folder, aim, week.date(), seed, **given)
+            except TauheatError as error:
+                raise click.ClickException(str(error)) from None
+        print(f"\n{aim}: {summary['homes']:,} homes of seed {seed}, the week from {week.date()}")
+        print(*_figures(aim, summary), *_table(summary), sep="\n", flush=True)
 
 
-def _figures(case: str, summary: dict[str, Any], cap_kw: float | None) -> Iterator[Figure]:
-    cases = summary["cases"]
-    ours, thermostats = cases[OURS], cases.get(THERMOSTATS)
-    if cap_kw:
-        over = 100 * (ours["peak_kw"] / cap_kw - 1)
-        yield Figure("the peak over the cap", over, "%", at_most=5)
-        if thermostats:
-            cost, least = ours["market_cost"], cases["exchange"]["market_cost"]
-            lost = 100 * (cost - least) / (thermostats["market_cost"] - least)
-            yield Figure("lost of what the exchange's price saves", lost, "%", at_most=10)
+def _simulated(
+    folder: Path,
+    aim: str,
+    first: date,
+    seed: int,
+    homes: int,
+    decimals: int,
+    cap: float,
+    households: str,
+    survey: bool,
+) -> dict[str, Any]:
+    events = data_file("hot-water/california-days.csv") if households == "measured" else None
+    world = make_world(
+        homes, seed, strange=True, opendhw=households == "opendhw", survey=survey, events=events
+    )
+    tariff, has_target = Tariff(decimals=decimals), aim == "target"
+    supplier = JobSupplier(
+        world, folder, tariff, data_file(_MARKET), _TIMEZONE, cap * homes, has_target
+    )
+    days = [first + timedelta(days=ahead) for ahead in range(-_DAYS, _DAYS)]
+    rivals = [] if has_target else [THERMOSTATS, "exchange"]
+    done = simulate(world, supplier, days, rivals, run_threaded, lambda: None)
+    supplier.deliver(done.logs[OURS].load_kw[-1])
+    return scores.summary(done, _DAYS)
+
+
+def _figures(aim: str, summary: dict[str, Any]) -> Iterator[Figure]:
+    cases, ours = summary["cases"], summary["cases"][OURS]
+    if aim == "target":
+        yield Figure("the load against the target", ours["error_percent"], "%", at_most=14)
+        yield Figure("error of the forecast", summary["forecast_error_percent"], "%", at_most=8)
     else:
-        yield Figure("error", ours["error_percent"], "%", at_most=_MOST_ERROR_PERCENT[case])
-        yield Figure("overshoot", ours["overshoot"], "mean loads", at_most=1.5)
-    yield Figure("error of the forecast", summary["forecast_error_percent"], "%", at_most=10)
-    yield Figure("the forecast's distance from the target", summary["promised_error_percent"], "%")
-    yield Figure("slots within the forecast's band", summary["in_band_percent"], "%")
-    if thermostats:
-        more = ours["unmet_percent"] - thermostats["unmet_percent"]
+        yield Figure(
+            "the load against the position", ours["position_error_percent"], "%", at_most=9
+        )
+        for key, label in (("market_cost", "at the exchange"), ("net_cost", "net of imbalance")):
+            cost, least, most = (cases[name][key] for name in (OURS, "exchange", THERMOSTATS))
+            lost = 100 * (cost - least) / (most - least)
+            yield Figure(f"lost of what the exchange's price saves, {label}", lost, "%", at_most=15)
+        more = ours["unmet_percent"] - cases[THERMOSTATS]["unmet_percent"]
         yield Figure("hot water unmet, over the thermostats'", more, "points", at_most=0.4)
+    over = 100 * (ours["peak_kw"] / summary["peak_cap_kw"] - 1)
+    yield Figure("the peak over the cap", over, "%", at_most=5)
+    yield Figure("the mean step between slots, of the mean load", ours["mean_ramp_percent"], "%")
+    yield Figure("slots within the forecast's band", summary["in_band_percent"], "%")
 
 
 def _table(summary: dict[str, Any]) -> Iterator[str]:
     homes = summary["homes"]
     home_days = homes * summary["days"]
-    yield "| a home, a day | market cost, ct | peak, kW | kWh | bill, ct | hot water unmet, % |"
+    yield "| a home, a day | market ct | net ct | imbalance % | peak kW | kWh | bill ct | unmet % |"
     for name, case in summary["cases"].items():
         yield (
             f"| {name} | {100 * case['market_cost'] / home_days:.1f} "
+            f"| {100 * case['net_cost'] / home_days:.1f} | {case['position_error_percent']:.1f} "
             f"| {case['peak_kw'] / homes:.2f} | {case['energy_kwh'] / home_days:.2f} "
             f"| {case['bill_ct_per_home_day']:.0f} | {case['unmet_percent']:.2f} |"
         )

@@ -18,8 +18,8 @@ from tauheat.model.tariff import Tariff
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.goal import follow_target
 from tauheat.twin.history import History
-from tauheat.twin.noon import twin_at_noon
-from tauheat.twin.search import search
+from tauheat.twin.load_model import load_model_for
+from tauheat.twin.search import FIRST_STEPS, search
 from tauheat.twin.sensitivity import Links, load_slopes
 from tauheat.twin.timeline import blank_days
 from tauheat.twin.twin import summed
@@ -37,21 +37,21 @@ def _trials(day: date, sun_eur_mwh: float) -> Iterator[tuple[FloatArray, ...]]:
     market -= sun_eur_mwh * np.maximum(0, 1 - ((hours - 13) / 5) ** 2)
     scenario = Scenario(synthetic_fleet(1000, 0, True), _ZONE, slots.with_values(market, ""))
     target = scenario.target_for(day)
-    noon = twin_at_noon(scenario, target, None, 14, None)
-    target_kw = target.values * noon.unit_kw / target.values.mean()
-    goal = follow_target(noon, History(), target_kw, Tariff(), np.inf)
-    level = np.log(search(noon, goal, Tariff(), rough=True).price_ct_kwh)
+    model = load_model_for(scenario, target, None, 14, None)
+    target_kw = target.values * model.unit_kw / target.values.mean()
+    goal = follow_target(model, History(), target_kw, Tariff())
+    level = np.log(search(model, goal, Tariff(), FIRST_STEPS).price_ct_kwh)
 
     def load(change: FloatArray) -> FloatArray:
-        price = np.append(noon.slots.values[: noon.day.start], np.exp(level + change))
-        return summed(noon.twin.responsive, noon.twin.advanced(price)[1].load_kw) / noon.unit_kw
+        price = np.append(model.slots.values[: model.day.start], np.exp(level + change))
+        return summed(model.twin.responsive, model.twin.advanced(price)[1].load_kw) / model.unit_kw
 
     random = np.random.default_rng(0)
     for width, size in _SHAKES * _REPEATS:
         change = gaussian_filter1d(random.normal(size=len(level)), width)
         change *= size / change.std()
         up, down = load(change), load(-change)
-        yield (up + down) / 2, noon.effective(level), change, (up - down) / 2
+        yield (up + down) / 2, model.effective(level), change, (up - down) / 2
 
 
 def main() -> None:

@@ -16,7 +16,7 @@ FOLDERS = {
 }
 # Top to bottom. Every entry of a package must be listed.
 LAYERS = {
-    "tauheat": "toolkit cli daily studies publishing runs report twin ideal readers model support",
+    "tauheat": "cli daily studies publishing runs report twin ideal readers model support",
     "tauheat_hil": "cli fleet rig flashing virtual_board image plant",
     "tauheat_fw": "app hardware loop services console web settings_file home_assistant update "
     "prices meters net tasks shortages history device commissioning keeper household controller "
@@ -126,9 +126,10 @@ def test_the_supplier_has_at_most_sixteen_entries():
     assert len(entries - {"__pycache__"}) <= 16
 
 
-def test_the_rig_reaches_the_supplier_through_its_toolkit_alone():
+def test_the_rig_reaches_the_suppliers_pricing_through_public_names_alone():
     used = {name for path in modules("tauheat_hil").values() for name in imports(path)}
-    assert {name for name in used if name.startswith("tauheat.")} == {"tauheat.toolkit"}
+    layers = {name.split(".")[1] for name in used if name.startswith("tauheat.")}
+    assert layers <= {"cli", "publishing", "readers", "model", "support"}
 
 
 def test_a_class_name_has_one_meaning():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tauheat.toolkit import FloatArray
+from tauheat.support.arrays import FloatArray
 from tauheat_core.control import state
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import minutes as loop

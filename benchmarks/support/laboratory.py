@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tauheat.toolkit import FloatArray
+from tauheat.support.arrays import FloatArray
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import LAYERS, Tank
 

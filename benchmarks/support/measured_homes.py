@@ -5,7 +5,8 @@ from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from tauheat.toolkit import Series, read_draw_days
+from tauheat.model.series import Series
+from tauheat.readers.inputs import read_draw_days
 from tauheat_hil.plant.households import measured, tap_litres
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.scenario import HomeScenario

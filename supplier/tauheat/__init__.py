@@ -4,13 +4,13 @@ The names in `__all__` are the public interface; docs/python.md describes them. 
 is private and may change. They are imported on first use, so that the command starts quickly.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tauheat.support.errors import HeldError, InputError, NotPublishedError, TauheatError
+from tauheat.support.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from tauheat.cli.job import run_daily
+    from tauheat.cli.job import run_bid, run_daily, settle
     from tauheat.daily.setup import init_folder
     from tauheat.daily.steps import fetch, publish
     from tauheat.model.tariff import Tariff
@@ -45,33 +45,10 @@ __all__ = [
     "price_realistic",
     "publish",
     "read_meters",
+    "run_bid",
     "run_daily",
+    "settle",
     "sweep",
 ]
 
-_HOMES = {
-    "Calibration": "twin.calibration.result",
-    "MeterSum": "readers.meters",
-    "Run": "runs.run",
-    "Tariff": "model.tariff",
-    "backtest": "runs.operations",
-    "backtest_realistic": "runs.twin_operations",
-    "calibrate": "runs.calibrating",
-    "evaluate": "runs.operations",
-    "fetch": "daily.steps",
-    "generate_fleet": "runs.fleets",
-    "init_folder": "daily.setup",
-    "load": "runs.loading",
-    "price": "runs.operations",
-    "price_realistic": "runs.twin_operations",
-    "publish": "daily.steps",
-    "read_meters": "readers.meters",
-    "run_daily": "cli.job",
-    "sweep": "studies.sweeps",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tauheat' has no attribute {name!r}")
-    return getattr(import_module(f"tauheat.{_HOMES[name]}"), name)
+__getattr__ = on_first_use(__name__)

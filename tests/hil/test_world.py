@@ -25,7 +25,7 @@ from support.worlds import (
 from tauheat.readers.inputs import read_draw_days
 from tauheat.support import cluster as clusters
 from tauheat.support.errors import TauheatError
-from tauheat.twin import noon
+from tauheat.twin import load_model
 from tauheat_core.control.state import ControlState
 from tauheat_core.spread import device_phase
 from tauheat_hil.fleet import homes
@@ -115,7 +115,7 @@ def test_opendhws_households_draw_as_a_year_that_it_writes_itself():
 def test_the_example_needs_only_one_days_prices_even_before_the_clocks_change(
     tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(noon, "TWIN_HOMES", 200)
+    monkeypatch.setattr(load_model, "TWIN_HOMES", 200)
     market = write_series(tmp_path / "one.csv", wavy_market(date(2025, 3, 29), 1, 900))
     example = runpy.run_path(Path(__file__).parents[2] / "examples" / "follow.py")["follow"]
     options = ["--market", market, "--homes", 250, "--out", tmp_path]
@@ -124,9 +124,9 @@ def test_the_example_needs_only_one_days_prices_even_before_the_clocks_change(
     assert len(re.findall(r"^\d\d:00", shown.stdout, re.MULTILINE)) == 24
     cases = json.loads((tmp_path / "summary.json").read_text())["cases"]
     ours, thermostats, exchange = (cases[name] for name in ("realistic", "thermostats", "exchange"))
-    assert ours["error_percent"] < 0.33 * thermostats["error_percent"]
-    assert ours["peak_kw"] < 0.5 * exchange["peak_kw"]
-    assert f"<td>{ours['error_percent']:.1f}</td>" in (tmp_path / "report.html").read_text()
+    assert ours["net_cost"] < 0.9 * thermostats["net_cost"]
+    assert ours["peak_kw"] < 1.1 * 0.55 * 250 < 0.65 * exchange["peak_kw"]
+    assert f"<td>{100 * ours['net_cost'] / 250:.1f}</td>" in (tmp_path / "report.html").read_text()
 
 
 def test_households_from_measured_days_draw_what_the_statistics_say(data):
@@ -140,7 +140,7 @@ def test_households_from_measured_days_draw_what_the_statistics_say(data):
 def test_fleets_and_sweeps_are_sound_and_the_same_on_a_cluster_that_loses_workers(
     tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(noon, "TWIN_HOMES", 400)
+    monkeypatch.setattr(load_model, "TWIN_HOMES", 400)
     market = ["--market", write_series(tmp_path / "market.csv", wavy_market())]
     fleet = ["hil", "fleet", *market, "--homes", 250, "--learning-days", 2, "--days", 1]
     periods = ["--from", "2025-03-03", "--from", "2025-03-06", "--days", 1]

@@ -24,7 +24,7 @@ SUN = np.maximum(0, np.cos((np.arange(24) - 12.5) * np.pi / 13))
 
 
 def _target(day, cap_kw=None, fleet=FLEET):
-    target = ReachableTarget(DEFAULT_DRAWS, BERLIN, cap_kw)(fleet, day)
+    target = ReachableTarget(DEFAULT_DRAWS, BERLIN)(fleet, day, cap_kw or np.inf)
     floor = find_floor(Scenario(fleet, BERLIN), target)
     assert error_percent(floor.load_kw, target.values, target.length_h) < 0.01
     return target.values
@@ -87,7 +87,7 @@ def test_the_commands_price_and_judge_these_targets(tmp_path, aim):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [(["--market", "--peak-cap=nan"], "above 0 kW"), (["--target", "--peak-cap=9"], "exclude")],
+    [(["--market", "--peak-cap=nan"], "above 0 kW"), (["--market", "--max-ramp=9"], "--realistic")],
 )
 def test_a_cap_that_makes_no_sense_is_refused(tmp_path, options, message):
     (tmp_path / "fleet.csv").write_text(fleet_csv(FLEET))

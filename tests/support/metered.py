@@ -3,7 +3,7 @@
 import numpy as np
 
 from support.rigging import MIDNIGHT_S, Ticks
-from tauheat.toolkit import kernel
+from tauheat.support.jit import kernel
 from tauheat_fw.clock import Clock
 from tauheat_fw.device import Device
 from tauheat_fw.settings_file import parse

@@ -41,12 +41,14 @@ def invoke(*args):
 
 
 @contextmanager
-def loopback_cluster():
+def loopback_cluster(processes=True):
     from distributed import LocalCluster
 
     with LocalCluster(
         n_workers=2,
         threads_per_worker=1,
+        processes=processes,
+        protocol="tcp://",
         host=HOST,
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": f"{HOST}:0"},  # its status routes, on a free port

@@ -2,7 +2,7 @@
 
 import click
 
-from tauheat.toolkit import LazyGroup
+from tauheat.cli.group import LazyGroup
 
 _PLACES = {name: f"tauheat_hil.cli.{name}:{name}" for name in ("run", "bridge", "board", "fleet")}
 

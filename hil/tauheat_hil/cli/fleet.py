@@ -7,15 +7,10 @@ import click
 
 import tauheat
 import tauheat_hil
-from tauheat.toolkit import (
-    PATH,
-    market_options,
-    output_options,
-    parse_day,
-    progress_bar,
-    scheduler_option,
-    tariff_options,
-)
+from tauheat.cli.options import PATH, output_options, parse_day, scheduler_option, tariff_options
+from tauheat.cli.progress import progress_log
+from tauheat.cli.study_options import market_options
+from tauheat_hil.cli.trade_options import imbalance_options
 
 _RIVALS = ("thermostats", "flat", "exchange", "ideal")
 
@@ -48,6 +43,10 @@ _RIVALS = ("thermostats", "flat", "exchange", "ideal")
 )
 @click.option("--no-survey", is_flag=True, help="The supplier has only the default profile.")
 @click.option("--peak-cap", "peak_cap_kw", type=float, metavar="KW", help="As in `price`.")
+@click.option("--peak-cap-file", type=PATH, metavar="FILE", help="As in `price`.")
+@click.option("--max-ramp", "max_ramp_kw", type=float, metavar="KW", help="As in `price`.")
+@click.option("--trade", is_flag=True, help="Buy the load before the auction, and settle it.")
+@imbalance_options
 @click.option("--slot", "slot_minutes", type=click.IntRange(15, 60), metavar="MINUTES")
 @tariff_options
 @click.option(
@@ -61,14 +60,17 @@ _RIVALS = ("thermostats", "flat", "exchange", "ideal")
 @scheduler_option
 @output_options
 def fleet(first: str | None, no_survey: bool, out: Path, as_json: bool, **given: Any) -> None:
-    """Run many homes, day by day, on the prices of a supplier who knows only statistics."""
+    """Run many homes, day by day, on the prices of a supplier who knows only statistics.
+
+    If it is interrupted, run the same command again: it goes on from its last whole day.
+    """
     tariff = tauheat.Tariff(*(given.pop(name) for name in ("min_price", "max_price", "decimals")))
     learning = timedelta(days=given["learning_days"])
     given["first_day"] = parse_day(first, given["timezone"]) + learning if first else None
     given["against"] = [name for name in given["against"] if name != "none"]
-    with progress_bar("Days", learning.days + given["days"]) as advance:
+    with progress_log("Days", learning.days + given["days"]) as advance:
         run = tauheat_hil.simulate_fleet(
-            tariff=tariff, survey=not no_survey, on_day=advance, **given
+            tariff=tariff, survey=not no_survey, on_day=advance, resume_in=out, **given
         )
     for note in run.notes:
         click.echo(f"Note: {note}", err=True)

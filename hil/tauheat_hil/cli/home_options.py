@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from tauheat.toolkit import DEFAULT_TIMEZONE, PATH, Command
+from tauheat.cli.options import PATH, Command
+from tauheat.model.days import DEFAULT_TIMEZONE
 
 
 def _heights(_context: click.Context, _option: click.Parameter, text: str) -> list[float]:

@@ -4,7 +4,9 @@ from typing import Any
 
 import click
 
-from tauheat.toolkit import PATH, find_timezone, output_options, parse_day, progress_bar
+from tauheat.cli.options import PATH, output_options, parse_day
+from tauheat.cli.progress import progress_bar
+from tauheat.model.days import find_timezone
 from tauheat_hil.cli.home_options import home_options
 from tauheat_hil.rig.faults import KINDS, parse_fault
 

@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from tauheat import InputError
-from tauheat.toolkit import device_key, load
+from tauheat.publishing.keys import device_key
+from tauheat.readers.tables.decoding import load
 from tauheat_core.localtime import Zone
 from tauheat_fw.settings.fields import Fields, SettingsError
 from tauheat_fw.settings.values import PAGE_SECRET

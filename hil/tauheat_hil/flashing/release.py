@@ -10,7 +10,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tauheat import InputError
-from tauheat.toolkit import read_signer, write_files
+from tauheat.publishing.keys import read_signer
+from tauheat.support.atomic import write_files
 from tauheat_core.jws import MessageError
 from tauheat_fw.settings.address import Address
 from tauheat_fw.update import manifest as manifests

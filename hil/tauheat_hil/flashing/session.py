@@ -6,7 +6,7 @@ from functools import reduce
 from pathlib import Path
 
 from tauheat import InputError
-from tauheat.toolkit import device_authorities
+from tauheat.publishing.authorities import device_authorities
 from tauheat_fw.settings.fields import SettingsError
 from tauheat_fw.settings.values import Settings
 from tauheat_fw.settings_file import FORMAT, parse

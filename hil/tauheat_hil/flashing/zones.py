@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from tauheat import InputError
-from tauheat.toolkit import find_timezone
+from tauheat.model.days import find_timezone
 from tauheat_core.localtime import Zone
 
 

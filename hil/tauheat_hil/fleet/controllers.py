@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tauheat import InputError
-from tauheat.toolkit import DEFAULT_TIMEZONE, FloatArray, find_timezone
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.support.arrays import FloatArray
 from tauheat_core.control.state import ControlState
 from tauheat_core.pricelist import MAX_SLOTS
 from tauheat_fw.settings.fields import SettingsError

@@ -6,7 +6,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.toolkit import PUBLISH_HOUR, FloatArray, IntArray, Series, day_span_s, instant_s
+from tauheat.model.days import PUBLISH_HOUR, day_span_s, instant_s
+from tauheat.model.series import Series
+from tauheat.support.arrays import FloatArray, IntArray
 from tauheat_core.tank import TAP_C, WATER_KWH_PER_L_K
 from tauheat_hil.fleet.homes import FOLLOWS, THERMOSTAT, Block
 from tauheat_hil.fleet.population import Population

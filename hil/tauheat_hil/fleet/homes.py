@@ -7,7 +7,8 @@ from math import cos, tau
 import numpy as np
 from numpy.typing import NDArray
 
-from tauheat.toolkit import Fleet, FloatArray, IntArray
+from tauheat.model.fleet import Fleet
+from tauheat.support.arrays import FloatArray, IntArray
 from tauheat_core.control.state import ControlState
 from tauheat_hil.fleet.population import Occupants, Population
 from tauheat_hil.fleet.statistics import spread_rows

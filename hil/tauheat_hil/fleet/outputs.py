@@ -1,16 +1,18 @@
 """A simulation's folder, and its figures as text."""
 
-import io
 import json
-from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Template
 from matplotlib.figure import Figure
 
-from tauheat.toolkit import draws_csv, iso_time, join, write_files
+from tauheat.model.days import iso_time
+from tauheat.model.series import join
+from tauheat.readers.inputs import draws_csv
+from tauheat.support.atomic import write_files
+from tauheat_hil.fleet.pages import png, rendered
+from tauheat_hil.fleet.scores import FLOOR
 from tauheat_hil.fleet.simulation import OURS, Simulation
 
 _PRICES_CSV = ("price_ct_kwh", "target_kw", "expected_kw", "expected_low_kw", "expected_high_kw")
@@ -23,6 +25,15 @@ _COLUMNS = {
     "energy_kwh": ("kWh", ",.0f"),
     "market_cost": ("market cost", ",.0f"),
     "bill_ct_per_home_day": ("bill ct/day", ".1f"),
+    "unmet_percent": ("unmet %", ".2f"),
+}
+# Costs are for one home and day, in hundredths of the currency.
+_TRADED_COLUMNS = {
+    "net_cost": ("net cost", ".1f"),
+    "forecast_error_cost": ("of it, misses", "z.1f"),
+    "position_error_percent": ("imbalance %", ".1f"),
+    "peak_kw": ("peak kW", ",.0f"),
+    "bill_ct_per_home_day": ("bill", ".1f"),
     "unmet_percent": ("unmet %", ".2f"),
 }
 
@@ -57,10 +68,12 @@ def table(simulation: Simulation, first: int) -> dict[str, list[Any]]:
 
 
 def verdict(summary: dict[str, Any]) -> list[str]:
+    width = 14 if summary["traded"] else 12
     rows = (
-        f"{name:<15}" + "".join(f"{cell:>12}" for cell in cells) for name, *cells in _rows(summary)
+        f"{name:<15}" + "".join(f"{cell:>{width}}" for cell in cells)
+        for name, *cells in _rows(summary)
     )
-    return [_period(summary), *(row.rstrip() for row in rows), _forecast(summary)]
+    return [_period(summary), *(row.rstrip() for row in rows), _forecast(summary), *_trade(summary)]
 
 
 def _period(summary: dict[str, Any]) -> str:
@@ -73,34 +86,57 @@ def _period(summary: dict[str, Any]) -> str:
 
 def _rows(summary: dict[str, Any]) -> list[list[str]]:
     """The header, and a row for each tariff."""
-    return [["", *(label for label, _ in _COLUMNS.values())]] + [
+    columns, cases = _COLUMNS, summary["cases"]
+    if summary["traded"]:
+        columns = _TRADED_COLUMNS
+        cases = {name: _per_home(summary, case) for name, case in cases.items() if name != FLOOR}
+    return [["", *(label for label, _ in columns.values())]] + [
         [
             name,
-            *(
-                format(case[key], form) if key in case else ""
-                for key, (_, form) in _COLUMNS.items()
-            ),
+            *(format(case[key], form) if key in case else "" for key, (_, form) in columns.items()),
         ]
-        for name, case in summary["cases"].items()
+        for name, case in cases.items()
+    ]
+
+
+def _per_home(summary: dict[str, Any], case: dict[str, float]) -> dict[str, float]:
+    costs = {
+        "net_cost": case["net_cost"],
+        "forecast_error_cost": case["net_cost"] - case["market_cost"],
+    }
+    return case | {
+        key: 100 * cost / summary["homes"] / summary["days"] for key, cost in costs.items()
+    }
+
+
+def _trade(summary: dict[str, Any]) -> list[str]:
+    if not summary["traded"]:
+        return []
+    premium, currency = summary["assumed_imbalance_per_mwh"], summary["currency"]
+    prices = (
+        f"is assumed to cost {premium:g} {currency}/MWh on top" if premium else "is at real prices"
+    )
+    return [
+        "Each tariff was bought before the auction. Costs and bills are in ct a home and day.",
+        f"The net cost includes imbalance, which {prices}.",
     ]
 
 
 def _forecast(summary: dict[str, Any]) -> str:
     return (
         f"The forecast missed by {summary['forecast_error_percent']:.1f}%, and its band held "
-        f"{summary['in_band_percent']:.0f}% of the slots"
+        f"{summary['in_band_percent']:.0f}% of the slots."
     )
 
 
 def _report(summary: dict[str, Any], picture: bytes) -> str:
-    page: Template = Template(
-        Path(__file__).with_name("report.html").read_text("utf-8"), autoescape=True
-    )
-    return page.render(
+    return rendered(
+        "fleet.html",
+        picture,
         period=_period(summary),
         rows=_rows(summary),
         forecast=_forecast(summary),
-        picture=b64encode(picture).decode(),
+        trade=_trade(summary),
     )
 
 
@@ -115,14 +151,17 @@ def _plot(simulation: Simulation, days: int) -> bytes:
     load, price = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     band = {"baseline": last["expected_low_kw"], "fill": True, "color": "C0", "alpha": 0.2}
     load.stairs(last["expected_high_kw"], edges_s, label="Forecast’s band", **band)
-    for name, label, colour in (
-        ("target_kw", "Target", "0.2"),
-        ("expected_kw", "Forecast", "C0"),
-        ("power_kw", "Metered", "C1"),
-    ):
-        load.stairs(last[name], edges_s, baseline=None, label=label, color=colour)
+    supplier = simulation.supplier
+    if not supplier.scenario.seeks_least_cost:
+        load.stairs(last["target_kw"], edges_s, baseline=None, label="Target", color="0.2")
+    if supplier.scenario.is_capped:
+        caps_kw = supplier.column("cap_kw", shown)
+        load.stairs(caps_kw, edges_s, baseline=None, label="Cap", color="C3", linestyle="--")
+    bought = "Forecast, as bought" if supplier.trades else "Forecast"
+    load.stairs(last["expected_kw"], edges_s, baseline=None, label=bought, color="C0")
+    load.stairs(last["power_kw"], edges_s, baseline=None, label="Metered", color="C1")
     load.set(ylabel="kW", ylim=(0, None), title="A simulated fleet under realistic prices")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(loc="outside lower center", ncols=5, frameon=False)
     price.stairs(last["price_ct_kwh"], edges_s, baseline=None, color="C2")
     price.set(ylabel="ct/kWh", xlim=edges_s[[0, -1]])
     if days == 1:
@@ -137,6 +176,4 @@ def _plot(simulation: Simulation, days: int) -> bytes:
         )
     for axes in (load, price):
         axes.grid(color="0.9")
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=100)
-    return picture.getvalue()
+    return png(figure)

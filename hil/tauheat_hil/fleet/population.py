@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.toolkit import FloatArray
+from tauheat.support.arrays import FloatArray
 from tauheat_hil.plant.households import Draw, Household, generated, measured
 from tauheat_hil.plant.opendhw import DrawOffs, opendhw
 

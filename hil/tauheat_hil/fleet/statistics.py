@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tauheat.toolkit import Fleet, FloatArray, IntArray, make_fleet
+from tauheat.model.fleet import Fleet, make_fleet
+from tauheat.support.arrays import FloatArray, IntArray
 
 RESPONSIVE_SHARE = 0.9  # of the homes that their row says respond
 _USUAL_VOLUMES_L = {80: 0.25, 100: 0.2, 120: 0.2, 150: 0.2, 200: 0.15}

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from tauheat.toolkit import csv_text, fleet_csv, read_draw_days, read_fleet
+from tauheat.readers.inputs import fleet_csv, read_draw_days, read_fleet
+from tauheat.readers.tables import csv_text
 from tauheat_hil.fleet.homes import Block, build_blocks
 from tauheat_hil.fleet.population import SURVEYED, Population
 from tauheat_hil.fleet.statistics import spread_rows, statistics_of, synthetic_fleet

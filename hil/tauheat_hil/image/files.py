@@ -16,7 +16,7 @@ from pathlib import Path
 import mpy_cross
 
 from tauheat import TauheatError
-from tauheat.toolkit import write_file
+from tauheat.support.atomic import write_file
 from tauheat_fw import tracebacks
 from tauheat_fw.update.manifest import LARGE_HEAP_BYTES
 from tauheat_hil.image.compact import arrange

@@ -8,7 +8,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from tauheat import InputError
-from tauheat.toolkit import FloatArray, instant_s, kernel
+from tauheat.model.days import instant_s
+from tauheat.support.arrays import FloatArray
+from tauheat.support.jit import kernel
 from tauheat_core.tank import tap_heat_kwh
 from tauheat_hil.plant.tapping import EU_TAPPING
 

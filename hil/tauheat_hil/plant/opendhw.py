@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tauheat import TauheatError
-from tauheat.toolkit import FloatArray
+from tauheat.support.arrays import FloatArray
 from tauheat_hil.plant.households import Draw, Household
 
 _FLOWS = 1000  # sampled for each category

@@ -6,7 +6,7 @@ These are plain functions over a buffer of temperatures, so that numba compiles 
 
 from typing import NamedTuple
 
-from tauheat.toolkit import FloatArray
+from tauheat.support.arrays import FloatArray
 from tauheat_core.tank import DATASHEET_RISE_K, TAP_C, WATER_KWH_PER_L_K
 
 LAYERS = 40

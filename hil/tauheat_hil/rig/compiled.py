@@ -13,7 +13,9 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from tauheat.toolkit import FloatArray, IntArray, as_records, kernel
+from tauheat.support.arrays import FloatArray, IntArray
+from tauheat.support.jit import kernel
+from tauheat.support.records import as_records
 from tauheat_core import layers
 from tauheat_core.control import decide, state
 from tauheat_core.spread import device_phase

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tauheat.toolkit import FloatArray, IntArray
+from tauheat.support.arrays import FloatArray, IntArray
 from tauheat_hil.rig.scenario import HomeScenario
 
 _LATITUDE, _LONGITUDE_H, _TILT = np.radians(50.0), 10.0 / 15, np.radians(35.0)

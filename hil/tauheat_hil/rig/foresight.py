@@ -6,7 +6,8 @@ and asks for more stored heat wherever a tap ran cool. That is a good plan, not 
 
 import numpy as np
 
-from tauheat.toolkit import FloatArray, kernel
+from tauheat.support.arrays import FloatArray
+from tauheat.support.jit import kernel
 from tauheat_core import planner
 from tauheat_core.tank import TAP_C, WATER_KWH_PER_L_K, capacity_kwh_per_k, time_constant_h
 from tauheat_hil.rig.rivals import switched

@@ -10,7 +10,9 @@ from typing import IO, Any
 import numpy as np
 
 from tauheat import InputError
-from tauheat.toolkit import Series, find_timezone, read_market
+from tauheat.model.days import find_timezone
+from tauheat.model.series import Series
+from tauheat.readers.markets import read_market
 from tauheat_fw.clock import EARLIEST_S, LATEST_S
 from tauheat_fw.household.periods import DAYS
 from tauheat_fw.household.wishes import read_wish

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tauheat.toolkit import FloatArray
+from tauheat.support.arrays import FloatArray
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.scenario import STEP_S, Trace
 

@@ -8,7 +8,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from tauheat.toolkit import csv_text, iso_time, write_files
+from tauheat.model.days import iso_time
+from tauheat.readers.tables import csv_text
+from tauheat.support.atomic import write_files
 from tauheat_hil.rig.plot import LABELS, plot_png
 from tauheat_hil.rig.scenario import STEP_S, HomeScenario
 from tauheat_hil.rig.trial import RigRun

@@ -10,7 +10,7 @@ import numpy as np
 import tauheat_core
 import tauheat_fw
 from tauheat import Run, TauheatError
-from tauheat.toolkit import FloatArray
+from tauheat.support.arrays import FloatArray
 from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
 

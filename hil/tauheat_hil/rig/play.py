@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tauheat.toolkit import FloatArray, kernel
+from tauheat.support.arrays import FloatArray
+from tauheat.support.jit import kernel
 from tauheat_hil.flashing.zones import posix_rule
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank

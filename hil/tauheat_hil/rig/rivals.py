@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tauheat.toolkit import FloatArray
+from tauheat.support.arrays import FloatArray
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig.minutes import minutes_of
 from tauheat_hil.rig.scenario import STEP_S, HomeScenario, Trace

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tauheat.toolkit import FloatArray, IntArray, instant_s
+from tauheat.model.days import instant_s
+from tauheat.support.arrays import FloatArray, IntArray
 from tauheat_hil.plant.tank import LAYERS, Tank
 from tauheat_hil.rig.tariff import RetailTariff
 

@@ -7,7 +7,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.toolkit import FloatArray, IntArray, Series, instant_s, local_day
+from tauheat.model.days import instant_s, local_day
+from tauheat.model.series import Series
+from tauheat.support.arrays import FloatArray, IntArray
 from tauheat_core.pricelist import MAX_SLOTS, PriceList
 from tauheat_fw.household.tariff import fee_ct_kwh
 

@@ -4,7 +4,8 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from tauheat.toolkit import FloatArray, kernel
+from tauheat.support.arrays import FloatArray
+from tauheat.support.jit import kernel
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import minutes as loop

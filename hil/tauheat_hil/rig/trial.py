@@ -8,14 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from tauheat import InputError
-from tauheat.toolkit import (
-    FloatArray,
-    instant_s,
-    iso_time,
-    local_day,
-    read_draw_days,
-    read_draw_events,
-)
+from tauheat.model.days import instant_s, iso_time, local_day
+from tauheat.readers.inputs import read_draw_days, read_draw_events
+from tauheat.support.arrays import FloatArray
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import electricity

@@ -13,7 +13,8 @@ from tauheat.cli.group import LazyGroup
 from tauheat.support.errors import TauheatError
 
 _OWN = (
-    *("init", "daily", "fleet", "price", "backtest", "evaluate", "calibrate", "market", "meter"),
+    *("init", "bid", "daily", "settle", "fleet", "price", "backtest", "evaluate", "calibrate"),
+    *("market", "meter"),
     *("keygen", "publish", "withdraw", "check", "serve", "reproduce", "study", "sweep"),
 )
 _PLACES = {name: f"tauheat.cli.{name}:{name}" for name in _OWN} | {
@@ -26,7 +27,7 @@ _PLACES = {name: f"tauheat.cli.{name}:{name}" for name in _OWN} | {
     places=_PLACES,
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit codes: 0 done, 1 outside failure, 2 wrong input, 3 prices not published yet, "
-    "4 held back by the daily job.",
+    "4 held back by bid or daily.",
 )
 @click.version_option(package_name="tauheat")
 @click.option(

@@ -21,7 +21,7 @@ from tauheat.model.days import DEFAULT_TIMEZONE
 @click.option("--max-price", default=35.0, show_default=True, help="Highest price in ct/kWh.")
 @click.option("--decimals", default=2, show_default=True, help="Decimals of each price.")
 def init(folder: Path, min_price: float, max_price: float, decimals: int, **options: Any) -> None:
-    """Set up a folder for `tauheat daily`.
+    """Set up a folder for `tauheat bid` and `tauheat daily`.
 
     It gets settings, a fleet file, keys, and schedules for cron and systemd. Nothing that is
     there already is changed.
@@ -38,9 +38,9 @@ def init(folder: Path, min_price: float, max_price: float, decimals: int, **opti
         f"Describe your heaters in {folder / 'fleet.csv'}, which holds a synthetic example",
         f"Check the prices and limits in {folder / 'tauheat.toml'}",
         f"Give installers {folder / 'keys' / 'public.pem'}, and serve {folder / 'public'}",
-        f"Run the job once: tauheat daily {quoted}",
-        f"Schedule it, with cron: (crontab -l; cat {schedule}/crontab) | crontab -\n"
-        f"     or with systemd: systemctl --user enable --now {schedule}/tauheat-daily.*",
+        f"Run both jobs once: tauheat bid {quoted}, and then tauheat daily {quoted}",
+        f"Schedule them, with cron: (crontab -l; cat {schedule}/crontab) | crontab -\n"
+        f"     or with systemd: systemctl --user enable --now {schedule}/tauheat-*",
     ]
     is_example = folder / "fleet.csv" in made and not options["fleet"]
     click.echo("Next:")

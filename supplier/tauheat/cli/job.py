@@ -1,4 +1,4 @@
-"""`run_daily`. It lives here since a job's settings are the options of the other commands."""
+"""The jobs as functions. They live here since their settings are the other commands' options."""
 
 from datetime import date
 from pathlib import Path
@@ -10,20 +10,45 @@ from click.core import ParameterSource
 from tauheat.cli import cli
 from tauheat.cli.options import model_arguments, parse_day
 from tauheat.cli.settings import SettingsFile
+from tauheat.daily.bidding import BidJob, BidResult
 from tauheat.daily.folder import SETTINGS_FILE
 from tauheat.daily.job import DailyJob, DailyResult
 from tauheat.daily.notices import warn
 from tauheat.daily.settings import JobSettings, Limits, Metering
+from tauheat.daily.settlement import Settlement, SettlementJob
 from tauheat.model.days import find_timezone
-from tauheat.model.scenario import AnyPath
+from tauheat.model.scenario import CAP_TOLERANCE, AnyPath
 from tauheat.model.tariff import Tariff
 from tauheat.support.errors import InputError
 
-_CAP_TOLERANCE = 1.05  # without max-peak, a forecast may pass peak-cap by this factor
+
+def run_bid(folder: AnyPath, day: date | None = None, **options: Any) -> BidResult:
+    """Write the schedule to buy at the day-ahead auction, as ``tauheat bid`` does.
+
+    Parameters
+    ----------
+    folder, day, **options
+        As for :func:`run_daily`.
+
+    Returns
+    -------
+    BidResult
+        With the attributes ``day``, ``bid``, ``summary`` and ``is_new``.
+
+    Raises
+    ------
+    HeldError
+        If the bid looks wrong. It is not written.
+    InputError
+        If a file or a setting is wrong, or the day has been priced already.
+    TauheatError
+        If there are no earlier prices to forecast from, or the disk fails.
+    """
+    return bid_job(Path(folder), day.isoformat() if day else "tomorrow", options).run()
 
 
 def run_daily(folder: AnyPath, day: date | None = None, **options: Any) -> DailyResult:
-    """Fetch, price, check and publish one day, as ``tauheat daily`` does.
+    """Price, check and publish one day, as ``tauheat daily`` does.
 
     It is safe to repeat, to call twice at once, and to interrupt. Notes and warnings go to the
     logger ``tauheat``.
@@ -41,34 +66,72 @@ def run_daily(folder: AnyPath, day: date | None = None, **options: Any) -> Daily
     Returns
     -------
     DailyResult
-        With the attributes ``day``, ``run``, ``summary``, ``status`` and ``season``.
+        With the attributes ``day``, ``run``, ``summary``, ``status``, ``season`` and ``trade``.
 
     Raises
     ------
     HeldError
         If the day looks wrong. Nothing is published.
     NotPublishedError
-        If the market's prices are not out yet.
+        If the day has no position, and the market's prices are not out yet.
     InputError
         If a file or a setting is wrong.
     TauheatError
         If the source, the broker or the disk fails.
     """
-    return run_job(Path(folder), day.isoformat() if day else "tomorrow", options)
+    return daily_job(Path(folder), day.isoformat() if day else "tomorrow", options).run()
 
 
-def run_job(root: Path, day: str, options: dict[str, Any]) -> DailyResult:
+def settle(folder: AnyPath, first_day: date, days: int) -> Settlement:
+    """Work out what some days earned and cost, as ``tauheat settle`` does.
+
+    Parameters
+    ----------
+    folder : path
+        A job's folder, with readings in metered/ and prices in imbalance/.
+    first_day : datetime.date
+    days : int
+        1 to 3,660.
+
+    Returns
+    -------
+    Settlement
+        With ``summary()`` and ``open_days``.
+
+    Raises
+    ------
+    NotPublishedError
+        If no day has both its readings and its imbalance prices yet.
+    InputError
+        If a file or a setting is wrong.
+    """
+    return settlement_job(Path(folder), first_day.isoformat()).run(days)
+
+
+def bid_job(root: Path, day: str, options: dict[str, Any]) -> BidJob:
+    settings = read_settings(root, options, "bid")
+    return BidJob(root, settings, parse_day(day, settings.timezone.key))
+
+
+def daily_job(root: Path, day: str, options: dict[str, Any]) -> DailyJob:
     settings = read_settings(root, options)
-    return DailyJob(root, settings, parse_day(day, settings.timezone.key)).run()
+    return DailyJob(root, settings, parse_day(day, settings.timezone.key))
 
 
-def read_settings(root: Path, overrides: dict[str, Any]) -> JobSettings:
+def settlement_job(root: Path, first_day: str) -> SettlementJob:
+    settings = read_settings(root, {})
+    return SettlementJob(root, settings, parse_day(first_day, settings.timezone.key))
+
+
+def read_settings(root: Path, overrides: dict[str, Any], command: str = "daily") -> JobSettings:
     if not (root / SETTINGS_FILE).is_file():
         raise InputError(f"{root} has no {SETTINGS_FILE}; `tauheat init` sets up a job's folder")
     file = SettingsFile(root / SETTINGS_FILE, click.Context(cli))
     own = file.parse("daily", ["FOLDER"]).params
+    if command == "bid":
+        own |= file.parse("bid", ["FOLDER"], **_without(own, "folder")).params
     if unknown := overrides.keys() - own.keys():
-        raise InputError(f"the daily job has no option {min(unknown)!r}")
+        raise InputError(f"the job has no option {min(unknown)!r}")
     own |= overrides
 
     # The job names the market file, which sets a target in [price] aside, as on a command line.
@@ -77,10 +140,12 @@ def read_settings(root: Path, overrides: dict[str, Any]) -> JobSettings:
     if price.get_parameter_source("realistic") == ParameterSource.DEFAULT:
         files["realistic"] = files["method"] == "best"
     if own["target"]:
-        files |= {"target": Path(own["target"]), "peak_cap_kw": None, "surplus": None}
+        files |= {"target": Path(own["target"]), "surplus": None}
     elif file.parse("price", ["--out=-"], fleet=root).params["target"]:
         warn("the job follows the market, not the target in [price]; put that in [daily] to use it")
     files["base_load"] = own["base_load"] if own["target"] else None
+    if own["imbalance_price"] is not None:
+        files["imbalance_price"] = own["imbalance_price"]
     more_exports, files["metered"] = files["metered"], None
     realistic, model = model_arguments(files)
     tariff = Tariff(*(files.pop(name) for name in ("min_price", "max_price", "decimals")))
@@ -100,8 +165,9 @@ def read_settings(root: Path, overrides: dict[str, Any]) -> JobSettings:
         Limits(
             own["plausible_prices"],
             own["max_error"],
-            cap_kw and cap_kw * _CAP_TOLERANCE if own["max_peak"] is None else own["max_peak"],
+            cap_kw and cap_kw * CAP_TOLERANCE if own["max_peak"] is None else own["max_peak"],
             frozenset(name.removeprefix("accept_") for name in accepted),
+            100 * (CAP_TOLERANCE - 1) if files["peak_cap_file"] else None,
         ),
         Metering(
             _meter_options(file, files["timezone"]),
@@ -111,7 +177,7 @@ def read_settings(root: Path, overrides: dict[str, Any]) -> JobSettings:
             own["comparison_homes"],
             own["comparison_heaters"],
         ),
-        own["imbalance_price"],
+        files["imbalance_price"],
         own["mean_price"],
     )
 

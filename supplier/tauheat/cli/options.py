@@ -36,12 +36,14 @@ def model_arguments(options: dict[str, Any]) -> tuple[bool, dict[str, Any]]:
     twin = {name: options.pop(name) for name in ("metered", "learned_days")}
     if realistic and method != "best":
         raise InputError(f"--method {method} is for ideal heaters, so it excludes --realistic")
+    if options["max_ramp_kw"] and not realistic:
+        raise InputError("--max-ramp needs --realistic")
     if twin["metered"] and not realistic:
         raise InputError("--metered needs --realistic; for ideal heaters, give it to calibrate")
     return realistic, twin if realistic else {"method": method}
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -51,7 +53,7 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 # Named as the arguments of `tauheat.load`.
-scenario_options = _together(
+scenario_options = together(
     click.option("--fleet", type=PATH, metavar="FILE", required=True, help="The heaters."),
     click.option("--market", type=PATH, metavar="FILE", help="Market prices to shape the target."),
     click.option("--target", type=PATH, metavar="FILE", help="A target in kW, in place of that."),
@@ -66,8 +68,9 @@ scenario_options = _together(
         "peak_cap_kw",
         type=float,
         metavar="KW",
-        help="Aim at the least market cost with the load under this.",
+        help="Keep the load under this; without --target, at the least market cost.",
     ),
+    click.option("--peak-cap-file", type=PATH, metavar="FILE", help="A cap for each slot."),
     click.option("--draws", type=PATH, metavar="FILE", help="When in the day hot water is drawn."),
     click.option("--zone", help="The bidding zone, in a market file with several."),
     click.option("--timezone", default=DEFAULT_TIMEZONE, show_default=True, help="For local days."),
@@ -76,13 +79,13 @@ scenario_options = _together(
     ),
 )
 
-tariff_options = _together(
+tariff_options = together(
     click.option("--min-price", default=28.0, show_default=True, help="Lowest price in ct/kWh."),
     click.option("--max-price", default=35.0, show_default=True, help="Highest price in ct/kWh."),
     click.option("--decimals", default=3, show_default=True, help="Decimals of each price."),
 )
 
-pricing_options = _together(
+pricing_options = together(
     click.option(
         "--method",
         type=click.Choice(["best", "tau"], case_sensitive=False),
@@ -110,19 +113,32 @@ learned_days_option = click.option(
     help="With --realistic: how long controllers have watched their homes when prices begin.",
 )
 
-realistic_options = _together(
+realistic_options = together(
     click.option("--realistic", is_flag=True, help="Price for layered tanks and real habits."),
     click.option(
         "--metered", type=PATH, metavar="FILE", help="With --realistic: the load on earlier days."
     ),
     learned_days_option,
+    click.option(
+        "--max-ramp",
+        "max_ramp_kw",
+        type=float,
+        metavar="KW",
+        help="With --realistic: the largest step of the forecast from one slot to the next.",
+    ),
+    click.option(
+        "--imbalance-price",
+        type=float,
+        metavar="PER_MWH",
+        help="With --realistic and a cap: what a MWh off the position costs on top.",
+    ),
 )
 
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="A Dask scheduler, whose workers then do the work."
 )
 
-output_options = _together(
+output_options = together(
     click.option("--out", type=PATH, metavar="DIR", required=True, help="The run's folder."),
     click.option("--json", "as_json", is_flag=True, help="Print summary.json, not a text."),
 )

@@ -1,7 +1,9 @@
-"""A progress bar on standard error, shown on terminals only."""
+"""Progress on standard error: a bar on terminals, and for the longest runs lines elsewhere."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 
 
 @contextmanager
@@ -17,6 +19,17 @@ def progress_bar(label: str, steps: int) -> Iterator[Callable[[], None]]:
     ) as bar:
         task = bar.add_task(label, total=steps)
         yield lambda: bar.advance(task)
+
+
+@contextmanager
+def progress_log(label: str, steps: int) -> Iterator[Callable[[], None]]:
+    """As `progress_bar`. In a pipe or a log file, it writes a line for each step."""
+    if sys.stderr.isatty():
+        with progress_bar(label, steps) as advance:
+            yield advance
+    else:
+        done = count(1)
+        yield lambda: print(f"{label}: {next(done)} of {steps}", file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -20,8 +20,8 @@ FORMAT = 1
 _PASTED_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|\u00a0""")
 # An option's default is set aside when the command line has one that excludes it.
 _RIVALS = {
-    **dict.fromkeys(("market", "surplus", "peak_cap_kw"), ("target",)),
-    **dict.fromkeys(("target", "base_load"), ("market", "surplus", "peak_cap_kw")),
+    **dict.fromkeys(("market", "surplus"), ("target",)),
+    **dict.fromkeys(("target", "base_load"), ("market", "surplus")),
     "rolling": ("previous",),
     "previous": ("rolling",),
 }

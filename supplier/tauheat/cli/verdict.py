@@ -40,7 +40,7 @@ def finish(run: "Run", out: Path, as_json: bool) -> None:
     )
     from tauheat.report import figures, verdict
 
-    if figures.cap_kw(run):
+    if figures.seeks_least_cost(run):
         click.echo(verdict.verdict(run).text)
     elif run.target_kw is not None:
         click.echo("Error against the target:")

@@ -16,7 +16,7 @@ from tauheat.model.series import Series, join
 from tauheat.support.errors import InputError
 
 _REQUIRED = ("price_ct_kwh", "target_kw", "expected_kw")
-_OPTIONAL = ("expected_low_kw", "expected_high_kw", "thermostat_kw")
+_OPTIONAL = ("expected_low_kw", "expected_high_kw", "thermostat_kw", "cap_kw")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,9 @@ def read_archive(folder: JobFolder, timezone: ZoneInfo) -> list[ArchivedDay]:
     for day in folder.run_days():
         run = folder.run(day)
         try:
-            archive.append(ArchivedDay(day, run, JobRecord.read(run), _columns(run, day, timezone)))
+            archive.append(
+                ArchivedDay(day, run, JobRecord.read(run), run_columns(run, day, timezone))
+            )
         except InputError as error:
             warn(f"{error}; {day} counts as a missed day")
     return archive
@@ -50,7 +52,7 @@ def joined_column(days: Iterable[ArchivedDay], name: str) -> Series | None:
     return join(parts) if parts else None
 
 
-def _columns(run: Path, day: date, timezone: ZoneInfo) -> dict[str, Series]:
+def run_columns(run: Path, day: date, timezone: ZoneInfo) -> dict[str, Series]:
     """Tauheat's own file needs no guessing, and a season of them is read on every call."""
     path, (begin_s, end_s) = run / "prices.csv", day_span_s(day, timezone)
     try:

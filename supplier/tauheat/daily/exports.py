@@ -23,7 +23,7 @@ _CACHE_FORMAT = 1
 
 def summed_exports(paths: Sequence[Path], cache: Path, options: Mapping[str, Any]) -> Series | None:
     """The load in kW, if there are any readings. No export can keep prices from going out."""
-    files = sorted(file for path in paths for file in _exports_in(path))
+    files = sorted(file for path in paths for file in exports_in(path))
     if not files:
         return None
     listing = [
@@ -37,7 +37,7 @@ def summed_exports(paths: Sequence[Path], cache: Path, options: Mapping[str, Any
     return power
 
 
-def _exports_in(path: Path) -> list[Path]:
+def exports_in(path: Path) -> list[Path]:
     try:
         return list_files([path]) if path.exists() else []
     except InputError:
@@ -49,7 +49,7 @@ def _read(
 ) -> tuple[Series | None, list[str]]:
     try:
         total = meters.read_meters(
-            [path for path in paths if _exports_in(path)], skip_unreadable=True, **options
+            [path for path in paths if exports_in(path)], skip_unreadable=True, **options
         )
     except InputError as error:
         return None, [f"{error}; no readings were taken from {paths[0]}"]

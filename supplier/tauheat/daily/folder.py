@@ -1,14 +1,15 @@
 """The job's folder, and the record that it keeps with each run.
 
-A day is priced into pending/DAY, and moves to runs/DAY in one step once it is published. So a job
-that is killed leaves a day either to be priced again or to be moved, and never half of one.
+A day is priced into pending/DAY, and moves to runs/DAY in one step once it is published. A bid goes
+the same way, from pending/bid-DAY to bids/DAY. So a job that is killed leaves a day either to be
+priced again or to be moved, and never half of one.
 """
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -39,6 +40,7 @@ class JobRecord:
     inputs: str = ""  # a digest of all that decided the prices
     overruled: tuple[str, ...] = ()
     mean_price: float | None = None  # that the day was levelled for, in ct/kWh
+    basis: str = ""  # a digest of those inputs that a bid and its day have in common
 
     @classmethod
     def read(cls, run: Path) -> "JobRecord":
@@ -49,9 +51,15 @@ class JobRecord:
             stored = json.loads(path.read_bytes())
             check_format(path, stored["format"], RECORD_FORMAT)
             overruled = tuple(map(str, stored["overruled"]))
-            return cls(DayState(stored["state"]), stored["inputs"], overruled, stored["mean_price"])
+            state, basis = DayState(stored["state"]), stored.get("basis", "")
+            return cls(state, stored["inputs"], overruled, stored["mean_price"], basis)
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(f"{path} is damaged; delete it if its day was published") from error
+
+    def overrule(self, run: Path, checks: Iterable[str]) -> None:
+        """Note in the run that these holds were overruled too."""
+        if (overruled := tuple(sorted({*self.overruled, *checks}))) != self.overruled:
+            replace(self, overruled=overruled).write(run)
 
     def write(self, run: Path) -> None:
         in_force = self.state in (DayState.PUBLISHED, DayState.REPLAYED)
@@ -72,6 +80,18 @@ class JobFolder:
     def pending(self, day: date) -> Path:
         return self.root / "pending" / str(day)
 
+    def forecast(self, day: date) -> Path:
+        return self.root / "forecast" / f"{day}.csv"
+
+    def bid(self, day: date) -> Path:
+        return self.root / "bids" / str(day)
+
+    def pending_bid(self, day: date) -> Path:
+        return self.root / "pending" / f"bid-{day}"
+
+    def position(self, day: date) -> Path:
+        return self.root / "position" / f"{day}.csv"
+
     def run_days(self) -> list[date]:
         return _days(self.root / "runs", "summary.json")
 
@@ -83,25 +103,29 @@ class JobFolder:
         """Wait for any other job in this folder, and clear away what a killed one was writing."""
         with locked(self.root, ".daily.lock"):
             try:
-                for place in ("", "market/", ".cache/", "pending/*/", "runs/*/"):
+                for place in ("", "market/", ".cache/", ".cache/*/", "pending/*/", "runs/*/"):
                     for leftover in self.root.glob(f"{place}.{'[0-9a-f]' * 12}.tmp"):
                         leftover.unlink()
                 yield
             except OSError as error:
                 raise TauheatError(f"{error.filename or self.root}: {error.strerror}") from error
 
-    def discard_pending(self, day: date) -> None:
-        (self.pending(day) / RECORD_FILE).unlink(missing_ok=True)  # first: it marks a whole run
-        shutil.rmtree(self.pending(day), ignore_errors=True)
-
     def commit(self, day: date) -> None:
-        """Move a pending day among the runs. Whatever stood in its place is kept inside it."""
-        pending, run = self.pending(day), self.run(day)
-        if run.exists():
-            (pending / REPLACED_FOLDER).mkdir(exist_ok=True)
-            run.rename(pending / REPLACED_FOLDER / "1")
-        run.parent.mkdir(exist_ok=True)
-        pending.rename(run)
+        move_into_place(self.pending(day), self.run(day))
+
+
+def discard(pending: Path) -> None:
+    (pending / RECORD_FILE).unlink(missing_ok=True)  # first: it marks a whole run
+    shutil.rmtree(pending, ignore_errors=True)
+
+
+def move_into_place(pending: Path, place: Path) -> None:
+    """Whatever stood in that place is kept inside the new folder."""
+    if place.exists():
+        (pending / REPLACED_FOLDER).mkdir(exist_ok=True)
+        place.rename(pending / REPLACED_FOLDER / "1")
+    place.parent.mkdir(exist_ok=True)
+    pending.rename(place)
 
 
 def _days(parent: Path, last_written: str) -> list[date]:

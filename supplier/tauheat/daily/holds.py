@@ -53,14 +53,19 @@ def run_holds(run: Path, limits: Limits) -> Iterator[Hold]:
     if peak_kw is not None and limits.max_peak_kw and not peak_kw <= limits.max_peak_kw:
         cause = f"the forecast's peak is {peak_kw:,.1f} kW, and the limit {limits.max_peak_kw:,g}"
         yield Hold("peak", cause, f"{look} max-peak in [daily]")
+    over, most = summary.get("over_cap_percent"), limits.max_over_cap_percent
+    if over and most and over > most:
+        yield Hold("peak", f"the forecast passes a slot's cap by {over:,.1f}%", f"{look} that cap")
 
 
-def enforce(holds: Iterable[Hold], limits: Limits, day: date) -> list[str]:
+def enforce(holds: Iterable[Hold], limits: Limits, day: date, is_bid: bool = False) -> list[str]:
     """Raise unless every hold is overruled. Returns the names of those that were."""
     found = list(holds)
     if standing := [hold for hold in found if hold.check not in limits.accepted]:
         checks = sorted({hold.check for hold in standing} | limits.accepted)
         lines = [f"{day} is held back, and nothing was published:"]
+        if is_bid:
+            lines = [f"The bid for {day} is held back, and there is nothing to buy yet:"]
         lines += [f"  - {hold.cause}\n    To put it right: {hold.remedy}" for hold in standing]
         flags = " ".join(f"--accept-{check}" for check in checks)
         lines.append(f"To overrule the hold, run the job again with {flags}")

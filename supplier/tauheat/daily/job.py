@@ -1,28 +1,23 @@
-"""One call of the daily job: fetch, price, check, publish, and keep up the season's page."""
+"""One call of the daily job: price, check, publish, and keep up the season's page."""
 
-import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tauheat.daily.archive import ArchivedDay, followed_before, read_archive
-from tauheat.daily.folder import RECORD_FILE, DayState, JobFolder, JobRecord
-from tauheat.daily.holds import enforce, run_holds, tariff_holds
-from tauheat.daily.level import band_around
-from tauheat.daily.market_day import market_day
+from tauheat.daily.archive import read_archive, run_columns
+from tauheat.daily.folder import RECORD_FILE, DayState, JobRecord
+from tauheat.daily.holds import enforce, run_holds
+from tauheat.daily.job_day import JobDay
 from tauheat.daily.notices import note, warn, without_repeats
 from tauheat.daily.outlet import Outlet
-from tauheat.daily.readings import JobReadings, read_readings
+from tauheat.daily.positions import INTRADAY_FILE, Position, read_position, write_intraday
 from tauheat.daily.season import SEASON_FILE, write_season
-from tauheat.daily.settings import JobSettings
-from tauheat.model.days import day_span_s
-from tauheat.model.plausibility import implausible_prices
-from tauheat.model.scenario import Scenario
+from tauheat.daily.settings import JobSettings, Limits
+from tauheat.model.series import Series
 from tauheat.publishing.runs import read_summary
-from tauheat.runs.loading import load
-from tauheat.support.errors import HeldError, TauheatError
+from tauheat.support.errors import HeldError, InputError, TauheatError
 
 
 @dataclass(frozen=True)
@@ -40,6 +35,8 @@ class DailyResult:
         What was published, in words.
     season : pathlib.Path
         The season's page.
+    trade : str
+        What was bought in advance and what is left for the intraday market, in words.
     """
 
     day: date
@@ -47,84 +44,76 @@ class DailyResult:
     summary: dict[str, Any]
     status: str
     season: Path
+    trade: str
 
 
-class DailyJob:
+class DailyJob(JobDay):
     def __init__(self, root: Path, settings: JobSettings, day: date) -> None:
-        self.folder, self.settings, self.day = JobFolder(root), settings, day
+        super().__init__(root, settings, day)
         self.outlet = Outlet(settings)
-        self.end_s = day_span_s(day, settings.timezone)[1]
-        self.is_replay = self.end_s <= time.time()
 
     def run(self) -> DailyResult:
         with self.folder.alone(), without_repeats():
-            self.outlet.settle(self.folder)
+            self.outlet.record_states(self.folder)
             try:
                 status = self._publish(self._priced())
             except TauheatError as error:
                 self._update_season(str(error) if isinstance(error, HeldError) else None)
                 raise
+            run, season = self.folder.run(self.day), self.folder.root / SEASON_FILE
+            trade = self._left_to_trade(run)
             self._update_season(None)
-            run = self.folder.run(self.day)
-            season = self.folder.root / SEASON_FILE
-            return DailyResult(self.day, run, read_summary(run), status, season)
-
-    @cached_property
-    def scenario(self) -> Scenario:
-        files = dict(self.settings.scenario)
-        if (target := files.get("target")) and target.is_dir():
-            files["target"] = target / f"{self.day}.csv"
-        return load(**files)
-
-    @cached_property
-    def readings(self) -> JobReadings | None:
-        return read_readings(self.folder, self.settings, self.scenario.fleet)
-
-    def _archive(self) -> list[ArchivedDay]:
-        return read_archive(self.folder, self.settings.timezone)
+            return DailyResult(self.day, run, read_summary(run), status, season, trade)
 
     def _priced(self) -> Path:
         """The day's run. It is priced only if there is none, or none from these very inputs."""
-        day, folder, settings = self.day, self.folder, self.settings
+        day, folder = self.day, self.folder
         if day in folder.run_days():
+            if folder.bid(day).exists() or folder.position(day).exists():
+                self._late_market()  # for the season's page
             return folder.run(day)
-        scenario, tariff, limits = self.scenario, settings.tariff, settings.limits
-        if level := settings.mean_price_ct_kwh:
-            tariff = band_around(level, tariff)
-        overruled = enforce(tariff_holds(tariff, limits), limits, day)
-        market, holds = market_day(folder.market(day), day, settings)
-        overruled += enforce(holds, limits, day)
-
-        from tauheat.daily.pricing import DayInputs
-
-        earlier = followed_before(self._archive(), day, self.is_replay)
-        metered = self.readings.heaters(earlier, before=day) if self.readings else None
-        inputs = DayInputs(day, replace(scenario, market=market), earlier, metered, settings)
-        pending, digest = folder.pending(day), inputs.digest()
-        if day not in folder.pending_days() or JobRecord.read(pending).inputs != digest:
+        position = read_position(folder, day, self.settings.timezone)
+        scenario, limits = self.scenario if position else self.scheduled(), self._limits()
+        overruled = enforce(self.band_holds(), limits, day)
+        if position:
+            market = self._late_market()
+        else:
+            market, holds = self.market.day(day)
+            overruled += enforce(holds, limits, day)
+        inputs = self.inputs(replace(scenario, market=market), position)
+        if not self.is_priced(folder.pending(day), inputs):
             run = inputs.priced()
-            folder.discard_pending(day)
-            run.save(pending)
-            JobRecord(DayState.UNPUBLISHED, digest, tuple(sorted({*overruled})), level).write(
-                pending
-            )
-            band = run.tariff or tariff
-            judged = implausible_prices(band.min_price, band.max_price)  # by our own limits
-            for text in run.warnings:
-                if text != judged:
-                    (note if text in run.scenario.notes else warn)(text)
-        return pending
+            details = run.details | {"position": position and position.origin}
+            self.save(folder.pending(day), replace(run, details=details), inputs, overruled)
+        return folder.pending(day)
+
+    def _late_market(self) -> Series | None:
+        """A position is followed without the exchange's prices, so nothing waits for them."""
+        try:
+            market, holds = self.market.day(self.day, attempts=1)
+        except TauheatError as error:
+            note(f"{error}. Following the position does not need the exchange's prices")
+            return None
+        for hold in holds:
+            warn(f"{hold.cause}. To put it right: {hold.remedy}")
+        return None if holds else market
+
+    def _limits(self) -> Limits:
+        """What was overruled for the bid is not held against its day again."""
+        limits = self.settings.limits
+        with suppress(InputError):
+            overruled = {*JobRecord.read(self.folder.bid(self.day)).overruled} & {"band", "peak"}
+            return replace(limits, accepted=limits.accepted | overruled)
+        return limits
 
     def _publish(self, run: Path) -> str:
-        day, limits, record = self.day, self.settings.limits, JobRecord.read(run)
+        day, limits, record = self.day, self._limits(), JobRecord.read(run)
         too_late = self.is_replay and self.outlet.published().end_s > self.end_s
         if not ((run / RECORD_FILE).exists() or too_late or self.outlet.holds(run)):
             record = replace(record, state=DayState.UNPUBLISHED)  # priced by hand
             record.write(run)
         if record.state == DayState.UNPUBLISHED:
-            overruled = {*record.overruled, *enforce(run_holds(run, limits), limits, day)}
-            if overruled != set(record.overruled):
-                replace(record, overruled=tuple(sorted(overruled))).write(run)
+            record.overrule(run, enforce(run_holds(run, limits), limits, day))
         if too_late:
             if run == self.folder.pending(day):
                 self.folder.commit(day)
@@ -132,12 +121,33 @@ class DailyJob:
         try:
             return self.outlet.publish(run)
         finally:
-            self.outlet.settle(self.folder)  # also if the file is written and the broker failed
+            self.outlet.record_states(self.folder)  # also if the broker failed after the file
+
+    def _left_to_trade(self, run: Path) -> str:
+        """The position may have changed since the day was priced."""
+        timezone = self.settings.timezone
+        try:
+            position = read_position(self.folder, self.day, timezone)
+            expected = run_columns(run, self.day, timezone)["expected_kw"]
+        except InputError as error:
+            warn(f"{error}; {run / INTRADAY_FILE} is not up to date")
+            return "What is left to trade is not known"
+        buy_kwh, sell_kwh = write_intraday(run, expected, position, timezone)
+        left = f"buy {buy_kwh:,.1f} kWh and sell {sell_kwh:,.1f} kWh, as in {run / INTRADAY_FILE}"
+        left = left if buy_kwh + sell_kwh >= 0.05 else "nothing"
+        return f"{_bought(position)}. Left to trade intraday: {left}"
 
     def _update_season(self, held: str | None) -> None:
         try:
-            archive = self._archive()
+            archive = read_archive(self.folder, self.settings.timezone)
             if archive or held:
-                write_season(self.folder, self.settings, archive, self.readings, held)
+                write_season(self, archive, held)
         except TauheatError as error:
             warn(f"{SEASON_FILE} is not up to date: {error}")
+
+
+def _bought(position: Position | None) -> str:
+    if not position:
+        return "This day's load was not bought in advance: it has no bid and no position"
+    bought_kwh = position.power.values @ position.power.length_h
+    return f"The position is {bought_kwh:,.1f} kWh, from {position.power.source}"

@@ -13,11 +13,10 @@ import numpy as np
 
 from tauheat.daily.archive import ArchivedDay
 from tauheat.daily.notices import note
-from tauheat.model.series import Series
+from tauheat.model.series import Series, filled
 from tauheat.model.tariff import Tariff
 from tauheat.publishing.runs import read_summary
 from tauheat.runs.run import Run
-from tauheat.twin.timeline import filled
 
 _REPAYMENT_DAYS = 4  # what customers have paid too much or too little is made up over so many
 _DAILY_FADE = 0.8  # of an earlier day's weight, in guessing where in the band the mean will lie

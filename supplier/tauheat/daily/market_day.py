@@ -1,13 +1,19 @@
-"""The day's market prices: from market/DAY.csv, or else from the source."""
+"""The exchange's prices of a day: from the folder's market/, or else from the source."""
 
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from tauheat.daily.exports import exports_in
+from tauheat.daily.folder import JobFolder
 from tauheat.daily.holds import Hold
+from tauheat.daily.notices import warn
 from tauheat.daily.settings import JobSettings
 from tauheat.model.days import day_span_s, iso_time
 from tauheat.model.plausibility import implausible_market
@@ -17,23 +23,72 @@ from tauheat.support.atomic import write_file
 from tauheat.support.errors import InputError
 
 
-def market_day(path: Path, day: date, settings: JobSettings) -> tuple[Series, list[Hold]]:
-    """The whole day's prices, with any gaps filled, and the reasons to hold the day back."""
-    timezone = settings.timezone
-    if not path.exists():
+@dataclass(frozen=True)
+class JobMarket:
+    """market/DAY.csv counts for its own day alone. Exports under other names serve for any day."""
+
+    folder: JobFolder
+    settings: JobSettings
+
+    def day(self, day: date, **fetching: Any) -> tuple[Series, list[Hold]]:
+        """The whole day's prices, with any gaps filled, and the reasons to hold the day back."""
+        path = self.folder.market(day)
+        if not (found := self._stored(day)):
+            fetched = self.fetched(day, 1, **fetching)
+            cause = implausible_market(fetched, day)
+            if cause and "market" not in self.settings.limits.accepted:
+                # It is not saved, so that the next call asks again.
+                remedy = (
+                    f"wait for the source to mend it, change source, or save an export as {path}"
+                )
+                return fetched, [Hold("market", cause, remedy)]
+            self.save(day, fetched)
+            found = whole_day(self.read(path), day, self.settings.timezone)
+        market, cause = found
+        cause = cause or implausible_market(market, day)
+        remedy = f"replace {path} with a sound export, or delete it so that the job fetches the day"
+        return market, [Hold("market", cause, remedy)] if cause else []
+
+    def at_hand(self, day: date) -> Series | None:
+        """The day's prices, if the folder has readable ones. Any gaps are filled."""
+        with suppress(InputError):
+            if found := self._stored(day):
+                return found[0]
+        return None
+
+    def fetched(self, first_day: date, days: int, **fetching: Any) -> Series:
         from tauheat.readers.markets.fetching import fetch_days
 
-        fetched = fetch_days(first_day=day, days=1, timezone=timezone, **settings.fetch)
-        cause = implausible_market(fetched, day)
-        if cause and "market" not in settings.limits.accepted:
-            # It is not saved, so that the next call asks again.
-            remedy = f"wait for the source to mend it, change source, or save an export as {path}"
-            return fetched, [Hold("market", cause, remedy)]
-        write_file(path, market_csv(fetched, timezone))
-    market, cause = whole_day(read_market(path, timezone, settings.scenario["zone"]), day, timezone)
-    cause = cause or implausible_market(market, day)
-    remedy = f"replace {path} with a sound export, or delete it so that the job fetches the day"
-    return market, [Hold("market", cause, remedy)] if cause else []
+        options = {**self.settings.fetch, **fetching}
+        return fetch_days(
+            first_day=first_day, days=days, timezone=self.settings.timezone, **options
+        )
+
+    def save(self, day: date, prices: Series) -> None:
+        write_file(self.folder.market(day), market_csv(prices, self.settings.timezone))
+
+    def read(self, path: Path) -> Series:
+        return read_market(path, self.settings.timezone, self.settings.scenario["zone"])
+
+    def _stored(self, day: date) -> tuple[Series, str | None] | None:
+        timezone = self.settings.timezone
+        if (path := self.folder.market(day)).exists():
+            return whole_day(self.read(path), day, timezone)
+        for export in self._exports:
+            with suppress(InputError):
+                return export.day(day, timezone), None
+        return None
+
+    @cached_property
+    def _exports(self) -> list[Series]:
+        exports = []
+        for path in exports_in(self.folder.root / "market"):
+            if not path.match("????-??-??.csv"):
+                try:
+                    exports.append(self.read(path))
+                except InputError as error:
+                    warn(f"{error}; this file was left out")
+        return exports
 
 
 def whole_day(market: Series, day: date, timezone: ZoneInfo) -> tuple[Series, str | None]:

@@ -53,7 +53,7 @@ class Outlet:
             warn(text)
         return receipt.summary
 
-    def settle(self, folder: JobFolder) -> None:
+    def record_states(self, folder: JobFolder) -> None:
         """Record what has been published or withdrawn, by this job, a killed one, or by hand."""
         published, timezone = self.published(), self._settings.timezone
         pending, runs = folder.pending_days(), folder.run_days()

@@ -20,6 +20,7 @@ class Limits:
     max_error_percent: float
     max_peak_kw: float | None
     accepted: frozenset[str]
+    max_over_cap_percent: float | None = None  # for a cap that changes by the slot
 
     def __post_init__(self) -> None:
         least, most = self.plausible_ct_kwh

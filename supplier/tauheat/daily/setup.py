@@ -5,12 +5,14 @@ import re
 import shlex
 import shutil
 import sysconfig
+from datetime import datetime, timedelta
+from math import ceil, floor
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from tauheat.daily.folder import SETTINGS_FILE, JobFolder
-from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+from tauheat.model.days import AUCTION_ZONE, DEFAULT_TIMEZONE, GATE_CLOSURE_HOUR, find_timezone
 from tauheat.model.scenario import AnyPath
 from tauheat.model.tariff import Tariff
 from tauheat.publishing.keys import create_key
@@ -21,7 +23,11 @@ from tauheat.support.atomic import write_file
 from tauheat.support.errors import InputError
 
 TEMPLATES = Path(__file__).with_name("templates")
-_SCHEDULES = ("crontab", "tauheat-daily.service", "tauheat-daily.timer")
+_SCHEDULES = (
+    "crontab",
+    *(f"tauheat-{job}.{unit}" for job in ("bid", "daily") for unit in ("service", "timer")),
+)
+_HOUR = timedelta(hours=1)
 _BILLED_TARIFF = Tariff(decimals=2)
 
 
@@ -34,7 +40,7 @@ def init_folder(
     timezone: str = DEFAULT_TIMEZONE,
     tariff: Tariff = _BILLED_TARIFF,
 ) -> list[Path]:
-    """Set up a folder for :func:`run_daily`, as ``tauheat init`` does.
+    """Set up a folder for :func:`run_bid` and :func:`run_daily`, as ``tauheat init`` does.
 
     It gets settings, a fleet file, a pair of keys, and schedules for cron and systemd. Nothing
     that is there already is changed.
@@ -75,6 +81,7 @@ def init_folder(
         "zone": zone_name(zone),
         "timezone": find_timezone(timezone).key,
         "tariff": tariff,
+        "hours": _cron_hours(),
     }
     files: dict[Path, str | bytes] = {
         root / "schedule" / name: _rendered(name, values) for name in _SCHEDULES
@@ -93,7 +100,7 @@ def init_folder(
                 made.append(root / "keys")
             files[root / "fleet.csv"] = fleet_file.read_bytes()
             files[root / SETTINGS_FILE] = _rendered(SETTINGS_FILE, values)
-        for path in (root / "market", root / "metered"):
+        for path in (root / "market", root / "metered", root / "imbalance"):
             if not path.exists():
                 path.mkdir()
                 made.append(path)
@@ -102,6 +109,28 @@ def init_folder(
                 write_file(path, content)
                 made.append(path)
     return sorted(made)
+
+
+def _cron_hours() -> dict[str, str]:
+    """Cron knows only the machine's clock, whose distance from the auction's changes in summer."""
+    noons = (
+        datetime(datetime.now().year, month, 15, GATE_CLOSURE_HOUR, tzinfo=AUCTION_ZONE)
+        for month in (1, 7)
+    )
+    closures = [
+        noon.astimezone().replace(tzinfo=None) - noon.replace(hour=0, tzinfo=None) for noon in noons
+    ]
+    earliest, latest = floor(min(closures) / _HOUR), ceil(max(closures) / _HOUR)
+
+    def listed(first: int, *ahead: int) -> str:
+        return ",".join(str((first + hours) % 24) for hours in ahead)
+
+    return {
+        "bid": listed(earliest, -3, -2, -1),
+        "bid_check": listed(earliest, -3),
+        "daily": listed(latest, *range(1, 10)),
+        "daily_check": listed(latest, 4, 8),
+    }
 
 
 def _rendered(name: str, values: dict[str, object]) -> str:

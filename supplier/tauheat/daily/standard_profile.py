@@ -4,9 +4,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.model.series import Series
+from tauheat.model.series import Series, local_minutes
 from tauheat.support.arrays import FloatArray
-from tauheat.twin.timeline import is_weekend, local_minutes
+from tauheat.twin.timeline import is_weekend
 
 # Hourly means of BDEW's standard load profile H25, as the package demandlib 0.2.2 has it, in
 # percent of the season's mean. Winter is December to February, and summer June to August.

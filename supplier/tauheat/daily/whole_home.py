@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from tauheat.daily.standard_profile import standard_profile
-from tauheat.model.series import Series
+from tauheat.model.series import Series, filled, local_minutes
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.twin.differences import DifferenceReadings
-from tauheat.twin.timeline import filled, is_weekend, local_minutes
+from tauheat.twin.timeline import is_weekend
 
 _LEAST_BASELINE_DAYS = 3
 _SAME_SEASON_DAYS = 45  # of any year

@@ -7,12 +7,11 @@ import numpy as np
 
 from tauheat.ideal.response import respond
 from tauheat.ideal.tanks import Horizon, tanks_of
-from tauheat.model.days import day_span_s, instant_s
+from tauheat.model.days import PUBLISH_HOUR, day_span_s, instant_s
 from tauheat.model.fleet import Fleet
 from tauheat.model.series import Series
 from tauheat.support.arrays import FloatArray, IntArray
 
-PUBLISH_HOUR = 12
 MAX_BANDS = 50
 _ROUNDING_KWH = 1e-6
 

@@ -37,19 +37,16 @@ class ReachableTarget:
 
     draws: DrawProfile
     timezone: ZoneInfo
-    peak_cap_kw: float | None = None
 
-    def __post_init__(self) -> None:
-        if self.peak_cap_kw is not None and not self.peak_cap_kw > 0:
-            raise InputError(f"--peak-cap must be above 0 kW, not {self.peak_cap_kw:g}")
-
-    def __call__(self, fleet: Fleet, day: Series) -> Series:
+    def __call__(self, fleet: Fleet, day: Series, cap_kw: FloatArray | float = inf) -> Series:
         horizon = horizon_of(day, self.draws, self.timezone)
         tanks = representatives(tanks_of(fleet), _GROUPS, tau_emphasis=2.0)
         passive_kw = passive_load_kw(fleet, horizon)
         most_kw = passive_kw + np.sum(tanks.heaters * tanks.power_kw)
 
-        def cheapest_kw(edges_kw: FloatArray, price: FloatArray, cap_kw: float) -> FloatArray:
+        def cheapest_kw(
+            edges_kw: FloatArray, price: FloatArray, cap_kw: FloatArray | float
+        ) -> FloatArray:
             """`price` [tier, slot] holds from one edge of the whole load to the next."""
             top_kw = np.clip(cap_kw, passive_kw, most_kw)
             edges_kw = np.vstack(
@@ -63,13 +60,13 @@ class ReachableTarget:
         tiers = (
             _surplus_tiers(day.values, mean_kw) if day.unit == SURPLUS_UNIT else _tier(day.values)
         )
-        cap_kw = self.peak_cap_kw or inf
         load_kw = cheapest_kw(*tiers, cap_kw)
-        if load_kw.max() > cap_kw * (1 + _TOLERANCE):
+        if np.any(load_kw > cap_kw * (1 + _TOLERANCE)):
             flattest_kw = cheapest_kw(*_surplus_tiers(np.zeros(len(day)), mean_kw), inf)
             raise InputError(
-                f"--peak-cap {cap_kw:g} is too low for {day.days(self.timezone)[0]}: the heaters "
-                f"cannot stay warm under it. {1.01 * flattest_kw.max():.4g} kW would do on that day"
+                f"--peak-cap {np.min(cap_kw):g} is too low for {day.days(self.timezone)[0]}: the "
+                f"heaters cannot stay warm under it. "
+                f"{1.01 * flattest_kw.max():.4g} kW would do on that day"
             )
         return day.with_values(np.minimum(load_kw, cap_kw), "target_kw")
 

@@ -6,6 +6,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from tauheat.support.errors import InputError
 
 DEFAULT_TIMEZONE = "Europe/Berlin"
+PUBLISH_HOUR = 12  # of the day before, by the local clock: when heaters are taken to get prices
+# The coupled European day-ahead auction takes orders until this hour of the day before.
+AUCTION_ZONE, GATE_CLOSURE_HOUR = ZoneInfo("Europe/Berlin"), 12
 
 
 def find_timezone(name: str) -> ZoneInfo:

@@ -14,10 +14,12 @@ from tauheat.model.draws import DEFAULT_DRAWS, DrawProfile
 from tauheat.model.fleet import Fleet
 from tauheat.model.series import Series, join
 from tauheat.model.targets import market_target
+from tauheat.support.arrays import FloatArray
 from tauheat.support.errors import InputError
 
 AnyPath = str | PathLike[str]
 MAX_DAY_SLOTS = 300  # five-minute slots on a 25-hour day
+CAP_TOLERANCE = 1.05  # a forecast may pass a limit by this factor before anyone is told
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +32,39 @@ class Scenario:
     draws: DrawProfile = DEFAULT_DRAWS
     slot_minutes: int | None = None
     fleet_source: str = ""
-    # Turns a day's market prices into its target.
-    shape_target: Callable[[Fleet, Series], Series] = market_target
-    surplus: Series | None = None  # if given, it is what `shape_target` gets
+    # Turns a day's market prices into its target, under a cap in each slot. By default Eq. 17 does.
+    reachable_target: Callable[[Fleet, Series, FloatArray], Series] | None = None
+    surplus: Series | None = None  # if given, it is what `reachable_target` gets
     peak_cap_kw: float | None = None  # on the fleet's load
+    slot_caps: Series | None = None  # in kW; where both caps are given, the lower holds
+    max_ramp_kw: float | None = None  # from one slot to the next
+    imbalance_price_per_mwh: float | None = None  # what a MWh off the position costs on top
+    # Before the auction `market` is a forecast, and this is the forecast of the day after it.
+    next_market: Series | None = None
+
+    @property
+    def is_capped(self) -> bool:
+        return bool(self.peak_cap_kw or self.slot_caps)
+
+    @property
+    def seeks_least_cost(self) -> bool:
+        """Whether the aim is the least market cost under a cap, and not a schedule."""
+        return self.is_capped and not (self.target or self.surplus)
+
+    def caps_kw(self, slots: Series) -> FloatArray:
+        """The lowest cap that touches each slot, or infinity."""
+        caps_kw = np.full(len(slots), self.peak_cap_kw or np.inf)
+        if given := self.slot_caps:
+            firsts = np.searchsorted(given.end_s, slots.start_s, side="right")
+            stops = np.searchsorted(given.start_s, slots.end_s)
+            for at, (first, stop) in enumerate(zip(firsts, stops, strict=True)):
+                caps_kw[at] = given.values[first:stop].min(initial=caps_kw[at])
+        return caps_kw
 
     @property
     def notes(self) -> list[str]:
         """Choices made in reading the files."""
-        given = (self.market, self.target, self.base_load, self.surplus)
+        given = (self.market, self.target, self.base_load, self.surplus, self.slot_caps)
         return [note for series in given if series for note in series.notes]
 
     @property
@@ -65,9 +91,12 @@ class Scenario:
                 f"{slots.source}: {day} has {len(slots)} slots, and the limit is {MAX_DAY_SLOTS}; "
                 "choose longer ones with --slot"
             )
-        target = slots if self.target else self.shape_target(self.fleet, slots)
-        if self.base_load:
-            target = self._less_base_load(target, self.base_load)
+        if self.slot_caps and not self.peak_cap_kw:
+            self._refuse_uncapped(slots, self.slot_caps)
+        target = slots if self.target else self._shaped(slots)
+        target = self._less_base_load(target, self.base_load) if self.base_load else target
+        if self.target:
+            target = replace(target, values=np.minimum(target.values, self.caps_kw(target)))
         if not target.values.sum() > 0:
             raise InputError(f"{slots.source}: the target for {day} leaves no energy for heating")
         return target
@@ -87,8 +116,20 @@ class Scenario:
             first = np.searchsorted(slots.end_s, begin_s, side="right")
             slot_s = gcd(int(slots.length_s[first]), end_s - begin_s)
             market_day = self.schedule.day(day, self.timezone, slot_s // 60)
-            parts.append(self.shape_target(self.fleet, market_day))
+            parts.append(self._shaped(market_day))
         return join(parts).on_slots_of(slots, self.timezone)
+
+    def _shaped(self, day: Series) -> Series:
+        if self.reachable_target:
+            return self.reachable_target(self.fleet, day, self.caps_kw(day))
+        return market_target(self.fleet, day)
+
+    def _refuse_uncapped(self, slots: Series, caps: Series) -> None:
+        if len(open_s := slots.start_s[np.isinf(self.caps_kw(slots))]):
+            raise InputError(
+                f"{caps.source}: there is no cap for {iso_time(open_s[0], self.timezone)}; add "
+                "one, or give --peak-cap for the slots that the file leaves out"
+            )
 
     def _less_base_load(self, target: Series, base_load: Series) -> Series:
         left_kw = target.values - base_load.on_slots_of(target, self.timezone).values

@@ -1,7 +1,7 @@
 """Values over time slots: market prices, targets, retail prices and meter readings."""
 
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
@@ -88,6 +88,11 @@ class Series:
         kept = {name: getattr(self, name)[keep] for name in ("start_s", "length_s", "values")}
         return replace(self, **kept) if keep.any() else None
 
+    def within(self, begin_s: int, end_s: int) -> "Series | None":
+        """The slots inside a span, if they fill it."""
+        part = self.slots(*np.searchsorted(self.start_s, [begin_s, end_s]))
+        return part if part.length_s.sum() == end_s - begin_s and part.end_s[-1] == end_s else None
+
     def _covering(self, begin_s: int, end_s: int, day: date | None, timezone: ZoneInfo) -> "Series":
         """The slots that touch a span, which they must cover without a gap."""
         first = max(0, int(np.searchsorted(self.start_s, begin_s, side="right")) - 1)
@@ -129,3 +134,25 @@ def join(parts: list[Series]) -> Series:
         length_s=np.concatenate([part.length_s for part in parts]),
         values=np.concatenate([part.values for part in parts]),
     )
+
+
+def local_minutes(times_s: IntArray, timezone: ZoneInfo) -> IntArray:
+    """Minutes since 1970 by the local clock."""
+    offsets = (datetime.fromtimestamp(at_s, timezone).utcoffset() for at_s in times_s.tolist())
+    offsets_s = np.array([offset.total_seconds() if offset else 0 for offset in offsets], np.int64)
+    return (times_s + offsets_s) // 60
+
+
+def filled(slots: Series, given: Series) -> FloatArray:
+    """The mean of the given values in each slot; NaN where they cover less than half of it."""
+    covered_s = integral(given.with_values(np.ones(len(given)), ""), slots)
+    mean = integral(given, slots) / np.maximum(covered_s, 1.0)
+    return np.where(2 * covered_s >= slots.length_s, mean, np.nan)
+
+
+def integral(given: Series, slots: Series) -> FloatArray:
+    """The given values times seconds, within each slot. Gaps count as zero."""
+    edges_s = np.column_stack([given.start_s, given.end_s]).ravel()
+    total = np.repeat(np.append(0.0, np.cumsum(given.values * given.length_s)), 2)[1:-1]
+    by_end = np.interp(slots.end_s, edges_s, total)
+    return np.asarray(by_end - np.interp(slots.start_s, edges_s, total))

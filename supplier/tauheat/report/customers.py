@@ -11,7 +11,7 @@ from tauheat.report.drawing import Chart, Mark, dots
 from tauheat.report.results import Results
 from tauheat.report.tables import Table
 from tauheat.report.wording import fixed, number, shortened
-from tauheat.support.arrays import IntArray
+from tauheat.support.arrays import FloatArray, IntArray
 
 _MOST_DOTS = 200
 _OUTLIER = 3  # times the median; a tank that is hardly used pays mostly for its losses
@@ -33,8 +33,9 @@ def customers(run: Results) -> Customers | None:
     flat_price = np.average(run.prices.values, weights=run.prices.length_s)
     dearer = figures.heaters_paying_more(run)
     who = f"{fixed(dearer, 0)} of {fixed(heaters.sum(), 0)} pay" if dearer else "No heater pays"
+    source = "" if figures.has_band(run) else " (the paper’s Eq. 19)"
     text = (
-        f"A kWh of hot water costs {fixed(ours, 2)} ct, losses included (the paper’s Eq. 19). "
+        f"A kWh of hot water costs {fixed(ours, 2)} ct, losses included{source}. "
         f"Under a flat price of {fixed(flat_price, 2)} ct/kWh, the mean of these prices, it would "
         f"cost {fixed(flat, 2)} ct. {who} more than under the flat price."
     )
@@ -45,23 +46,39 @@ def customers(run: Results) -> Customers | None:
     return Customers(text, _chart(run, rows), _extremes(run, rows))
 
 
+class _TankKind(NamedTuple):
+    name: str
+    unit: str
+    values: FloatArray  # for each row of the fleet
+
+
+def _tank_kind(run: Results) -> _TankKind:
+    """The paper sorts tanks by τ, and a supplier by their size."""
+    fleet = run.scenario.fleet
+    if figures.has_band(run):
+        return _TankKind("volume", "litres", fleet.volume_l)
+    return _TankKind("τ", "hours", fleet.tau_h)
+
+
 def _chart(run: Results, rows: IntArray) -> Chart:
     sample = rows[:: ceil(len(rows) / _MOST_DOTS)]
     ours, flat = (outcome.hot_water_price_ct_kwh[sample] for outcome in (run.outcome, run.flat))
     size = np.maximum(np.abs(ours), np.abs(flat))
     usual = size <= _OUTLIER * np.median(size)
-    tau_h, ours, flat = run.scenario.fleet.tau_h[sample][usual], ours[usual], flat[usual]
-    x, y = value_axis(tau_h), value_axis(ours, flat)
+    kind = _tank_kind(run)
+    across, ours, flat = kind.values[sample][usual], ours[usual], flat[usual]
+    x, y = value_axis(across), value_axis(ours, flat)
     marks = [
-        Mark("dots flat", "Under a flat price", dots(x, y, tau_h, flat)),
-        Mark("dots ours", "These prices", dots(x, y, tau_h, ours)),
+        Mark("dots flat", "Under a flat price", dots(x, y, across, flat)),
+        Mark("dots ours", "These prices", dots(x, y, across, ours)),
     ]
     notes = []
     if len(sample) < len(rows):
         notes.append(f"Shown: {len(sample)} of the fleet’s {len(rows):,} rows, evenly spaced.")
     if not usual.all():
         notes.append(f"Left out: {np.sum(~usual)} that pay over {_OUTLIER} times the median.")
-    return Chart("Price of hot water by τ", "ct/kWh", x, y, marks, " ".join(notes), "τ in hours")
+    title, label = f"Price of hot water by {kind.name}", f"{kind.name} in {kind.unit}"
+    return Chart(title, "ct/kWh", x, y, marks, " ".join(notes), label)
 
 
 def _extremes(run: Results, rows: IntArray) -> Table:
@@ -69,10 +86,11 @@ def _extremes(run: Results, rows: IntArray) -> Table:
     change = ours - run.flat.hot_water_price_ct_kwh
     best, worst = rows[change[rows].argmin()], rows[change[rows].argmax()]
     chosen = {"Best off: ": best, "Worst off: ": worst} if best != worst else {"": best}
-    return [["Heater", "τ, h", "ct/kWh", "Against flat"]] + [
+    kind = _tank_kind(run)
+    return [["Heater", f"{kind.name}, {kind.unit[0]}", "ct/kWh", "Against flat"]] + [
         [
             which + shortened(fleet.ids[row]),
-            number(fleet.tau_h[row]),
+            number(kind.values[row]),
             fixed(ours[row], 2),
             fixed(change[row], 2, signed=True),
         ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from tauheat.ideal.play import Outcome
 from tauheat.model.days import iso_time
+from tauheat.model.trading import currency
 from tauheat.report.results import Results
 from tauheat.support.arrays import FloatArray
 
@@ -63,9 +64,24 @@ def has_band(run: Results) -> bool:
     return all(name in run.columns for name in BAND_COLUMNS)
 
 
-def cap_kw(run: Results) -> float | None:
-    """The cap of a real fleet that aims at the least market cost. Its target is its forecast."""
-    return run.scenario.peak_cap_kw if has_band(run) and not run.scenario.surplus else None
+def seeks_least_cost(run: Results) -> bool:
+    """Whether a real fleet aims at the least market cost. Its target is then its forecast."""
+    return has_band(run) and run.scenario.seeks_least_cost
+
+
+def aim(run: Results) -> str:
+    """What the load is to follow, in a word."""
+    return "position" if run.details.get("position") else "target"
+
+
+def caps_kw(run: Results) -> FloatArray | None:
+    return run.scenario.caps_kw(run.prices) if run.scenario.is_capped else None
+
+
+def over_cap_percent(run: Results, load_kw: FloatArray) -> float | None:
+    """In the slot that is furthest over its cap; negative if all are under theirs."""
+    caps = caps_kw(run)
+    return None if caps is None else float(100 * np.max(load_kw / np.maximum(caps, 1e-3) - 1))
 
 
 def thermostat_kw(run: Results) -> FloatArray | None:
@@ -95,8 +111,7 @@ def heaters_paying_more(run: Results) -> float:
 
 
 def market_currency(run: Results) -> str | None:
-    """The ISO code within a unit such as price_gbp_mwh."""
-    return run.market.unit.split("_")[1].upper() if run.market else None
+    return currency(run.market) if run.market else None
 
 
 def market_cost(run: Results, load_kw: FloatArray | None) -> float | None:
@@ -117,6 +132,8 @@ def summary_entries(run: Results) -> dict[str, Any]:
     stretches, thermostats_kw = out_of_reach(run), thermostat_kw(run)
     return {
         "peak_cap_kw": run.scenario.peak_cap_kw,
+        "over_cap_percent": over_cap_percent(run, run.outcome.load_kw),
+        "largest_ramp_kw": float(np.abs(np.diff(run.outcome.load_kw)).max(initial=0.0)),
         "flat_peak_kw": float(run.flat.load_kw.max()),
         "extra_loss_kwh": extra_loss_kwh(run, run.outcome),
         "heaters_paying_more": heaters_paying_more(run),

@@ -15,20 +15,21 @@ from tauheat.report.slot_charts import slot_charts
 from tauheat.report.verdict import verdict
 from tauheat.report.wording import counted, day_text, days_text
 
-_KINDS = {"price": "Prices", "backtest": "Backtest", "evaluate": "Evaluation"}
+_KINDS = {"price": "Prices", "bid": "Bid", "backtest": "Backtest", "evaluate": "Evaluation"}
 
 
 def report_html(run: Results) -> bytes:
     period = Period(run)
-    several_days, is_capped = len(period.days) > 1, bool(figures.cap_kw(run))
+    several_days, is_capped = len(period.days) > 1, figures.seeks_least_cost(run)
+    is_scheduled = not is_capped and run.details.get("position") != "bid"
     return rendered(
         "page.html",
         title=f"{_KINDS.get(run.command, 'Report')} for {days_text(period.days)}",
         facts=_facts(period),
         verdict=verdict(run),
-        bars=[] if is_capped else tables.error_bars(run),
+        bars=tables.error_bars(run) if is_scheduled else [],
         warnings=[text for text in run.warnings if text not in run.scenario.notes],
-        reach=tables.reach(run, several_days) if run.floor and not is_capped else None,
+        reach=tables.reach(run, several_days) if run.floor and is_scheduled else None,
         day_charts=day_charts(period),
         detail=_detail(period),
         slot_charts=slot_charts(period),
@@ -37,6 +38,7 @@ def report_html(run: Results) -> bytes:
         slots=[] if several_days else tables.slots(run),
         sources=tables.sources(run),
         ideal=not figures.has_band(run),
+        aim=figures.aim(run),
         notes=run.scenario.notes,
     )
 
@@ -54,7 +56,7 @@ def _facts(period: Period) -> list[str]:
     )
     if before is not None and after is not None and before != after and not period.is_long:
         facts.append(f"the clocks go {'forward' if after > before else 'back'}")
-    if run.method:
+    if run.method and not figures.has_band(run):
         facts.append(
             f"method {run.method}" + ", rolling" * run.details.get("rolling", bool(run.chain))
         )

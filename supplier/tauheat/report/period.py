@@ -8,7 +8,7 @@ import numpy as np
 
 from tauheat.model.days import instant_s
 from tauheat.report.axes import Axis, time_axis
-from tauheat.report.figures import cap_kw
+from tauheat.report.figures import seeks_least_cost
 from tauheat.report.results import Results
 from tauheat.support.arrays import FloatArray, IntArray
 
@@ -27,7 +27,7 @@ class Period:
     @property
     def target_kw(self) -> FloatArray | None:
         """One that is worth showing beside the load."""
-        return None if cap_kw(self.run) else self.run.target_kw
+        return None if seeks_least_cost(self.run) else self.run.target_kw
 
     @property
     def is_long(self) -> bool:

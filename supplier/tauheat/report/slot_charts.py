@@ -20,8 +20,7 @@ def slot_charts(period: Period) -> list[Chart]:
 def _load(period: Period) -> Chart:
     run, x = period.run, period.shown_axis
     given = {"flat": run.flat.load_kw, "ours": run.outcome.load_kw, "target": period.target_kw}
-    if cap_kw := figures.cap_kw(run):
-        given["cap"] = np.full(len(run.prices), cap_kw)
+    given["cap"] = figures.caps_kw(run)
     given |= {name: run.columns.get(name) for name in figures.BAND_COLUMNS}
     baseline = "flat", "Under a flat price"
     if (thermostat_kw := figures.thermostat_kw(run)) is not None:
@@ -43,10 +42,14 @@ def _load(period: Period) -> Chart:
     marks.append(Mark(*baseline, pen.steps(load["flat"])))
     marks.append(Mark("ours", "Expected load", pen.steps(load["ours"])))
     if "target" in load:
-        marks.append(Mark("target", "Target", pen.steps(load["target"])))
+        marks.append(Mark("target", figures.aim(run).capitalize(), pen.steps(load["target"])))
     if "cap" in load:
-        marks.append(Mark("target", "Cap", pen.steps(load["cap"])))
-    title = "Target and expected load" if "target" in load else "Expected load"
+        marks.append(Mark("cap", "Cap", pen.steps(load["cap"])))
+    title = (
+        f"{figures.aim(run).capitalize()} and expected load"
+        if "target" in load
+        else "Expected load"
+    )
     return Chart(title, f"{prefix}W", x, y, marks, size="tall")
 
 
@@ -73,7 +76,8 @@ def _market(period: Period) -> Chart | None:
     y = value_axis(prices, from_zero=True)
     marks = [Mark("exchange", "", Pen(x, y, period.shown_edges_s).steps(prices))]
     unit = f"{figures.market_currency(run)}/MWh"
-    return Chart("The exchange’s prices", unit, x, y, marks, size="low")
+    title = "The exchange’s prices" + ", as forecast" * (run.command == "bid")
+    return Chart(title, unit, x, y, marks, size="low")
 
 
 def _heat_map(period: Period) -> Chart:
@@ -90,14 +94,17 @@ def _heat_map(period: Period) -> Chart:
         for row in sorted({round(at) for at in np.linspace(0, rows - 1, _MAP_LABELS)})
     ]
     heaters = period.run.scenario.fleet.count
-    each = "one heater" if len(heaters) == rows == heaters.sum() else "a group of like τ"
-    note = (
-        f"The share of the time that elements are on, in {counted(rows, 'row')}, each {each}. "
-        "τ says how long a tank keeps its heat"
-    )
-    note += "." if figures.has_band(period.run) else ", so those at the top heat ahead first."
+    note = f"The share of the time that elements are on, in {counted(rows, 'row')}"
+    if figures.has_band(period.run):
+        unit = "hours that a tank keeps its heat"
+        note += ". Small tanks are at the bottom, and large, well insulated ones at the top."
+    else:
+        unit = "τ in hours"
+        each = "one heater" if len(heaters) == rows == heaters.sum() else "a group of like τ"
+        note += f", each {each}. τ says how long a tank keeps its heat, so those at the top heat "
+        note += "ahead first."
     y, size = Axis(0, rows, ticks), "map" + " low" * (rows <= _MAP_LABELS)
-    return Chart("Who heats when", "τ in hours", period.shown_axis, y, marks[::-1], note, size=size)
+    return Chart("Who heats when", unit, period.shown_axis, y, marks[::-1], note, size=size)
 
 
 def _tanks(period: Period) -> Chart:

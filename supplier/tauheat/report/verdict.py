@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tauheat.model.scenario import CAP_TOLERANCE
 from tauheat.report import figures
 from tauheat.report.results import Results
 from tauheat.report.wording import amount, fixed, span_text
@@ -14,10 +15,8 @@ _LEAST_GAIN = 0.95  # of the error under a flat price
 _ENOUGH_KINDS = 20
 _ENOUGH_TICKS = 5000  # in the highest price: two decimals are too few for 35 ct
 _ENOUGH_DITHERED_TICKS = 1000  # real controllers part themselves, so two decimals do
-_CAP_TOLERANCE = 1.05
 _ENERGY_MISMATCH = 0.1
 _NOTABLE_PEAK = 1.5  # times that of the target, or of a flat price if that is higher
-_BUY = "Buy for `expected_kw` in prices.csv, not for the target: it is the load that prices bring."
 
 
 class Verdict(NamedTuple):
@@ -31,29 +30,31 @@ def verdict(run: Results) -> Verdict:
     error, flat = run.error_of(run.outcome.load_kw), run.error_of(run.flat.load_kw)
     if error is None or flat is None:
         return _without_target(run)
-    if cap_kw := figures.cap_kw(run):
-        return _under_a_cap(run, cap_kw)
+    if figures.seeks_least_cost(run):
+        return _under_a_cap(run)
     floor = (run.error_of(run.floor.load_kw) if run.floor else None) or 0.0
-    text = f"The expected load misses the target by {fixed(error, 1)}% of the target’s energy."
-    if run.floor:
+    aim = figures.aim(run)
+    text = f"The expected load misses the {aim} by {fixed(error, 1)}% of the {aim}’s energy."
+    if run.floor and run.details.get("position") != "bid":
         text += f" Switching every heater directly would miss it by {fixed(floor, 1)}%."
-    text += _largest_miss(run)
+    text += _largest_miss(run) + (_costs(run) if aim == "position" else "")
     subject = "forecast" if figures.has_band(run) else "fleet"  # real homes stray further
-    last = [*_about_the_peak(run), _BUY, *_about_real_homes(run)]
+    last = [*_about_the_peak(run), *_about_the_cap(run), _what_to_buy(run), *_about_real_homes(run)]
     if error <= CLOSE_PERCENT:
         ready = run.command == "price" and set(run.warnings) <= set(run.scenario.notes)
+        ready &= "position" not in run.details  # a job publishes by itself
         advice = ["The prices are ready for `tauheat publish`."] * ready + last
-        return Verdict("good", f"The {subject} follows the target closely", text, advice)
+        return Verdict("good", f"The {subject} follows the {aim} closely", text, advice)
     no_gain = error > _LEAST_GAIN * flat
     if floor >= error / 2:
         advice = [_about_the_target(run), *_about_the_prices(run), *last]
-        headline = "The target asks for more than this fleet can do"
+        headline = f"The {aim} asks for more than this fleet can do"
         return Verdict("poor" if no_gain else "fair", headline, text, advice)
     about_target = [_about_the_target(run)] * (floor > CLOSE_PERCENT / 2)
     advice = [*_about_the_prices(run), *about_target, *last]
     if no_gain:
         return Verdict("poor", "These prices do no better than a flat price", text, advice)
-    return Verdict("fair", f"The {subject} follows the target only roughly", text, advice)
+    return Verdict("fair", f"The {subject} follows the {aim} only roughly", text, advice)
 
 
 def _without_target(run: Results) -> Verdict:
@@ -67,31 +68,53 @@ def _without_target(run: Results) -> Verdict:
     return Verdict("none", "There is no target to judge these prices by", text, advice)
 
 
-def _under_a_cap(run: Results, cap_kw: float) -> Verdict:
+def _under_a_cap(run: Results) -> Verdict:
+    caps_kw = run.scenario.caps_kw(run.prices)
+    cap = " to ".join(amount(kw, "W") for kw in sorted({caps_kw.min(), caps_kw.max()}))
     load_kw, high_kw = run.outcome.load_kw, run.columns["expected_high_kw"]
     text = (
         f"The forecast peaks at {amount(load_kw.max(), 'W')}, and its likely range at "
-        f"{amount(high_kw.max(), 'W')}. The cap is {amount(cap_kw, 'W')}."
+        f"{amount(high_kw.max(), 'W')}. The cap is {cap}."
     )
+    text += _costs(run)
+    advice = [_what_to_buy(run), *_about_real_homes(run)]
+    if np.all(high_kw <= CAP_TOLERANCE * caps_kw):
+        return Verdict("good", "The forecast stays under the cap", text, advice)
+    advice.insert(0, "Homes must reheat after draws, whatever the price: raise `--peak-cap`.")
+    if np.all(load_kw <= caps_kw):
+        return Verdict("fair", "The load may pass the cap", text, advice)
+    return Verdict("poor", "The forecast passes the cap", text, advice)
+
+
+def _costs(run: Results) -> str:
+    if not run.market:
+        return ""
     others_kw = {
         "on thermostats": figures.thermostat_kw(run),
         "under the exchange’s price": run.exchange.load_kw if run.exchange else None,
     }
-    if run.market:
-        currency = figures.market_currency(run)
-        text += f" At market prices the load costs {_cost_text(run, load_kw)} {currency}/MWh"
-        for case, other_kw in others_kw.items():
-            if other_kw is not None:
-                text += f"; {case} {_cost_text(run, other_kw)}, with a peak of "
-                text += amount(other_kw.max(), "W")
-        text += "."
-    advice = ["Buy for `expected_kw` in prices.csv.", *_about_real_homes(run)]
-    if high_kw.max() <= _CAP_TOLERANCE * cap_kw:
-        return Verdict("good", "The forecast stays under the cap", text, advice)
-    advice.insert(0, "Homes must reheat after draws, whatever the price: raise `--peak-cap`.")
-    if load_kw.max() <= cap_kw:
-        return Verdict("fair", "The load may pass the cap", text, advice)
-    return Verdict("poor", "The forecast passes the cap", text, advice)
+    kind, unit = "forecast" if run.command == "bid" else "market", figures.market_currency(run)
+    text = f" At {kind} prices the load costs {_cost_text(run, run.outcome.load_kw)} {unit}/MWh"
+    for case, other_kw in others_kw.items():
+        if other_kw is not None:
+            text += f"; {case} {_cost_text(run, other_kw)}, with a peak of "
+            text += amount(other_kw.max(), "W")
+    return text + "."
+
+
+def _what_to_buy(run: Results) -> str:
+    if run.command == "bid":
+        return "Buy `bid.csv` at the auction; `bid-mw.csv` has the same schedule in MW."
+    if run.details.get("position"):
+        return "What is left to buy or sell on the intraday market is in `intraday.csv`."
+    if "position" in run.details:
+        return "This load was not bought in advance. Buy `intraday.csv` on the intraday market."
+    return "Buy for `expected_kw` in prices.csv, not for the target."
+
+
+def _about_the_cap(run: Results) -> list[str]:
+    over = figures.over_cap_percent(run, run.outcome.load_kw)
+    return [f"The expected load passes the cap by {fixed(over, 1)}%."] if over and over > 0 else []
 
 
 def _cost_text(run: Results, load_kw: FloatArray) -> str:
@@ -106,8 +129,8 @@ def _largest_miss(run: Results) -> str:
     worst, timezone = stretches[0], run.scenario.timezone
     when = span_text(worst.start_s, worst.end_s, timezone, len(run.prices.days(timezone)) > 1)
     return (
-        f" The largest miss is {when}, with {amount(worst.load_kw, 'W')} for a target of "
-        f"{amount(worst.target_kw, 'W', worst.load_kw)}."
+        f" The largest miss is {when}, with {amount(worst.load_kw, 'W')} for a "
+        f"{figures.aim(run)} of {amount(worst.target_kw, 'W', worst.load_kw)}."
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from tauheat.ideal.floor import Floor
 from tauheat.ideal.play import Outcome
 from tauheat.model.scenario import Scenario
-from tauheat.model.series import Series, join
+from tauheat.model.series import Series, filled, join
 from tauheat.runs.run import Run
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.band import BAND_SHARE
@@ -18,7 +18,7 @@ from tauheat.twin.floor import reserve_floor, tank_windows
 from tauheat.twin.history import PricedDay
 from tauheat.twin.loops import Traces
 from tauheat.twin.sampling import SPIN_UP_DAYS, sample_twin
-from tauheat.twin.timeline import blank_days, filled, slot_length_s, stretched
+from tauheat.twin.timeline import blank_days, slot_length_s, stretched
 from tauheat.twin.twin import Twin, summed
 
 _HOMES = 600

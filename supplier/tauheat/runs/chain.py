@@ -1,6 +1,6 @@
 """Pricing one day after another, over either model: ideal heaters or the twin."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -27,12 +27,14 @@ class DayChain(Generic[State]):
         count: int = 1,
         resume_in: AnyPath | None = None,
         on_day: Callable[[date], None] | None = None,
+        found: Sequence[FloatArray] = (),
     ) -> None:
+        """`found` are the results of searches that have been made for the first days."""
         self.scenario = scenario
         self.days = [first_day + timedelta(days=ahead) for ahead in range(count)]
         self.targets = [scenario.target_for(day) for day in self.days]
         self._resume_in = Path(resume_in) if resume_in else None
-        self._on_day = on_day
+        self._on_day, self._found = on_day, found
 
     def states(
         self, state: State, price_day: PriceDay[State], options: str, inputs: Iterable[FloatArray]
@@ -48,8 +50,9 @@ class DayChain(Generic[State]):
         checkpoint = Checkpoint(
             self._resume_in, f"{options} {scenario.timezone.key}", [*arrays, *inputs]
         )
+        known = [*(self._found or checkpoint.days)]
         for number, (day, target) in enumerate(zip(self.days, self.targets, strict=True)):
-            kept = checkpoint.days[number] if number < len(checkpoint.days) else None
+            kept = known[number] if number < len(known) else None
             state, found = price_day(state, target, kept)
             if kept is None:
                 checkpoint.add(found)

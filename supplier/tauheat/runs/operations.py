@@ -168,6 +168,14 @@ def evaluate(scenario: Scenario, prices: AnyPath | Series) -> Run:
     return assess("evaluate", scenario, series, target)
 
 
+def price_as_bid(
+    scenario: Scenario, day: date, tariff: Tariff, method: str, previous: Path | None, bid: Series
+) -> Run:
+    """As `price` with `rolling`, with the prices that the day's bid rested on."""
+    days: DayChain[Chain | None] = DayChain(scenario, day, found=[bid.values])
+    return _price_chain("price", days, tariff, method, load_chain(previous) if previous else None)
+
+
 def _price_chain(
     command: str, days: DayChain[Chain | None], tariff: Tariff, method: str, before: Chain | None
 ) -> Run:

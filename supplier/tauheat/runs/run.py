@@ -53,7 +53,7 @@ class Run(Results):
         dict of list
             An entry for each slot in ``start`` (ISO 8601), ``price_ct_kwh``, ``target_kw`` and
             ``expected_kw``. Runs for real fleets add ``expected_low_kw``, ``expected_high_kw`` and
-            ``thermostat_kw``.
+            ``thermostat_kw``, and runs under a cap ``cap_kw``.
         """
         slots, timezone = self.prices, self.scenario.timezone
         return {
@@ -62,6 +62,9 @@ class Run(Results):
             "target_kw": [None] * len(slots) if self.target_kw is None else self.target_kw.tolist(),
             "expected_kw": self.outcome.load_kw.tolist(),
             **{name: column.tolist() for name, column in self.columns.items()},
+            **(
+                {"cap_kw": self.scenario.caps_kw(slots).tolist()} if self.scenario.is_capped else {}
+            ),
         }
 
     def summary(self) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from pathlib import Path
 from tauheat.model.days import instant_s
 from tauheat.model.scenario import AnyPath, Scenario
 from tauheat.model.series import Series, join
-from tauheat.model.targets import market_target
 from tauheat.model.tariff import Tariff
 from tauheat.readers.inputs import read_metered
 from tauheat.runs.assess_twin import assess
@@ -18,8 +17,9 @@ from tauheat.runs.twin_warnings import chain_warnings, open_limits
 from tauheat.support.arrays import FloatArray
 from tauheat.support.errors import InputError
 from tauheat.twin.band import track_record
-from tauheat.twin.day import DayResult, price_day
+from tauheat.twin.day import DayRecords, DayResult, price_day
 from tauheat.twin.history import FILE, History, read_history
+from tauheat.twin.search import FIRST_STEPS
 from tauheat.twin.timeline import blank_days, slot_length_s, stretched
 
 MAX_DAYS = 400
@@ -73,15 +73,16 @@ def price_realistic(
     InputError
         If a file is unusable, the day does not follow `previous`, or the peak cap is too low.
     """
-    history = read_history(Path(previous)) if previous else History(learned_days=learned_days)
+    history = _history(previous, learned_days)
     day = day or (history.days[-1].day + timedelta(days=1) if previous else scenario.only_day())
     if previous or rolling:
         _check_follows(scenario, history, day, previous, allow_gap=rolling)
-        return _price_chain("price", scenario, day, tariff, history, metered, earlier_prices)
+        records = DayRecords(_readings(scenario, metered), earlier_prices)
+        return _price_chain("price", scenario, day, tariff, history, records)
     if metered:
         raise InputError("--metered corrects a chain of days, so it needs --rolling or --previous")
     history = _day_before(_as_installed(scenario), day, tariff, learned_days)
-    run = _price_chain("price", scenario, day, tariff, history)
+    run = _price_chain("price", scenario, day, tariff, history, DayRecords())
     return replace(run, files={}, details=run.details | {"rolling": False})
 
 
@@ -122,10 +123,34 @@ def backtest_realistic(
     """
     if not 1 <= days <= MAX_DAYS:
         raise InputError(f"--days must be 1 to {MAX_DAYS} with --realistic, not {days}")
-    history = read_history(Path(previous)) if previous else History(learned_days=learned_days)
+    history = _history(previous, learned_days)
     _check_follows(scenario, history, first_day, previous, allow_gap=False)
-    chain = days, resume_in, on_day
-    return _price_chain("backtest", scenario, first_day, tariff, history, metered, None, *chain)
+    records, chain = DayRecords(_readings(scenario, metered)), (days, resume_in, on_day)
+    return _price_chain("backtest", scenario, first_day, tariff, history, records, *chain)
+
+
+def price_from_records(
+    scenario: Scenario,
+    day: date,
+    tariff: Tariff,
+    previous: Path | None,
+    records: DayRecords,
+    learned_days: int = LEARNED_DAYS,
+) -> Run:
+    """A job's day: as `price_realistic` with `rolling`, and it may go on from the day's bid."""
+    history = _history(previous, learned_days)
+    _check_follows(scenario, history, day, previous, allow_gap=True)
+    return _price_chain("price", scenario, day, tariff, history, records)
+
+
+def _history(previous: AnyPath | None, learned_days: int) -> History:
+    return read_history(Path(previous)) if previous else History(learned_days=learned_days)
+
+
+def _readings(scenario: Scenario, metered: AnyPath | Series | None) -> Series | None:
+    if isinstance(metered, Series):
+        return metered
+    return read_metered(Path(metered), scenario.timezone) if metered else None
 
 
 def _price_chain(
@@ -134,8 +159,7 @@ def _price_chain(
     first_day: date,
     tariff: Tariff,
     start: History,
-    meters: AnyPath | Series | None = None,
-    earlier_prices: Series | None = None,
+    records: DayRecords,
     count: int = 1,
     resume_in: AnyPath | None = None,
     on_day: Callable[[date], None] | None = None,
@@ -144,19 +168,18 @@ def _price_chain(
     days: DayChain[History] = DayChain(scenario, first_day, count, resume_in, on_day)
     for target in days.targets:
         slot_length_s(target)
-    metered = meters if isinstance(meters, Series) else None
-    if meters and not isinstance(meters, Series):
-        metered = read_metered(Path(meters), scenario.timezone)
+    metered = records.metered
 
     def next_day(
         history: History, target: Series, found: FloatArray | None
     ) -> tuple[History, FloatArray]:
-        results.append(price_day(scenario, history, target, tariff, metered, earlier_prices, found))
+        results.append(price_day(scenario, history, target, tariff, records, found))
         return results[-1].history, results[-1].found
 
     inputs = [metered.start_s.astype(float), metered.values] if metered else []
     inputs += [scenario.market.values] if scenario.market else []
-    options = f"{tariff} {scenario.peak_cap_kw} {start.text()}"
+    inputs += map(scenario.caps_kw, days.targets)
+    options = f"{tariff} {scenario.max_ramp_kw} {scenario.imbalance_price_per_mwh} {start.text()}"
     *_, history = days.states(start, next_day, options, inputs)
     run = assess(command, scenario, start.days, results)
 
@@ -170,7 +193,7 @@ def _price_chain(
     files = [join(days.targets), *([metered] if metered else [])]
     notes = [*scenario.notes, *(note for series in files for note in series.notes)]
     before_s = instant_s(first_day - timedelta(days=1), 0, scenario.timezone)
-    is_new = not start.days and earlier_prices is None
+    is_new = not start.days and records.earlier_prices is None
     unpriced = metered and is_new and metered.start_s[0] < before_s
     warnings += chain_warnings(run, metered if unpriced else None)
     return replace(
@@ -184,8 +207,8 @@ def _price_chain(
 
 def _as_installed(scenario: Scenario) -> Scenario:
     """Under a peak cap the twin finds its own target, so the one for ideal heaters is not made."""
-    if scenario.peak_cap_kw and not scenario.surplus:
-        scenario = replace(scenario, shape_target=market_target)
+    if scenario.seeks_least_cost:
+        scenario = replace(scenario, reachable_target=None)
     return replace(scenario, fleet=scenario.fleet.as_installed())
 
 
@@ -198,9 +221,14 @@ def _day_before(scenario: Scenario, day: date, tariff: Tariff, learned_days: int
         values = series.on_slots_of(target, scenario.timezone).values
         return slots.with_values(stretched(values, len(slots)), series.unit)
 
-    alike = replace(scenario, market=scenario.market and moved(scenario.market))
+    caps_kw = stretched(scenario.caps_kw(target), len(slots))
+    alike = replace(
+        scenario,
+        market=scenario.market and moved(scenario.market),
+        slot_caps=scenario.slot_caps and slots.with_values(caps_kw, "cap_kw"),
+    )
     history = History(learned_days=learned_days - 1)
-    return price_day(alike, history, moved(target), tariff, rough=True).history
+    return price_day(alike, history, moved(target), tariff, DayRecords(), steps=FIRST_STEPS).history
 
 
 def _check_follows(

@@ -4,7 +4,7 @@ import numpy as np
 
 from tauheat.model.days import iso_time
 from tauheat.model.fleet import INSTALLED_C
-from tauheat.model.scenario import Scenario
+from tauheat.model.scenario import CAP_TOLERANCE, Scenario
 from tauheat.model.series import Series
 from tauheat.runs.run import Run
 
@@ -31,11 +31,19 @@ def chain_warnings(run: Run, unpriced: Series | None) -> list[str]:
             "only the daily energy of those days is learned from. To go on after missed days, give "
             "--previous with the last run as well as --rolling"
         )
-    high_kw = run.columns["expected_high_kw"]
-    if scenario.peak_cap_kw and high_kw.max() > 1.05 * scenario.peak_cap_kw:
-        at_s = run.prices.start_s[high_kw.argmax()]
+    high_kw, caps_kw = run.columns["expected_high_kw"], scenario.caps_kw(run.prices)
+    at = (high_kw - CAP_TOLERANCE * caps_kw).argmax()
+    if high_kw[at] > CAP_TOLERANCE * caps_kw[at]:
         warnings.append(
-            f"the load may pass --peak-cap {scenario.peak_cap_kw:g}: up to {high_kw.max():,.0f} kW "
-            f"at {iso_time(at_s, scenario.timezone)}, where prices cannot hold the heaters back"
+            f"the load may pass the cap of {caps_kw[at]:g} kW: up to {high_kw[at]:,.0f} kW at "
+            f"{iso_time(run.prices.start_s[at], scenario.timezone)}, where prices cannot hold the "
+            "heaters back"
+        )
+    steps_kw = np.abs(np.diff(run.outcome.load_kw))
+    if scenario.max_ramp_kw and steps_kw.max() > CAP_TOLERANCE * scenario.max_ramp_kw:
+        warnings.append(
+            f"the forecast passes --max-ramp {scenario.max_ramp_kw:g}: it moves by "
+            f"{steps_kw.max():,.0f} kW at "
+            f"{iso_time(run.prices.start_s[steps_kw.argmax() + 1], scenario.timezone)}"
         )
     return warnings

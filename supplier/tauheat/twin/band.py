@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tauheat.model.series import Series
+from tauheat.model.series import Series, filled
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.history import PricedDay
-from tauheat.twin.timeline import filled
 
 BAND_SHARE = 0.9  # of the slots should fall inside the band
 BAND_DEVIATIONS = 1.645
 _PRIOR_DAYS = 0.5  # the weight of the twin's own idea of its spread
 _BAND_DAYS = 7
+_SHRINKING_DAYS = 3  # a chain's first spreads are wide, so its first misses look too small
 _POOR_PERCENT = 35.0
 # The model's error, as a share of the load: what stays, and what the first readings remove.
 _MODEL_ERROR, _FIRST_ERROR = 0.055, 0.2
@@ -35,6 +35,8 @@ def band_deviations(days: Sequence[PricedDay], metered: Series | None) -> float:
         return BAND_DEVIATIONS
     # The median, so that one holiday or the first days of a chain do not widen it for a week.
     usual = np.median([np.quantile(miss, BAND_SHARE) for miss in seen])
+    if len(seen) < _SHRINKING_DAYS:
+        usual = max(usual, BAND_DEVIATIONS)
     return float(np.average([BAND_DEVIATIONS, usual], weights=[_PRIOR_DAYS, len(seen)]))
 
 

@@ -1,24 +1,28 @@
 """Pricing one day against the twin. It sees statistics, earlier days and the metered sum alone."""
 
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
+from tauheat.model.measures import is_rounded, off_bid_percent
 from tauheat.model.scenario import Scenario
-from tauheat.model.series import Series, join
+from tauheat.model.series import Series, filled, join
 from tauheat.model.tariff import Tariff
 from tauheat.support.arrays import FloatArray
-from tauheat.support.errors import InputError
-from tauheat.twin.band import BAND_DEVIATIONS, band_deviations, spread_kw
-from tauheat.twin.goal import follow_target, least_market_cost
+from tauheat.support.threads import single_threaded_algebra
+from tauheat.twin.band import band_deviations, spread_kw
+from tauheat.twin.cap import most_kw
+from tauheat.twin.goal import follow_position, follow_target, least_cost
 from tauheat.twin.history import KEPT_DAYS, History, PricedDay
 from tauheat.twin.learning import Evidence, learn
-from tauheat.twin.noon import Noon, twin_at_noon
-from tauheat.twin.search import search
+from tauheat.twin.load_model import load_model_for
+from tauheat.twin.search import ALL_STEPS, LAST_STEPS, search
 from tauheat.twin.timeline import slot_length_s
 
-_CAP_DEVIATIONS = 2.6  # a week has some 150 slots at the cap, and about one should touch it
+_NEAR_PERCENT = 3.0  # a position this near to the bid needs only the last steps of a search
+_RAMP_MARGIN = 0.8  # a limit is a cost in the search, which passes it a little
 
 
 class DayResult(NamedTuple):
@@ -27,79 +31,96 @@ class DayResult(NamedTuple):
     found: FloatArray  # spares the search, if the day is priced again
 
 
+class BidPlan(NamedTuple):
+    """How the day was priced for the auction."""
+
+    history: History  # with the day
+    thermostat_kw: FloatArray
+    is_current: bool  # no file, setting or reading has changed since
+
+    @property
+    def load(self) -> Series:
+        return self.history.days[-1].series(self.history.days[-1].forecast_kw)
+
+
+class DayRecords(NamedTuple):
+    """What the supplier has beside the chain's history."""
+
+    metered: Series | None = None
+    earlier_prices: Series | None = None  # all that were in force, in place of the history's
+    bid: BidPlan | None = None
+
+
+@single_threaded_algebra()
 def price_day(
     scenario: Scenario,
     history: History,
     target: Series,
     tariff: Tariff,
-    metered: Series | None = None,
-    earlier_prices: Series | None = None,
+    records: DayRecords,
     found: FloatArray | None = None,
-    rough: bool = False,
+    steps: slice = ALL_STEPS,
 ) -> DayResult:
-    """`target` is the scenario's. One that was not given in kW gets the fleet's own energy.
+    """`target` is the scenario's. One that was not given in kW gets the fleet's own energy."""
+    today, slot_s, bid = target.days(scenario.timezone)[0], slot_length_s(target), records.bid
+    if bid and bid.is_current and is_rounded(scenario.schedule, bid.load):
+        day = replace(bid.history.days[-1], target_kw=target.values)
+        followed = replace(bid.history, days=(*bid.history.days[:-1], day))
+        return DayResult(followed, bid.thermostat_kw, np.zeros(0))
 
-    `earlier_prices` are all that were in force, and take the place of the history's.
-    """
-    today, slot_s = target.days(scenario.timezone)[0], slot_length_s(target)
-    evidence = _evidence(history, today, metered, earlier_prices)
-    knowledge = learn(scenario, history.knowledge, evidence, today, slot_s)
-    noon = twin_at_noon(scenario, target, evidence.prices, evidence.learned_days, knowledge)
-
+    evidence = _evidence(history, today, records)
+    if bid and bid.is_current:
+        knowledge = bid.history.knowledge
+    else:
+        known = (bid.history if bid else history).knowledge
+        knowledge = learn(scenario, known, evidence, today, slot_s)
+    model = load_model_for(scenario, target, evidence.prices, evidence.learned_days, knowledge)
     metered_days = knowledge.metered_days if knowledge else 0
-    deviations = band_deviations([p for p in history.days if (today - p.day).days > 1], metered)
-    most_kw = _most_kw(scenario, noon, metered_days, deviations)
+    over = [past for past in history.days if (today - past.day).days > 1]
+
     target_kw, market = target.values, np.zeros(0)
     if not scenario.target:
-        target_kw = target_kw * noon.need_kw[0] / target_kw.mean()
-    if scenario.peak_cap_kw and not scenario.surplus:
+        target_kw = target_kw * model.need_kw[0] / target_kw.mean()
+    if bid:
+        goal = follow_position(model, history, target_kw, tariff, bid.history)
+        steps = LAST_STEPS if off_bid_percent(target, bid.load) < _NEAR_PERCENT else steps
+        if len(planned := bid.history.days[-1].market):
+            market = filled(target, bid.history.days[-1].series(planned))
+    elif scenario.seeks_least_cost:
         exchange = scenario.schedule.on_slots_of(target, scenario.timezone)
-        goal, market = least_market_cost(noon, history, exchange, tariff, most_kw), exchange.values
+        goal, market = least_cost(model, history, scenario, exchange, tariff), exchange.values
     else:
-        goal = follow_target(noon, history, target_kw, tariff, most_kw)
+        goal = follow_target(model, history, target_kw, tariff)
+    if scenario.is_capped:
+        allowed_kw = most_kw(scenario, model, over, records.metered, metered_days)
+        goal = replace(goal, most=allowed_kw / model.unit_kw)
+    if scenario.max_ramp_kw:
+        goal = replace(goal, most_ramp=_RAMP_MARGIN * scenario.max_ramp_kw / model.unit_kw)
+
     slots = len(target)
     if found is None:
-        best = search(noon, goal, tariff, rough)
-        day = slice(len(noon.afternoon), -noon.tomorrow_slots)
-        found = np.concatenate([best.load_kw[day], best.chance_kw[day], best.price_ct_kwh])
+        best = search(model, goal, tariff, steps)
+        own = slice(len(model.afternoon), -model.tomorrow_slots)
+        found = np.concatenate([best.load_kw[own], best.chance_kw[own], best.price_ct_kwh])
     forecast_kw, chance_kw, price, guess = np.split(found, [slots, 2 * slots, 3 * slots])
 
-    if scenario.peak_cap_kw:
-        target_kw = np.clip(forecast_kw if len(market) else target_kw, 1e-9, scenario.peak_cap_kw)
-    spread = spread_kw(forecast_kw, chance_kw, noon.unit_kw, metered_days)
-    columns = price, target_kw, forecast_kw, spread, spread * deviations, market
+    if scenario.is_capped and not scenario.target:
+        aimed_kw = forecast_kw if scenario.seeks_least_cost else target_kw
+        target_kw = np.clip(aimed_kw, 1e-9, scenario.caps_kw(target))
+    spread = spread_kw(forecast_kw, chance_kw, model.unit_kw, metered_days)
+    band_kw = spread * band_deviations(over, records.metered)
+    columns = price, target_kw, forecast_kw, spread, band_kw, market
     priced = PricedDay(today, int(target.start_s[0]), slot_s, *columns)
     days = (*history.days[1 - KEPT_DAYS :], priced)
     history = History(days, evidence.learned_days + 1, tuple(guess.tolist()), knowledge)
-    return DayResult(history, noon.thermostat_kw[noon.day], found)
+    return DayResult(history, model.thermostat_kw[model.day], found)
 
 
-def _evidence(
-    history: History, today: date, metered: Series | None, earlier_prices: Series | None
-) -> Evidence:
+def _evidence(history: History, today: date, records: DayRecords) -> Evidence:
     prices, known_from, learned_days = None, today, history.learned_days
     if history.days:
         prices, known_from = join([past.prices for past in history.days]), history.days[0].day
         learned_days += (today - history.days[-1].day).days - 1
-    if earlier_prices is not None:
-        prices, known_from = earlier_prices, date.min
-    return Evidence(metered, prices, known_from, learned_days)
-
-
-def _most_kw(scenario: Scenario, noon: Noon, metered_days: int, deviations: float) -> float:
-    """The highest forecast that leaves room under the cap for chance and for the twin's error."""
-    cap_kw, fleet, need_kw = scenario.peak_cap_kw, scenario.fleet, noon.need_kw[0]
-    if not cap_kw:
-        return np.inf
-    if cap_kw < need_kw:
-        raise InputError(
-            f"--peak-cap {cap_kw:g} is too low for this fleet: it needs {need_kw:,.0f} kW "
-            f"on average. Try {2 * need_kw:.0f} kW"
-        )
-    installed_kw = np.sum(fleet.count * fleet.power_kw)
-    element_kw = np.sum(fleet.count * fleet.power_kw**2) / installed_kw
-    load_kw = np.linspace(0, min(cap_kw, installed_kw), 200)
-    chance_kw = np.sqrt(load_kw * element_kw * (1 - load_kw / installed_kw))  # each is on or off
-    room_kw = spread_kw(load_kw, chance_kw, need_kw, metered_days) * _CAP_DEVIATIONS
-    most_kw = np.interp(cap_kw, load_kw + room_kw * max(1.0, deviations / BAND_DEVIATIONS), load_kw)
-    return max(float(most_kw), min(cap_kw, 1.2 * need_kw))
+    if records.earlier_prices is not None:
+        prices, known_from = records.earlier_prices, date.min
+    return Evidence(records.metered, prices, known_from, learned_days)

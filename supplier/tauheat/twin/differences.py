@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tauheat.model.series import Series
+from tauheat.model.series import Series, filled
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.slopes import load_and_slopes
-from tauheat.twin.timeline import filled
 from tauheat.twin.twin import Twin
 
 

@@ -9,11 +9,15 @@ from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 from scipy.optimize import lsq_linear
 
 from tauheat.support.arrays import FloatArray
-from tauheat.twin.history import Knowledge
+from tauheat.twin.history import QUARTERS, Knowledge
 from tauheat.twin.traits import Prior
 
 _OUTLIER_DEVIATIONS = 2.5
-_OFFSET_DEVIATION = 0.045  # of the prior, in mean loads
+# The prior of the offsets, in mean loads: a part of each quarter-hour's own, and one that it shares
+# with its neighbours. Working days and weekends are partly alike.
+_OWN_OFFSET, _SHARED_OFFSET = 0.045, 0.08
+_SHARED_H = 1.0
+_KINDS_ALIKE = 0.4
 _OFFSET_KEPT = 0.93  # from one metered day to the next
 
 
@@ -87,5 +91,11 @@ def with_offsets(sums: FloatArray, row: DayRows, traits: FloatArray) -> FloatArr
 
 def offsets(sums: FloatArray) -> FloatArray:
     """They move load within a day, and add none."""
-    by_kind = (sums[0] / (sums[1] + _OFFSET_DEVIATION**-2)).reshape(2, -1)
+    hour = np.arange(QUARTERS // 2) / 4
+    apart_h = (hour[:, None] - hour + 12) % 24 - 12
+    within = _SHARED_OFFSET**2 * np.exp(-np.abs(apart_h) / _SHARED_H)
+    within += _OWN_OFFSET**2 * np.eye(len(hour))
+    covariance = np.kron(_KINDS_ALIKE + (1 - _KINDS_ALIKE) * np.eye(2), within)
+    likeliest = np.linalg.solve(np.eye(QUARTERS) + covariance * sums[1], covariance @ sums[0])
+    by_kind = likeliest.reshape(2, -1)
     return np.asarray((by_kind - by_kind.mean(axis=1, keepdims=True)).ravel())

@@ -13,14 +13,14 @@ import numpy as np
 
 from tauheat.model.days import day_span_s
 from tauheat.model.scenario import Scenario
-from tauheat.model.series import Series
+from tauheat.model.series import Series, filled
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.differences import modelled
 from tauheat.twin.history import KEPT_DAYS, Knowledge
 from tauheat.twin.kalman import DayRows, drifted, fitted, offsets, settled, with_offsets
 from tauheat.twin.readings import MeterReadings
 from tauheat.twin.sampling import SPIN_UP_DAYS, sample_twin
-from tauheat.twin.timeline import blank_days, filled, week_quarters
+from tauheat.twin.timeline import blank_days, week_quarters
 from tauheat.twin.traits import prior_of
 
 LEARNING_HOMES = 3000

@@ -7,9 +7,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from tauheat.model.days import local_day
-from tauheat.model.series import Series
+from tauheat.model.series import Series, integral
 from tauheat.support.arrays import FloatArray
-from tauheat.twin.timeline import integral
 
 
 class MeterReadings:

@@ -9,13 +9,13 @@ import numpy as np
 from tauheat.model.draws import DrawProfile
 from tauheat.model.fleet import Fleet
 from tauheat.model.scenario import Scenario
-from tauheat.model.series import Series
+from tauheat.model.series import Series, local_minutes
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.records import as_records
 from tauheat.twin import loops
 from tauheat.twin.households import Households, sample_households
-from tauheat.twin.loops import Leanings, Records
-from tauheat.twin.timeline import blank_days, is_weekend, local_minutes, timeline_of
+from tauheat.twin.loops import PriceAdjustments, Records
+from tauheat.twin.timeline import blank_days, is_weekend, timeline_of
 from tauheat.twin.traits import (
     ELEMENT,
     HOMES,
@@ -91,14 +91,14 @@ def sample_twin(
     )
     timeline = timeline_of(slots, timezone, learned_days)
     steps = blank_days(days[0], len(days), timeline.step_s, timezone)
-    leanings = Leanings(
+    adjustments = PriceAdjustments(
         random.random(homes),
         np.where(_spread(homes, 2**0.5) < fleet.dither[rows], 1.0, _BLUR_WITHOUT_DITHER),
         (_spread(homes, 3**0.5) < fleet.off_price_share[rows])
         * (_SOLAR_DISCOUNT * random.random(homes)),
     )
     responsive = moved_shares(fleet.responsive_share[rows], heaters, traits[RESPONSIVE])
-    twin = Twin(records, leanings, rows, heaters, responsive, np.zeros(0), scatter, timeline)
+    twin = Twin(records, adjustments, rows, heaters, responsive, np.zeros(0), scatter, timeline)
     sample = Sample(twin, households, profile, steps, timezone)
     drawn_kwh = _step_draws_kwh(sample, random, 0)
 

@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, minimize
 from tauheat.model.tariff import Tariff
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.goal import Goal
-from tauheat.twin.noon import Noon
+from tauheat.twin.load_model import LoadModel
 from tauheat.twin.sensitivity import load_slopes
 
 # For each step: the parts of the twin that it tries, the weight that earlier samples keep, and the
@@ -25,7 +25,9 @@ _STEPS = (
     *[(3, 0.85, 0.005)] * 4,
     *[(4, 1.0, 0.003)] * 4,
 )
-_ROUGH_STEPS = 12
+ALL_STEPS = slice(None)
+FIRST_STEPS = slice(12)  # give rough prices
+LAST_STEPS = slice(-10, None)  # refine prices that are nearly right
 _DAMPING = 0.3  # the cost of a step to that limit, in each slot
 _ROUGHNESS = 4.0  # and of a change between neighbouring slots as large
 _SOLVER_STEPS = 60
@@ -47,26 +49,29 @@ class _LinearLoad:
         return np.asarray(self.load + self.slopes @ (level - self.level))
 
 
-def search(noon: Noon, goal: Goal, tariff: Tariff, rough: bool = False) -> Found:
+def search(load_model: LoadModel, goal: Goal, tariff: Tariff, steps: slice = ALL_STEPS) -> Found:
     """Prices inside the band and on the grid, and what the twin does under them."""
     low, high = np.log(tariff.low), np.log(tariff.high)
-    level, fixed = np.clip(goal.start, low, high), len(noon.afternoon)
+    level, fixed = np.clip(goal.start, low, high), len(load_model.afternoon)
     samples, weights = [], np.zeros(0)
-    trial = noon.trials()
+    trial = load_model.trials()
     # Controllers without dither answer a change of price far more sharply.
-    response = noon.response * np.mean(1 / noon.twin.leanings.dither)
-    for parts, kept, reach in _STEPS[: _ROUGH_STEPS if rough else None]:
+    response = load_model.response * np.mean(1 / load_model.twin.adjustments.dither)
+    for parts, kept, reach in _STEPS[steps]:
         samples.append((level, *trial(np.exp(level), parts)))
         weights = np.append(kept * weights, parts)
         tried, responsive, variance = (
             np.average(one, 0, weights) for one in zip(*samples, strict=True)
         )
-        slopes = response @ load_slopes(responsive, noon.effective(tried), noon.slot_h)[:, fixed:]
-        model = _LinearLoad(tried, noon.fleet_load(responsive), slopes)
+        slopes = (
+            response
+            @ load_slopes(responsive, load_model.effective(tried), load_model.slot_h)[:, fixed:]
+        )
+        model = _LinearLoad(tried, load_model.fleet_load(responsive), slopes)
         level = _step(model, goal, level, reach, low, high)
     price = _on_grid(model, goal, level, tariff)
-    load_kw = noon.unit_kw * np.maximum(0.0, model.at(np.log(price)))
-    return Found(price, load_kw, noon.unit_kw * np.sqrt(variance))
+    load_kw = load_model.unit_kw * np.maximum(0.0, model.at(np.log(price)))
+    return Found(price, load_kw, load_model.unit_kw * np.sqrt(variance))
 
 
 def _step(
@@ -77,13 +82,13 @@ def _step(
 
     def cost(scaled: FloatArray) -> tuple[float, FloatArray]:
         step = scaled * scale
-        by_slot, slope = goal.load_cost(load + slopes @ step)
+        of_load, slope = goal.load_cost(load + slopes @ step)
         apart, rough = level + reach * step - goal.resting, np.diff(step)
-        total = goal.pull * apart @ apart + _DAMPING * step @ step + _ROUGHNESS * rough @ rough
+        total = (goal.pull * apart) @ apart + _DAMPING * step @ step + _ROUGHNESS * rough @ rough
         gradient = slope @ slopes + goal.pull * reach * apart + _DAMPING * step
         gradient[1:] += _ROUGHNESS * rough
         gradient[:-1] -= _ROUGHNESS * rough
-        return by_slot.sum() + total / 2, gradient * scale
+        return of_load + total / 2, gradient * scale
 
     least, most = (np.clip((end - level) / reach, -1, 1) / scale for end in (low, high))
     bounds = Bounds(least, most)

@@ -1,6 +1,6 @@
 """A stretch of slots, cut into the steps at which the twin's controllers plan."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from math import ceil
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tauheat.ideal.play import plan_windows
 from tauheat.model.days import instant_s
-from tauheat.model.series import Series
+from tauheat.model.series import Series, local_minutes
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.errors import InputError
 from tauheat_core.outlook import PLAN_SLOTS
@@ -48,13 +48,6 @@ def timeline_of(slots: Series, timezone: ZoneInfo, learned_days: int) -> Timelin
     return Timeline(begin_s, slot_s, step_s, installed_step, minutes[:steps], known, sun)
 
 
-def local_minutes(times_s: IntArray, timezone: ZoneInfo) -> IntArray:
-    """Minutes since 1970 by the local clock."""
-    offsets = (datetime.fromtimestamp(at_s, timezone).utcoffset() for at_s in times_s.tolist())
-    offsets_s = np.array([offset.total_seconds() if offset else 0 for offset in offsets], np.int64)
-    return (times_s + offsets_s) // 60
-
-
 def is_weekend(local_minute: IntArray) -> NDArray[np.bool_]:
     return (local_minute // 1440 + 3) % 7 >= 5  # 1970 began on a Thursday
 
@@ -83,21 +76,6 @@ def blank_days(first: date, days: int, slot_s: int, timezone: ZoneInfo) -> Serie
     begin_s, end_s = (instant_s(first + timedelta(days=n), 0, timezone) for n in (0, days))
     start_s = np.arange(begin_s, end_s, slot_s)
     return Series(start_s, np.full(len(start_s), slot_s), np.full(len(start_s), np.nan), "")
-
-
-def filled(slots: Series, given: Series) -> FloatArray:
-    """The mean of the given values in each slot; NaN where they cover less than half of it."""
-    covered_s = integral(given.with_values(np.ones(len(given)), ""), slots)
-    mean = integral(given, slots) / np.maximum(covered_s, 1.0)
-    return np.where(2 * covered_s >= slots.length_s, mean, np.nan)
-
-
-def integral(given: Series, slots: Series) -> FloatArray:
-    """The given values times seconds, within each slot. Gaps count as zero."""
-    edges_s = np.column_stack([given.start_s, given.end_s]).ravel()
-    total = np.repeat(np.append(0.0, np.cumsum(given.values * given.length_s)), 2)[1:-1]
-    by_end = np.interp(slots.end_s, edges_s, total)
-    return np.asarray(by_end - np.interp(slots.start_s, edges_s, total))
 
 
 def stretched(values: FloatArray, slots: int) -> FloatArray:

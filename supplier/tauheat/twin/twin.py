@@ -8,7 +8,8 @@ from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.records import as_records
 from tauheat.support.threads import in_parallel
 from tauheat.twin import loops
-from tauheat.twin.loops import Leanings, Records, Traces, Views
+from tauheat.twin.loops import PriceAdjustments, Records, Traces
+from tauheat.twin.planning import Views
 from tauheat.twin.timeline import Timeline
 from tauheat_core.outlook import PLAN_SLOTS, Outlook
 
@@ -20,7 +21,7 @@ class Twin:
     """Homes at the start of one slot of a timeline, with all that they will draw on it."""
 
     homes: Records
-    leanings: Leanings
+    adjustments: PriceAdjustments
     rows: IntArray  # of the fleet
     heaters: FloatArray  # how many each home stands for
     responsive_share: FloatArray
@@ -56,8 +57,8 @@ class Twin:
 
         def advance(first: int) -> None:
             own = slice(first, first + _BLOCK_HOMES)
-            leanings = Leanings(*(column[own] for column in self.leanings))
-            block = homes[own], leanings, self.drawn_kwh[own]
+            adjustments = PriceAdjustments(*(column[own] for column in self.adjustments))
+            block = homes[own], adjustments, self.drawn_kwh[own]
             part = Traces(*(table[own] for table in traces))
             loops.advance(*block, self.timeline, views, self.slot, shortcut, part)
 
@@ -79,7 +80,7 @@ class Twin:
         return replace(
             self,
             homes=self.homes[kept],
-            leanings=Leanings(*(column[kept] for column in self.leanings)),
+            adjustments=PriceAdjustments(*(column[kept] for column in self.adjustments)),
             rows=self.rows[kept],
             heaters=self.heaters[kept] * len(self.homes) / (stop - first),
             responsive_share=self.responsive_share[kept],

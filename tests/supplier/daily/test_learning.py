@@ -57,3 +57,20 @@ def test_a_wrong_guess_at_a_control_group_s_thermostats_teaches_nothing():
 
     assert moved(replace(readings, guess=guess)) < 1e-6
     assert moved(readings) > 0.3
+
+
+def test_a_folder_from_before_bids_goes_on_with_them_and_its_runs_stay_as_they_were(folder):
+    """Its keys, reports and message are left out of the sample."""
+    shutil.unpack_archive(Path(__file__).with_name("job-v1.zip"), folder)
+    before, day = contents(folder / "runs"), date(2026, 3, 5)
+    bid = api.run_bid(folder, day)
+    assert bid.summary["metered_days"] == 2 and bid.summary["peak_kw"] < 110
+    add_market(folder, day)
+    result = api.run_daily(folder, day)
+    assert column(result.run, "price_ct_kwh") == column(bid.bid.parent, "price_ct_kwh")
+    assert before.items() <= contents(folder / "runs").items()
+    page = result.season.read_text(encoding="utf-8")
+    assert "EUR in 4 days" in page and "On 3 days the load was not bought in advance" in page
+    assert "less than with the exchange’s price passed on" in page
+    for text in (page, (result.run / "report.html").read_text(encoding="utf-8")):
+        assert "τ" not in text and "Eq." not in text

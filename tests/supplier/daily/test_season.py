@@ -24,38 +24,40 @@ def row(page, label):
     return [float(cell.replace(",", "")) for cell in re.findall(r"<td>([\d,.]+)</td>", cells)]
 
 
-def test_the_page_sets_forecasts_meters_and_thermostats_side_by_side(folder):
+def test_the_page_leads_with_the_net_result_like_for_like(folder):
     configure(folder, daily="imbalance-price = 50")
-    days = DAYS[0], DAYS[2]
+    days, thermostats_kw = (DAYS[0], DAYS[2]), (np.linspace(20, 60, 24), np.linspace(60, 20, 24))
     add_market(folder, *days)
-    for day in days:
+    for day, other_kw in zip(days, thermostats_kw, strict=True):
+        write_load(folder / "position" / f"{day}.csv", day, [30] * 24)
         path = api.run_daily(folder, day).run / "prices.csv"
         header, *rows = csv.reader(path.read_text().splitlines())
-        lines = [[*header, "thermostat_kw"], *([*cells, "30"] for cells in rows)]
+        lines = [[*header, "thermostat_kw", "cap_kw"]]
+        lines += [[*cells, str(kw), "35"] for cells, kw in zip(rows, other_kw, strict=True)]
         path.write_text("".join(",".join(cells) + "\n" for cells in lines))
-    price, forecast_kw, target_kw = (
+    price, forecast_kw = (
         np.concatenate([values(folder, day, name) for day in days])
-        for name in ("price_ct_kwh", "expected_kw", "target_kw")
+        for name in ("price_ct_kwh", "expected_kw")
     )
     write_load(folder / "metered" / "first.csv", days[0], 1.25 * forecast_kw[:24])
     page = api.run_daily(folder, days[1]).season.read_text(encoding="utf-8")
 
-    level = np.repeat([1.25, 1], 24)
-    loads_kw = np.array([level * forecast_kw, level * 30])
+    load_kw, other_kw = np.repeat([1.25, 1], 24) * forecast_kw, np.concatenate(thermostats_kw)
+    loads_kw = np.array([load_kw, other_kw * load_kw.sum() / other_kw.sum()])
+    # The thermostats' second day is bought as their first was, and both miss as the fleet did.
+    bought_kw = np.array([np.full(48, 30), np.tile(loads_kw[1, :24], 2) - (load_kw - forecast_kw)])
     market = np.concatenate([wavy_market(day).values for day in days])
-    off_kwh = forecast_kw[:24].sum() / 4
-    assert "missed the meters by 20.0%" in page and "11 Jan (missed)" in page
+    off_kwh, revenue = abs(loads_kw - bought_kw).sum(axis=1), load_kw @ price / 100
+    net = revenue - (loads_kw @ market + 50 * off_kwh) / 1000
+    assert f"<h2>Net result: {net[0]:.0f} EUR in 2 days</h2>" in page
+    assert row(page, "Net result") == pytest.approx(net, abs=0.01)
+    assert row(page, "Revenue") == pytest.approx([revenue] * 2, abs=0.01)
+    assert row(page, "Day-ahead cost") == pytest.approx(bought_kw @ market / 1000, abs=0.01)
+    assert row(page, "Imbalance, short") == pytest.approx(off_kwh, abs=0.6)
     assert row(page, "Peak load") == pytest.approx(loads_kw.max(axis=1), abs=0.06)
-    assert row(page, "Cost at market") == pytest.approx(loads_kw @ market / 1000, abs=0.01)
-    assert row(page, "Imbalance if the t") == pytest.approx(
-        abs(loads_kw - target_kw).sum(1), abs=0.6
-    )
-    assert row(page, "Imbalance if the f") == pytest.approx([off_kwh], abs=0.6)
-    assert f"<td>{50 * off_kwh / 1000:.2f}</td>" in page
-    assert row(page, "Customers paid") == pytest.approx([loads_kw[0] @ price / 100], abs=0.01)
-    ours, theirs = loads_kw @ market / loads_kw.sum(axis=1)
-    assert f"A kWh costs you {(ours - theirs) / 10:.2f} ct more" in page
-    assert row(page, "Wed 10 Jan")[2] == 20
+    assert "missed the meters by 20.0%" in page and "11 Jan (missed)" in page
+    assert f"passed the cap on 1 day, by up to {load_kw[:24].max() - 35:.1f}" in page
+    assert 'class="cap"' in page
 
 
 def test_the_band_is_scaled_to_a_stated_mean_price(folder):

@@ -8,7 +8,7 @@ import numpy as np
 from tauheat.model.draws import DrawProfile
 from tauheat.readers.inputs.misspelling import refuse_misspelt
 from tauheat.readers.inputs.notes import log_notes
-from tauheat.readers.tables import Column, Layout, Table, read_table
+from tauheat.readers.tables import Column, Layout, Table, csv_text, read_table
 from tauheat.readers.tables.columns import LITRE_UNITS
 from tauheat.readers.tables.dates import clock_s
 from tauheat.readers.tables.numbers import read_numbers
@@ -71,3 +71,16 @@ def _check_whole_day(table: Table, at: int, minutes: FloatArray) -> None:
                 f"{table.source}: no row for {minute // 60:02}:{minute % 60:02}; steps of {step} "
                 f"minutes need {_DAY_MINUTES // step} rows, and there are {len(table)}"
             )
+
+
+def draws_csv(draws: DrawProfile) -> str:
+    """The text of a draws file."""
+    minutes = np.arange(len(draws.shares)) * 1440 // len(draws.shares)
+    hourly = len(minutes) == 24
+    columns = {
+        "hour": [m // 60 if hourly else f"{m // 60:02}:{m % 60:02}" for m in minutes.tolist()],
+        "share": draws.shares.round(4).tolist(),
+    }
+    if draws.weekend_shares is not None:
+        columns["weekend_share"] = draws.weekend_shares.round(4).tolist()
+    return csv_text(list(columns), zip(*columns.values(), strict=True))

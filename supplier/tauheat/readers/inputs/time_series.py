@@ -28,6 +28,7 @@ _PRICE = Column(
     -10_000,
     10_000,
 )
+_CAP = Column("cap_kw", ("cap", "peak cap", "limit", "power"), POWER_UNITS, 0, MOST_KW)
 
 
 def read_target(path: Path, timezone: ZoneInfo) -> Series:
@@ -43,6 +44,11 @@ def read_prices(path: Path, timezone: ZoneInfo) -> Series:
 def read_metered(path: Path, timezone: ZoneInfo) -> Series:
     """The summed load in `start,power_kw`, a meter export, or a folder of them."""
     return _read_export(path, timezone, MeterOptions())
+
+
+def read_caps(path: Path, timezone: ZoneInfo) -> Series:
+    """The highest load in `start,cap_kw`. An empty cell or a missing row is a slot without one."""
+    return _read(path, timezone, [_CAP], blanks=True)
 
 
 def read_series(path: Path, timezone: ZoneInfo, *columns: str) -> Series:

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.model.series import Series
+from tauheat.model.series import Series, filled
+from tauheat.model.trading import ImbalancePrices
 from tauheat.support.arrays import FloatArray
 
 
@@ -21,17 +22,30 @@ class SeasonDay:
     counts: bool  # towards the totals
     heaters: float
     prices: Series
-    market_per_mwh: FloatArray
-    target_kw: FloatArray
+    position: Series | None
     forecast_kw: FloatArray
     low_kw: FloatArray
     high_kw: FloatArray
+    cap_kw: FloatArray
     metered_kw: FloatArray
+    readings: Series | None  # in their own slots, if they cover the day
     thermostat_kw: FloatArray
+    exchange_kw: FloatArray  # with the exchange's price passed on
+    market: Series | None = None
+    imbalance: ImbalancePrices | None = None
 
     @property
     def is_metered(self) -> bool:
         return not np.isnan(self.metered_kw).all()
+
+    @property
+    def fleet_kw(self) -> FloatArray:
+        """The readings, and the forecast where there are none."""
+        return np.where(np.isnan(self.metered_kw), self.forecast_kw, self.metered_kw)
+
+    @property
+    def position_kw(self) -> FloatArray:
+        return filled(self.prices, self.position) if self.position else np.nan * self.forecast_kw
 
 
 @dataclass(frozen=True)
@@ -48,62 +62,24 @@ class Season:
     def counted(self) -> list[SeasonDay]:
         return [day for day in self.days if day.counts]
 
-    @cached_property
-    def level(self) -> float:
-        """Metered over forecast energy. The model of thermostats shares the forecast's bias."""
-        whole = Totals(self.counted, 1.0)
-        metered_kw, forecast_kw = whole.column("metered_kw"), whole.column("forecast_kw")
-        level = ratio(whole.kwh(metered_kw), whole.kwh(forecast_kw + 0 * metered_kw))
-        return level if level > 0 else 1.0
-
-    def totals(self, days: Sequence[SeasonDay]) -> "Totals":
-        return Totals(days, self.level)
-
 
 @dataclass(frozen=True)
 class Totals:
     days: Sequence[SeasonDay]
-    level: float
 
     def column(self, name: str) -> FloatArray:
         return np.concatenate([np.zeros(0), *(getattr(day, name) for day in self.days)])
 
-    @cached_property
-    def _slot_h(self) -> FloatArray:
-        return np.concatenate([np.zeros(0), *(day.prices.length_h for day in self.days)])
-
-    @cached_property
-    def fleet_kw(self) -> FloatArray:
-        """The readings, and the forecast where there are none."""
-        metered_kw = self.column("metered_kw")
-        return np.where(np.isnan(metered_kw), self.column("forecast_kw"), metered_kw)
-
-    @cached_property
-    def thermostat_kw(self) -> FloatArray:
-        level = np.where(np.isnan(self.column("metered_kw")), 1.0, self.level)
-        return level * self.column("thermostat_kw")
-
     def kwh(self, power_kw: FloatArray) -> float:
-        return np.nan if np.isnan(power_kw).all() else float(np.nansum(power_kw * self._slot_h))
-
-    def market_cost(self, load_kw: FloatArray) -> float:
-        return self.kwh(load_kw * self.column("market_per_mwh")) / 1000
-
-    def per_mwh(self, load_kw: FloatArray) -> float:
-        priced_kw = load_kw + 0 * self.column("market_per_mwh")
-        return 1000 * ratio(self.market_cost(load_kw), self.kwh(priced_kw))
-
-    def off_target_kwh(self, load_kw: FloatArray) -> float:
-        return self.kwh(np.abs(load_kw - self.column("target_kw")))
-
-    @property
-    def off_forecast_kwh(self) -> float:
-        return self.kwh(np.abs(self.column("metered_kw") - self.column("forecast_kw")))
+        slot_h = np.concatenate([np.zeros(0), *(day.prices.length_h for day in self.days)])
+        return np.nan if np.isnan(power_kw).all() else float(np.nansum(power_kw * slot_h))
 
     @property
     def forecast_error_percent(self) -> float:
-        """The paper's Eq. 18, with the readings in the target's place."""
-        return 100 * ratio(self.off_forecast_kwh, self.kwh(self.column("metered_kw")))
+        """The sum of absolute deviations over the sum of the readings."""
+        metered_kw = self.column("metered_kw")
+        off_kwh = self.kwh(np.abs(metered_kw - self.column("forecast_kw")))
+        return 100 * ratio(off_kwh, self.kwh(metered_kw))
 
     @property
     def in_band_percent(self) -> float:
@@ -112,17 +88,9 @@ class Totals:
         return 100 * ratio(inside.sum(), np.sum(~np.isnan(metered_kw + low_kw)))
 
     @property
-    def paid_ct(self) -> float:
-        prices = np.concatenate([np.zeros(0), *(day.prices.values for day in self.days)])
-        return self.kwh(self.fleet_kw * prices)
-
-    @property
     def mean_price_ct_kwh(self) -> float:
-        return ratio(self.paid_ct, self.kwh(self.fleet_kw))
-
-    @property
-    def heater_days(self) -> float:
-        return sum(day.heaters for day in self.days)
+        prices = np.concatenate([np.zeros(0), *(day.prices.values for day in self.days)])
+        return ratio(self.kwh(self.column("fleet_kw") * prices), self.kwh(self.column("fleet_kw")))
 
 
 def peak_kw(load_kw: FloatArray) -> float:

@@ -10,10 +10,10 @@ from tauheat.ideal.play import passive_load_kw, plan_windows
 from tauheat.ideal.response import respond
 from tauheat.ideal.tanks import horizon_of, tanks_of
 from tauheat.model.scenario import Scenario
-from tauheat.model.series import Series
+from tauheat.model.series import Series, filled
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.sampling import sample_rows, sample_twin
-from tauheat.twin.timeline import blank_days, filled
+from tauheat.twin.timeline import blank_days
 
 _IDEAL_ROWS = 1500
 _TWIN_HOMES = 600

@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from tauheat.model.draws import DrawProfile
 from tauheat.model.scenario import AnyPath, Scenario
-from tauheat.readers.inputs import fleet_csv
-from tauheat.readers.tables import csv_text
+from tauheat.readers.inputs import draws_csv, fleet_csv
 from tauheat.support.arrays import FloatArray
 from tauheat.support.backups import replace_file
 from tauheat.twin.calibration.adjustment import BASICS, DRAW, LOSS, RESPONSIVE
@@ -62,16 +60,3 @@ class Calibration:
         if draws_path := self.draws_path(fleet_path):
             files[draws_path] = draws_csv(self.scenario.draws)
         return [copy for file, text in files.items() if (copy := replace_file(file, text))]
-
-
-def draws_csv(draws: DrawProfile) -> str:
-    """The text of a draws file."""
-    minutes = np.arange(len(draws.shares)) * 1440 // len(draws.shares)
-    hourly = len(minutes) == 24
-    columns = {
-        "hour": [m // 60 if hourly else f"{m // 60:02}:{m % 60:02}" for m in minutes.tolist()],
-        "share": draws.shares.round(4).tolist(),
-    }
-    if draws.weekend_shares is not None:
-        columns["weekend_share"] = draws.weekend_shares.round(4).tolist()
-    return csv_text(list(columns), zip(*columns.values(), strict=True))

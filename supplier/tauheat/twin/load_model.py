@@ -1,4 +1,4 @@
-"""The twin as it stands when a day's prices come out: at noon of the day before."""
+"""The fleet's load as a function of a day's prices, which come out at noon of the day before."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,14 +6,13 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from tauheat.ideal.play import PUBLISH_HOUR
-from tauheat.model.days import instant_s
+from tauheat.model.days import PUBLISH_HOUR, instant_s
 from tauheat.model.scenario import Scenario
-from tauheat.model.series import Series
+from tauheat.model.series import Series, filled
 from tauheat.support.arrays import FloatArray
 from tauheat.twin.history import Knowledge
 from tauheat.twin.sampling import KINDS, SPIN_UP_DAYS, Sample, sample_twin
-from tauheat.twin.timeline import blank_days, filled, slot_length_s, week_quarters
+from tauheat.twin.timeline import blank_days, slot_length_s, week_quarters
 from tauheat.twin.traits import load_response, prior_of
 from tauheat.twin.twin import Twin, summed
 
@@ -23,7 +22,7 @@ Trial = Callable[[FloatArray, int], tuple[FloatArray, FloatArray]]
 
 
 @dataclass(frozen=True, eq=False)
-class Noon:
+class LoadModel:
     """Loads run from the twin's slot to the end of tomorrow, in units of `unit_kw`."""
 
     sample: Sample
@@ -73,9 +72,9 @@ class Noon:
             nonlocal twin, used
             size = min(homes, parts * KINDS)
             if used + size > homes:
-                leanings = twin.leanings._replace(phase=random.random(homes))
+                adjustments = twin.adjustments._replace(phase=random.random(homes))
                 drawn_kwh = self.sample.other_draws_kwh(first_step, random)
-                twin, used = replace(twin, leanings=leanings, drawn_kwh=drawn_kwh), 0
+                twin, used = replace(twin, adjustments=adjustments, drawn_kwh=drawn_kwh), 0
             part, used = twin.part(used, used + size), used + size
             load = part.advanced(np.append(self.slots.values[: self.day.start], price))[1].load_kw
             load /= self.unit_kw
@@ -85,13 +84,13 @@ class Noon:
         return trial
 
 
-def twin_at_noon(
+def load_model_for(
     scenario: Scenario,
     day: Series,
     prices: Series | None,
     learned_days: int,
     known: Knowledge | None,
-) -> Noon:
+) -> LoadModel:
     """The twin is sampled afresh and lives through the last days, so it needs no stored state."""
     timezone, today = scenario.timezone, day.days(scenario.timezone)[0]
     first = today - timedelta(days=SPIN_UP_DAYS + 1)
@@ -126,7 +125,7 @@ def twin_at_noon(
     passive = response @ summed(twin.heaters - twin.responsive, thermostats)[noon:] / today_kw
     if known:
         passive += week_quarters(slots.slots(noon, len(slots)), timezone) @ known.offset
-    return Noon(
+    return LoadModel(
         sample,
         at_noon,
         slots,

@@ -1,0 +1,1 @@
+"""What a fleet would gain in a year, from simulated weeks."""
