@@ -25,13 +25,12 @@ _SQUARE_WEIGHT = 1.0
 _OVER_LIMIT_WEIGHT = 100.0
 _MIDDLE_PULL, _MARKET_PULL, _BID_PULL = 20.0, 100.0, 300.0
 _SMOOTH_H = 0.5  # of the prices that a search starts from
-_KEPT_PATTERN = 0.5  # of the market's pattern within an hour, in the resting prices
 _DAILY_FADE = 0.85
 _OTHER_KIND_OF_DAY = 0.2
 # A fleet is a little early or late on every ramp, so the expected imbalance grows with the ramps:
 # by this share of each step between slots.
-_MISSED_OF_RAMP = 0.2
-_MISSED_OF_SPIKE = 0.25
+_MISSED_OF_RAMP = 0.1
+_MISSED_OF_SPIKE = 0.15
 _GENTLE_RAMP = 0.3  # in mean loads
 _IMBALANCE_SPREADS = 2.0  # unless its price is given, in standard deviations of the market's
 
@@ -140,7 +139,6 @@ def least_cost(
     imbalance = (scenario.imbalance_price_per_mwh or _IMBALANCE_SPREADS * spread) / spread
 
     smooth = _smoothed(ahead, model)
-    smooth += _KEPT_PATTERN * (ahead - smooth)
     rank = sum(np.searchsorted(np.sort(smooth), smooth, side) for side in ("left", "right")) / 2
     low, high = np.log(tariff.low), np.log(tariff.high)
     resting = low + (high - low) * rank / len(ahead)
