@@ -14,7 +14,7 @@ from tauheat.twin.history import PricedDay
 from tauheat.twin.load_model import LoadModel
 from tauheat.twin.timeline import stretched
 
-_DEVIATIONS = 2.2  # a week has some 150 slots near the cap, and about two may pass it a little
+_DEVIATIONS = 2.4  # a week has some 150 slots near the cap, and about one may pass it a little
 _HIGH_SHARE = 0.75  # of a day's peak: the misses in such slots set the margin
 _RECORD_DAYS = 7
 _PRIOR_SLOTS = 20  # the weight of the guess below, beside the slots on record

@@ -36,7 +36,11 @@ def forecast_kw(scenario):
 def test_the_dearer_imbalance_is_the_less_the_load_saws_and_a_ramp_limit_holds():
     cheap, dear, limited = (
         np.abs(np.diff(forecast_kw(replace(CAPPED, **options))))
-        for options in ({"imbalance_price_per_mwh": 1}, {"imbalance_price_per_mwh": 150}, {"max_ramp_kw": 150})
+        for options in (
+            {"imbalance_price_per_mwh": 1},
+            {"imbalance_price_per_mwh": 150},
+            {"max_ramp_kw": 150},
+        )
     )
     assert dear.mean() < 0.8 * cheap.mean()
     assert limited.max() < 150 < 0.6 * cheap.max()
