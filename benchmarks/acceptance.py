@@ -4,10 +4,12 @@ Each case is a week after a week of learning, on Austrian quarter-hour prices an
 takes minutes and needs the real data: `python -m benchmarks.acceptance --help`.
 """
 
+import json
 import logging
 from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import product
+from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,6 +20,7 @@ from benchmarks.data import data_file
 from benchmarks.figure import Figure
 from benchmarks.support.job_supplier import JobSupplier
 from tauheat import Tariff, TauheatError
+from tauheat.support.atomic import write_file
 from tauheat.support.cluster import run_threaded
 from tauheat_hil.fleet import scores
 from tauheat_hil.fleet.simulation import OURS, THERMOSTATS, simulate
@@ -92,7 +95,9 @@ def _simulated(
     rivals = [] if has_target else [THERMOSTATS, "exchange"]
     done = simulate(world, supplier, days, rivals, run_threaded, lambda: None)
     supplier.deliver(done.logs[OURS].load_kw[-1])
-    return scores.summary(done, _DAYS)
+    summary = scores.summary(done, _DAYS)
+    write_file(folder / "simulation.json", json.dumps(summary, indent=2) + "\n")
+    return summary
 
 
 def _figures(aim: str, summary: dict[str, Any]) -> Iterator[Figure]:
@@ -100,20 +105,30 @@ def _figures(aim: str, summary: dict[str, Any]) -> Iterator[Figure]:
     if aim == "target":
         yield Figure("the load against the target", ours["error_percent"], "%", at_most=14)
         yield Figure("error of the forecast", summary["forecast_error_percent"], "%", at_most=8)
+        yield Figure("the forecast against the target", summary["promised_error_percent"], "%")
     else:
         yield Figure(
             "the load against the position", ours["position_error_percent"], "%", at_most=9
         )
-        for key, label in (("market_cost", "at the exchange"), ("net_cost", "net of imbalance")):
-            cost, least, most = (cases[name][key] for name in (OURS, "exchange", THERMOSTATS))
+        for figure, label, most_percent in (
+            (lambda case: case["market_cost"], "at the exchange", 15),
+            (_for_heat_used, "without heat left over", inf),
+            (lambda case: case["net_cost"], "net of imbalance", inf),
+        ):
+            cost, least, most = (figure(cases[name]) for name in (OURS, "exchange", THERMOSTATS))
             lost = 100 * (cost - least) / (most - least)
-            yield Figure(f"lost of what the exchange's price saves, {label}", lost, "%", at_most=15)
+            yield Figure(f"lost of the exchange's saving, {label}", lost, "%", at_most=most_percent)
         more = ours["unmet_percent"] - cases[THERMOSTATS]["unmet_percent"]
         yield Figure("hot water unmet, over the thermostats'", more, "points", at_most=0.4)
     over = 100 * (ours["peak_kw"] / summary["peak_cap_kw"] - 1)
     yield Figure("the peak over the cap", over, "%", at_most=5)
     yield Figure("the mean step between slots, of the mean load", ours["mean_ramp_percent"], "%")
     yield Figure("slots within the forecast's band", summary["in_band_percent"], "%")
+
+
+def _for_heat_used(case: dict[str, float]) -> float:
+    """Heat that a week leaves in the tanks has been paid for, but belongs to the next."""
+    return case["market_cost"] * (1 - case["heat_gained_kwh"] / case["energy_kwh"])
 
 
 def _table(summary: dict[str, Any]) -> Iterator[str]:

@@ -115,10 +115,12 @@ def _of_homes(log: TariffLog, scored: slice, homes: int) -> dict[str, float]:
     """Bills are settled, at their mean price, for the heat that the tanks have gained."""
     load, price = join(log.load_kw[scored]), join(log.prices[scored]).values
     used_kwh = load.values * load.length_h
-    consumed = 1 - (log.stored_kwh[-1] - log.stored_kwh[scored.start - 1]) / (used_kwh.sum() or 1.0)
+    gained_kwh = log.stored_kwh[-1] - log.stored_kwh[scored.start - 1]
+    consumed = 1 - gained_kwh / (used_kwh.sum() or 1.0)
     home_days = homes * len(log.load_kw[scored])
     return _rounded(
         quarter_hour_peak_kw=np.concatenate(log.quarter_kw[scored]).max(),
+        heat_gained_kwh=gained_kwh,
         bill_ct_per_home_day=consumed * np.sum(used_kwh * price) / home_days,
         unmet_percent=100 * np.sum(log.unmet_kwh[scored]) / (np.sum(log.asked_kwh[scored]) or 1.0),
     )

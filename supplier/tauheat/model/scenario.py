@@ -91,8 +91,7 @@ class Scenario:
                 f"{slots.source}: {day} has {len(slots)} slots, and the limit is {MAX_DAY_SLOTS}; "
                 "choose longer ones with --slot"
             )
-        if self.slot_caps and not self.peak_cap_kw:
-            self._refuse_uncapped(slots, self.slot_caps)
+        self.refuse_uncapped(slots)
         target = slots if self.target else self._shaped(slots)
         target = self._less_base_load(target, self.base_load) if self.base_load else target
         if self.target:
@@ -124,8 +123,9 @@ class Scenario:
             return self.reachable_target(self.fleet, day, self.caps_kw(day))
         return market_target(self.fleet, day)
 
-    def _refuse_uncapped(self, slots: Series, caps: Series) -> None:
-        if len(open_s := slots.start_s[np.isinf(self.caps_kw(slots))]):
+    def refuse_uncapped(self, slots: Series) -> None:
+        """A file of caps must cover these slots, unless there is a cap for all the others."""
+        if (caps := self.slot_caps) and len(open_s := slots.start_s[np.isinf(self.caps_kw(slots))]):
             raise InputError(
                 f"{caps.source}: there is no cap for {iso_time(open_s[0], self.timezone)}; add "
                 "one, or give --peak-cap for the slots that the file leaves out"

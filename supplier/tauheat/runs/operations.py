@@ -163,6 +163,7 @@ def evaluate(scenario: Scenario, prices: AnyPath | Series) -> Run:
         raise InputError(f"{series.source}: it has {len(days)} days, and the limit is {MAX_DAYS}")
     if scenario.slot_minutes:
         series = join([series.day(day, timezone, scenario.slot_minutes) for day in days])
+    scenario.refuse_uncapped(series)
     aimed = scenario.market or scenario.target or scenario.surplus
     target = scenario.target_on(series) if aimed else None
     return assess("evaluate", scenario, series, target)

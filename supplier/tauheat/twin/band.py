@@ -11,8 +11,8 @@ from tauheat.twin.history import PricedDay
 BAND_SHARE = 0.9  # of the slots should fall inside the band
 BAND_DEVIATIONS = 1.645
 _PRIOR_DAYS = 0.5  # the weight of the twin's own idea of its spread
+_TELLING_DAYS = 5  # a chain's first misses say little about later ones, so until then it has more
 _BAND_DAYS = 7
-_SHRINKING_DAYS = 3  # a chain's first spreads are wide, so its first misses look too small
 _POOR_PERCENT = 35.0
 # The model's error, as a share of the load: what stays, and what the first readings remove.
 _MODEL_ERROR, _FIRST_ERROR = 0.055, 0.2
@@ -35,9 +35,8 @@ def band_deviations(days: Sequence[PricedDay], metered: Series | None) -> float:
         return BAND_DEVIATIONS
     # The median, so that one holiday or the first days of a chain do not widen it for a week.
     usual = np.median([np.quantile(miss, BAND_SHARE) for miss in seen])
-    if len(seen) < _SHRINKING_DAYS:
-        usual = max(usual, BAND_DEVIATIONS)
-    return float(np.average([BAND_DEVIATIONS, usual], weights=[_PRIOR_DAYS, len(seen)]))
+    prior_days = max(_PRIOR_DAYS, _TELLING_DAYS - len(seen))
+    return float(np.average([BAND_DEVIATIONS, usual], weights=[prior_days, len(seen)]))
 
 
 def track_record(

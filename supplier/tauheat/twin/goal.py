@@ -138,7 +138,10 @@ def least_cost(
     spread = max(ahead.std(), 0.05 * np.abs(ahead).mean(), 1e-9)
     imbalance = (scenario.imbalance_price_per_mwh or _IMBALANCE_SPREADS * spread) / spread
 
+    # The market's pattern within an hour makes the load saw, so it is kept only as far as
+    # imbalance is cheap.
     smooth = _smoothed(ahead, model)
+    smooth += max(0.0, 1 - imbalance / _IMBALANCE_SPREADS) * (ahead - smooth)
     rank = sum(np.searchsorted(np.sort(smooth), smooth, side) for side in ("left", "right")) / 2
     low, high = np.log(tariff.low), np.log(tariff.high)
     resting = low + (high - low) * rank / len(ahead)

@@ -55,9 +55,8 @@ def learn(
     def fit(days_younger: int) -> tuple[float, int, FloatArray, list[DayRows]]:
         aged = evidence._replace(learned_days=evidence.learned_days - days_younger)
         traits, cost = before.traits, np.inf
-        for number in range(_MOST_PASSES):
-            seed = _MOST_PASSES * today.toordinal() + number
-            rows, by_slot = _linearised(scenario, aged, days, today, slot_s, traits, seed)
+        for _ in range(_MOST_PASSES):
+            rows, by_slot = _linearised(scenario, aged, days, today, slot_s, traits)
             if not rows:
                 break
             earlier = traits
@@ -111,7 +110,6 @@ def _linearised(
     today: date,
     slot_s: int,
     traits: FloatArray,
-    seed: int,
 ) -> tuple[list[DayRows], FloatArray]:
     """The usable days, and the derivatives of the load in each of their slots, in mean loads."""
     assert evidence.metered
@@ -121,7 +119,7 @@ def _linearised(
     begin_s, end_s = day_span_s(days[0], timezone)[0], day_span_s(days[-1], timezone)[1]
     begin, end = np.searchsorted(slots.start_s, [begin_s, end_s]).tolist()
     age_days = evidence.learned_days - (today - first).days
-    twin = sample_twin(scenario, slots, LEARNING_HOMES, age_days, traits, seed).twin
+    twin = sample_twin(scenario, slots, LEARNING_HOMES, age_days, traits).twin
     shown = slice(begin, end)
     load_kw, variance_kw2, slopes = modelled(twin, traits, price, shown, slots, evidence.metered)
 

@@ -16,7 +16,7 @@ from tauheat.twin.timeline import blank_days, slot_length_s, week_quarters
 from tauheat.twin.traits import load_response, prior_of
 from tauheat.twin.twin import Twin, summed
 
-TWIN_HOMES = 2000
+TWIN_HOMES = 3000  # the same homes that `learn` fits, so that it has taken up their peculiarities
 # (prices from the day on, parts of the twin) -> the responsive load, and its variance
 Trial = Callable[[FloatArray, int], tuple[FloatArray, FloatArray]]
 
@@ -91,7 +91,7 @@ def load_model_for(
     learned_days: int,
     known: Knowledge | None,
 ) -> LoadModel:
-    """The twin is sampled afresh and lives through the last days, so it needs no stored state."""
+    """The twin is sampled again and lives through the last days, so it needs no stored state."""
     timezone, today = scenario.timezone, day.days(scenario.timezone)[0]
     first = today - timedelta(days=SPIN_UP_DAYS + 1)
     slots = blank_days(first, SPIN_UP_DAYS + 3, slot_length_s(day), timezone)
@@ -104,7 +104,7 @@ def load_model_for(
         noon = begin
     age_days = learned_days - SPIN_UP_DAYS - 1 - (known.days_younger if known else 0)
     traits = known.traits if known else prior_of(scenario).mean
-    sample = sample_twin(scenario, slots, TWIN_HOMES, age_days, traits, today.toordinal())
+    sample = sample_twin(scenario, slots, TWIN_HOMES, age_days, traits)
     twin, slot_h, end = sample.twin, day.length_h[0], begin + len(day)
     at_noon, traces = twin.advanced(slots.values, noon)
     thermostats = twin.on_thermostats().load_kw
