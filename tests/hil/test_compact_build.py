@@ -112,12 +112,12 @@ SOURCES = {
     for name, text in {"__init__": "", "low": LOW, "tank": TANK, "app": APP}.items()
 }
 SEGMENTS = {
-    "start": ["tank:Tank.__init__", "tank:Tank.described", "tank:Tank.hand_over"],
-    "rare": ["low:refuse", "low:mean", "tank:slow", "tank:Visitor"],
+    "start": "tank:Tank.__init__ tank:Tank.described tank:Tank.hand_over",
+    "rare": "low:refuse low:mean tank:slow tank:Visitor",
 }
 LAYOUT = (
-    Part("app", None, ["loader", "loader:*", "low"], module="app", exports=["main"]),
-    Part("tank", "app", ["tank"], SEGMENTS),
+    Part("app", None, "loader loader:* low", module="app", exports="main"),
+    Part("tank", "app", "tank", SEGMENTS),
 )
 
 
@@ -154,15 +154,15 @@ def test_what_a_caller_names_is_kept():
 @pytest.mark.parametrize(
     ("holds", "segments", "cause"),
     [
-        (["tank", "low:Refusal"], {}, "cannot stand in several files"),
-        (["low"], {}, "place the class"),
-        (["tank", "low", "low:gone"], {}, "matches nothing"),
-        (["tank", "low"], {"rare": ["low:work"]}, "without keywords"),
-        (["tank", "low"], {"rare": ["low:counted"]}, "does not hold it"),
+        ("tank low:Refusal", {}, "cannot stand in several files"),
+        ("low", {}, "place the class"),
+        ("tank low low:gone", {}, "matches nothing"),
+        ("tank low", {"rare": "low:work"}, "without keywords"),
+        ("tank low", {"rare": "low:counted"}, "does not hold it"),
     ],
 )
 def test_a_layout_that_would_change_behaviour_is_refused(holds, segments, cause):
-    app = Part("app", None, ["loader", "loader:*", *holds], segments, "app", ["main"])
+    app = Part("app", None, "loader loader:* " + holds, segments, "app", "main")
     with pytest.raises(LinkError, match=cause):
         arrange(SOURCES, [], [app])
 

@@ -30,7 +30,7 @@ def arrange(
     trees[LOADER] = parse_module(None, loader)[1]
     program = Program(trees)
     others = [ast.parse(text) for text in callers]
-    named = [layout.full_name(name) for name in layout.NAMED_CLASSES]
+    named = layout.full_names(layout.NAMED_CLASSES)
     shorten_attributes(program, others, named)
     shorten_parameters(program, others, named)
     return link(program, parts)

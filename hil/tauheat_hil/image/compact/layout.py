@@ -1,15 +1,16 @@
 """What the compact build keeps in the heap, and what it loads only for a call.
 
 This is the one place that says so: the source imports everything plainly. A pattern is a module,
-for its classes and variables, or `module:name` for a function, class or method. Whatever no pattern
-names goes wherever it is used. `make bench ONLY=heap` measures the result.
+for its classes and variables, or `module:name` for a function, class or method; spaces separate
+patterns. What none names goes wherever it is used. `make bench ONLY=heap` measures the result.
 
 A segment stays in the heap for as long as anything of its code lives. So a class whose objects last
 belongs in a part, and so does a function that makes a lasting closure, or a coroutine that never
 ends. The linker refuses a class that is neither placed nor listed in `PASSING_CLASSES`.
 """
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 
@@ -23,254 +24,206 @@ class Part:
 
     name: str
     needs: str | None
-    holds: Sequence[str] = ()
-    segments: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    holds: str = ""
+    segments: Mapping[str, str] = field(default_factory=dict)
     module: str = ""
-    exports: Sequence[str] = ()
+    exports: str = ""
 
 
-def full_name(pattern: str) -> str:
-    if pattern.startswith("loader"):
-        return pattern
-    return "tauheat_" + pattern if pattern.startswith("core.") else "tauheat_fw." + pattern
+def full_names(patterns: str) -> list[str]:
+    """Patterns leave out `tauheat_fw.`, and the `tauheat_` of `tauheat_core`."""
+    prefixes = {"loader": "", "core": "tauheat_"}
+    return [prefixes.get(re.split("[.:]", one)[0], "tauheat_fw.") + one for one in patterns.split()]
 
 
-def _interface(module: str, needs: str | None, *exports: str) -> Part:
+def _interface(module: str, needs: str | None, exports: str) -> Part:
     return Part(module, needs, module=module, exports=exports)
 
 
-def _constructors(*modules: str) -> list[str]:
-    return [f"{module}:*.__init__" for module in modules]
+def _constructors(modules: str) -> str:
+    return "".join(f" {module}:*.__init__ " for module in modules.split())
 
 
-_MADE_AT_START = (
-    *("core.belief", "core.sensing", "core.habits", "core.outlook", "core.disinfection"),
-    *("core.control.state", "controller", "device", "keeper"),
-    *("control.safety", "control.budget", "control.water_bound", "control.rise"),
-    *("control.readings", "control.diagnosis", "control.placement", "control.wall"),
-    "control.faults",
-)
+_DECIDING = """
+    core.belief core.sensing core.habits core.outlook core.disinfection core.control.state
+    control.safety control.budget control.water_bound control.rise control.readings
+    control.diagnosis control.placement control.wall control.faults controller device keeper
+"""
+_RUNNING = "hardware.board hardware.ds18b20 report shortages tasks"
+_RECOVERING = "control.recovery control.ceiling control.supply"
 
 PARTS = (
-    Part("relay", None, ["hardware.relay"], module="hardware.relay", exports=["force_off"]),
+    # boot.py uses these two before anything else is loaded.
+    Part("relay", None, "hardware.relay", module="hardware.relay", exports="force_off"),
     _interface("update.loader", None, "run"),
     # All that is needed to report a crash, which must work when the rest is damaged.
     Part(
         "app",
         "relay",
-        ["app", "clock", "storage.*", "settings.fields:SettingsError", "loader", "loader:*"],
-        {
-            "settings in flash": ["storage.store:Store.*_settings"],
-            "tracebacks": ["tracebacks:place"],
-        },
+        "app clock storage.* settings.fields:SettingsError loader loader:*",
+        {"stored settings": "storage.store:Store.*_settings", "tracebacks": "tracebacks:place"},
         module="app",
-        exports=["main", "hold", "status", "log_lines", "device"],
+        exports="main hold status log_lines device",
     ),
     Part(
         "control",
         "app",
-        [
-            *_MADE_AT_START,
-            *("core.localtime", "core.pricelist", "report", "shortages", "tasks"),
-            *("loop", "loop:run", "hardware.board", "hardware.ds18b20"),
-        ],
+        f"{_DECIDING} {_RUNNING} core.localtime core.pricelist loop loop:run",
         {
-            "settings": ["settings_file:parse", "settings_file:read_heater"],
-            "household's settings": ["household.settings:read_settings"],
-            "start": [
-                *_constructors(*_MADE_AT_START),
-                *("keeper:Keeper.restore", "control.stored_state:restore"),
-                "device:Device._new_controller",
-            ],
-            "pins": [
-                *_constructors(
-                    "hardware.board", "hardware.ds18b20", "report", "shortages", "tasks"
-                ),
-                *("hardware.ds18b20:Bus.scan", "hardware.board:Esp32.link"),
-            ],
-            "services": ["services:*"],
-            "observe": ["core.control.decide:_observe"],
-            "choose": ["core.control.decide:_choose"],
-            "plan": ["core.control.following:_plan"],
-            "status": ["device:Device.status", "controller:Controller.plan"],
-            "change": [
-                *("device:Device.set_temperatures", "device:Device.set_mode"),
-                *(
-                    "device:Device.clear_faults",
-                    "device:Device._fall_back",
-                    "device:Device.start_household",
-                ),
-                "control.budget:HeatBudget._may_test",
-                "control.faults:sentence",
-            ],
-            "save": ["keeper:Keeper.save_all", "control.stored_state:export"],
-            "zone": ["core.localtime:Zone.__init__", "core.localtime:Zone._find_span"],
-            "guided check": ["commissioning.check:Check"],
-            "check's commands": ["commissioning.check:command"],
-            "wishes": ["household.wishes:set_*"],
+            "settings": "settings_file:parse settings_file:read_heater",
+            "household's settings": "household.settings:read_settings",
+            "start": _constructors(_DECIDING)
+            + "keeper:Keeper.restore control.stored_state:restore device:Device._new_controller",
+            "pins": _constructors(_RUNNING) + "hardware.ds18b20:Bus.scan hardware.board:Esp32.link",
+            "services": "services:*",
+            "observe": "core.control.decide:_observe",
+            "choose": "core.control.decide:_choose",
+            "plan": "core.control.following:_plan",
+            "status": "device:Device.status controller:Controller.plan",
+            "change": """
+                device:Device.set_temperatures device:Device.set_mode device:Device.clear_faults
+                device:Device.start_household control.faults:sentence
+            """,
+            "sensor's test": "control.budget:HeatBudget._may_test",
+            "save": "keeper:Keeper.save_all control.stored_state:export",
+            "zone": "core.localtime:Zone.__init__ core.localtime:Zone._find_span",
+            "guided check": "commissioning.check:Check",
+            "check's commands": "commissioning.check:command",
+            "wishes": "household.wishes:set_*",
         },
     ),
     Part(
         "supply hours",
         "control",
-        ["control.recovery", "control.ceiling", "control.supply"],
+        _RECOVERING,
         {
-            "supply's hours": [
-                *_constructors("control.recovery", "control.ceiling", "control.supply"),
-                "control.recovery:Recovery._forget_draws",
-                *(
-                    "control.supply:SupplyHours._is_time_to_fill",
-                    "control.supply:SupplyHours.spans",
-                ),
-            ]
+            "cuts": _constructors(_RECOVERING)
+            + """
+                control.recovery:Recovery._forget_draws control.supply:SupplyHours.spans
+                control.supply:SupplyHours._is_time_to_fill
+            """
         },
     ),
-    Part(
-        "console",
-        "control",
-        ["console:run"],
-        {"console's answers": ["console:_setup", "console:_check"]},
-    ),
+    Part("console", "control", "console:run", {"answers": "console:_setup console:_check"}),
     Part(
         "household",
         "control",
-        ["household.features"],
+        "household.features",
         {
-            "household's plan": [
-                "household.features:Features.plan",
-                "household.features:Features.start",
-                "household.features:*.__init__",
-            ]
+            "household's plan": "household.features:Features.plan",
+            "features": "household.features:Features.start household.features:*.__init__",
         },
     ),
-    Part("meter", "household", ["household.meter"]),
-    Part("peak limit", "household", ["household.peak"]),
+    Part("meter", "household", "household.meter"),
+    Part("peak limit", "household", "household.peak"),
     Part(
         "solar surplus",
         "household",
-        ["household.solar", "household.surplus"],
+        "household.solar household.surplus",
         {
-            "sun ahead": ["household.solar:Solar.offer", "household.solar:Solar.solve"],
-            "sun now": [
-                "household.solar:Solar.choose",
-                *_constructors("household.solar", "household.surplus"),
-            ],
+            "sun ahead": "household.solar:Solar.offer household.solar:Solar.solve",
+            "sun now": _constructors("household.solar household.surplus")
+            + "household.solar:Solar.choose",
         },
     ),
     Part(
         "tariff",
         "household",
-        ["household.tariff"],
-        {"fees": ["household.tariff:HomeTariff._with_fees", "household.tariff:*.__init__"]},
+        "household.tariff",
+        {"fees": "household.tariff:HomeTariff._with_fees household.tariff:*.__init__"},
     ),
     Part(
         "hot by",
         "household",
-        ["household.hot_by"],
+        "household.hot_by",
         {
-            "hot by's bounds": ["household.hot_by:HotBy.bound"],
-            "hot by's report": ["household.hot_by:HotBy.report", "household.hot_by:HotBy.in_words"],
+            "wishes' bounds": "household.hot_by:HotBy.bound",
+            "wishes' report": "household.hot_by:HotBy.report household.hot_by:HotBy.in_words",
         },
     ),
     Part(
         "network",
         "control",
-        [
-            *("net.network", "net.job", "hardware.wifi:WifiLink", "settings.address"),
-            *("core.jwk:MessageError", "net.ntp:keep_time"),
-        ],
+        """
+            net.network net.job net.ntp:keep_time hardware.wifi:WifiLink settings.address
+            core.jwk:MessageError
+        """,
         {
-            "network's settings": ["settings_file:read_net"],
-            "address": ["settings.address:Address.__init__"],
-            "join": [
-                "hardware.wifi:WifiLink.__init__",
-                "hardware.wifi:WifiLink.join",
-                "net.network:Network.__init__",
-            ],
-            "name look-up": ["net.dns:_look_up"],
-            "time": ["net.ntp:_synchronise"],
-            "http": ["net.http:get"],
-            "redirects": ["net.http:_next_address"],
-            "tls": ["net.tcp:Connection._open_verified"],
-            "token": ["core.jws:Token"],
-            "price sources": ["prices.sources:follow"],
+            "network's settings": "settings_file:read_net",
+            "address": "settings.address:Address.__init__",
+            "join": _constructors("hardware.wifi net.network") + "hardware.wifi:WifiLink.join",
+            "name look-up": "net.dns:_look_up",
+            "time": "net.ntp:_synchronise",
+            "http": "net.http:get",
+            "redirects": "net.http:_next_address",
+            "tls": "net.tcp:Connection._open_verified",
+            "token": "core.jws:Token",
+            "price sources": "prices.sources:follow",
+            "source's settings": "prices.sources:read_settings",
         },
     ),
-    Part("authorities", "network", ["net.trust"]),
+    Part("authorities", "network", "net.trust"),
     Part(
         "mqtt",
         "network",
-        ["net.mqtt"],
+        "net.mqtt",
         {
-            "mqtt's greeting": ["net.mqtt:Client.connect"],
-            "mqtt's packets": ["net.mqtt:Client.read_packet"],
+            "greeting": "net.mqtt:Client.connect net.mqtt:Client.__init__",
+            "packets": "net.mqtt:Client.read_packet",
         },
     ),
-    Part("topic", "mqtt", ["net.mqtt:listen"]),
+    Part("topic", "mqtt", "net.mqtt:listen"),
     Part(
         "supplier",
         "network",
-        ["prices.supplier", "prices.supplier:follow"],
+        "prices.supplier prices.supplier:follow",
         {
-            "message": [
-                "prices.supplier:Follower._verify",
-                "prices.supplier:Follower.restore",
-                "prices.supplier:*.__init__",
-            ]
+            "message": "prices.supplier:Follower._verify",
+            "last message": "prices.supplier:Follower.restore prices.supplier:*.__init__",
         },
     ),
-    Part(
-        "spot", "network", ["prices.spot", "prices.awattar:follow", "prices.energy_charts:follow"]
-    ),
-    Part(
-        "own list",
-        "network",
-        ["prices.own_list:follow"],
-        {"read own list": ["prices.own_list:read_list"]},
-    ),
-    Part("meter's link", "network", ["meters:follow"], {"meter's poll": ["meters:_poll"]}),
+    Part("spot", "network", "prices.spot prices.awattar:follow prices.energy_charts:follow"),
+    Part("own list", "network", "prices.own_list:follow", {"list": "prices.own_list:read_list"}),
+    Part("meter's link", "network", "meters:follow", {"meter's poll": "meters:_poll"}),
     Part(
         "Home Assistant",
         "mqtt",
-        ["home_assistant.session"],
+        "home_assistant.session",
         {
-            "entities' state": ["home_assistant.entities:state"],
-            "discovery": [
-                "home_assistant.session:Session._announce",
-                "home_assistant.session:*.__init__",
-            ],
-            "commands": ["home_assistant.session:Session._obey"],
+            "entities' state": "home_assistant.entities:state",
+            "discovery": "home_assistant.session:Session._announce home_assistant.*:*.__init__",
+            "commands": "home_assistant.session:Session._obey",
         },
     ),
     Part(
         "updates",
         "network",
-        ["update.poll:run"],
+        "update.poll:run",
         {
-            "release": ["update.poll:_look"],
-            "manifest": ["update.manifest:read_manifest"],
-            "download": ["update.download:stage"],
-            "trial": ["update.trial:[a-z]*"],
+            "release": "update.poll:_look",
+            "manifest": "update.manifest:read_manifest",
+            "download": "update.download:stage",
+            "trial": "update.trial:[a-z]*",
         },
     ),
     Part(
         "page",
         "control",
-        ["web.site", "web.server:run", "history.recording"],
+        "web.site web.server:run history.recording",
         {
-            "exchange": ["web.exchange:serve"],
-            "routes": ["web.routes:answer"],
-            "readings": ["web.readings:answer"],
-            "history": ["history.export:pieces"],
-            "changes": ["web.changes:answer"],
-            "page's settings": ["web.setup:exchange"],
-            "recording": ["history.recording:Recorder.*", "web.site:*.__init__"],
-            "recovery": ["web.recovery:run"],
-            "access point": ["hardware.wifi:WifiAccessPoint"],
+            "exchange": "web.exchange:serve",
+            "routes": "web.routes:answer",
+            "readings": "web.readings:answer",
+            "history": "history.export:pieces",
+            "changes": "web.changes:answer",
+            "page's settings": "web.setup:exchange",
+            "recording": "history.recording:Recorder.* web.site:*.__init__",
+            "recovery": "web.recovery:run",
+            "access point": "hardware.wifi:WifiAccessPoint",
         },
     ),
     # For `flash`, the rig, and the REPL.
-    _interface("hardware.rtc", "app", "set_time", "set_crashes"),
+    _interface("hardware.rtc", "app", "set_time set_crashes"),
     _interface("clock", "app", "Clock"),
     _interface("device", "control", "Device"),
     _interface("controller", "control", "Controller"),
@@ -279,16 +232,15 @@ PARTS = (
     _interface("core.pricelist", "control", "PriceList"),
 )
 
-# Their objects last no longer than the call of the segment that makes them, or hold it on purpose.
-PASSING_CLASSES = (
-    *("settings.fields:Fields", "core.message:Message", "web.exchange:Request"),
-    *("update.download:_Unpacker", "net.tcp:Connection", "prices.feed:Feed"),
-    *("prices.scanner:Scanner", "commissioning.heating:Heating"),
-    "commissioning.comparison:TapComparison",
-)
+# Their objects last no longer than the work of the file that makes them.
+PASSING_CLASSES = """
+    settings.fields:Fields core.message:Message web.exchange:Request update.download:_Unpacker
+    net.tcp:Connection prices.feed:Feed prices.scanner:Scanner commissioning.heating:Heating
+    commissioning.comparison:TapComparison
+"""
 
 # At the REPL and to the rig, objects of these have the public names that the source shows.
-NAMED_CLASSES = (
-    *("device:Device", "controller:Controller", "report:Report", "clock:Clock"),
-    *("storage.log:Log", "storage.store:Store", "core.pricelist:PriceList"),
-)
+NAMED_CLASSES = """
+    device:Device controller:Controller report:Report clock:Clock storage.log:Log
+    storage.store:Store core.pricelist:PriceList
+"""

@@ -10,7 +10,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
-from tauheat_hil.image.compact.layout import PASSING_CLASSES, Part, full_name
+from tauheat_hil.image.compact.layout import PASSING_CLASSES, Part, full_names
 from tauheat_hil.image.compact.program import SOURCE_NAME, Definition, Function, LinkError, Program
 from tauheat_hil.image.compact.scopes import short_names
 
@@ -63,12 +63,12 @@ def _lay_out(program: Program, parts: Sequence[Part]) -> tuple[list[_File], Plac
     files: dict[str, _File] = {}
     placed: Placed = {}
 
-    def add(title: str, needs: str | None, patterns: Sequence[str], module: str) -> _File:
+    def add(title: str, needs: str | None, patterns: str, module: str) -> _File:
         if title in files:
             raise LinkError(f"the layout has two files called {title!r}")
         file = files[title] = _File(title, module, files[needs] if needs else None)
-        for pattern in patterns:
-            found = list(_matches(program, full_name(pattern)))
+        for pattern in full_names(patterns):
+            found = list(_matches(program, pattern))
             if not found:
                 raise LinkError(f"{pattern} in the layout of {title!r} matches nothing")
             placed.update(dict.fromkeys(found, file))
@@ -76,9 +76,11 @@ def _lay_out(program: Program, parts: Sequence[Part]) -> tuple[list[_File], Plac
 
     # Files are numbered, since the heap would keep a word three times over.
     for part in parts:
-        module = full_name(part.module) if part.module else f"{PACKAGE}.k{len(files)}"
+        module = full_names(part.module)[0] if part.module else f"{PACKAGE}.k{len(files)}"
         file = add(part.name, part.needs, part.holds, module)
-        file.exports = {name: program.definitions[f"{module}:{name}"] for name in part.exports}
+        file.exports = {
+            name: program.definitions[f"{module}:{name}"] for name in part.exports.split()
+        }
     for part in parts:
         for title, patterns in part.segments.items():
             add(title, part.name, patterns, f"{PACKAGE}.s{len(files)}").is_segment = True
@@ -122,7 +124,7 @@ def _fill(file: _File, program: Program, placed: Placed) -> None:
             continue
         if one not in placed and (one.is_variable or one.is_error):
             raise LinkError(f"{one.key} cannot stand in several files; place it in a part")
-        if one not in placed and one.has_methods and one.key not in map(full_name, PASSING_CLASSES):
+        if one not in placed and one.has_methods and one.key not in full_names(PASSING_CLASSES):
             raise LinkError(f"an object of {one.key} would hold {file.title!r}; place the class")
         file.holds.add(one)
         waiting += program.uses(one)
