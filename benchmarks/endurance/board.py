@@ -31,6 +31,8 @@ def write_and_note(stream, data):
     """MQTT's connect, subscribe and ping await an answer on a socket that is otherwise at rest."""
     asked[0] = asked[0] or data[:1] in (b"\x10", b"\x82", b"\xc0")
     write(stream, data)
+    if data[:1] == b"\x82":  # the retained message may lag behind the answer, by a delayed ACK
+        host_time.sleep_ms(100)
 
 
 def warm(now_s):

@@ -82,7 +82,9 @@ def error_text(what: str, error: BaseException) -> str:
 
 
 def stored_lines(store: "Storage") -> "list[str]":
-    lines = [line.decode().rstrip("\n") for line in store.load_pieces(_RECORD) or ()]
+    pieces, lines = store.load_pieces(_RECORD), []
+    while pieces:  # one by one, so that the log is not in memory twice
+        lines.append(pieces.pop(0).decode().rstrip("\n"))
     return lines[1:] if lines and lines[0] == _HEADING else []
 
 

@@ -45,7 +45,7 @@ def exchange(heater: "ShownHeater", values: object) -> "dict[str, Any] | None":
         if value is None:
             del document[section][key]
         elif section == "secrets":
-            Fields(values, "").text(name, 256)
+            _check_secret(values, name)
     # Section by section, as a small heap has no room for all of them beside the page.
     if "tank" in changed:
         settings_file.read_heater(document)
@@ -65,3 +65,7 @@ def save(heater: "ShownHeater", document: "dict[str, Any]") -> None:
     if not heater.store.save_settings(document, True):
         raise ValueError(heater.store.problem or "too many changes today; try again in an hour")
     heater.settings.document = document
+
+
+def _check_secret(values: "dict[str, Any]", name: str) -> None:
+    Fields(values, "").text(name, 256)
