@@ -22,7 +22,7 @@ def place(error: BaseException) -> str:
     """Like "tauheat_fw/device.py, line 95, in step; from ...", the innermost call first."""
     found = []
     for frame in reversed(_frames(error)):
-        source = in_source(frame) if "tauheat_" in frame[0] else None
+        source = _in_source(frame) if "tauheat_" in frame[0] else None
         if source:
             found.append("%s, line %d, in %s" % source)
         if len(found) == _MOST_FRAMES:
@@ -30,11 +30,18 @@ def place(error: BaseException) -> str:
     return "; from ".join(found)
 
 
-def in_source(frame: "Frame") -> "Frame | None":
+def _in_source(frame: "Frame") -> "Frame | None":
     """None for code that the compact build has added."""
     file, line, function = frame
     if file.endswith(".py"):
         return file[file.rindex("tauheat_") :], line, function
+    try:
+        return _mapped(file, line)
+    except OSError:  # the build's own names are better than none
+        return frame
+
+
+def _mapped(file: str, line: int) -> "Frame | None":
     inside, path = False, ""
     with open(data_path(MAP)) as rows:
         for row in rows:

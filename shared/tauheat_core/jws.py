@@ -4,22 +4,49 @@ A public key is its modulus; the exponent is always 65537.
 """
 
 import json
+from binascii import a2b_base64, b2a_base64
 from hashlib import sha256
-
-from tauheat_core.jwk import MAX_KEY_BYTES, MIN_KEY_BYTES, MessageError, decode, encode, read_key
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-__all__ = ["MAX_KEY_BYTES", "MIN_KEY_BYTES", "MessageError", "decode", "encode", "read_key"]
-
 EXPONENT = 65537
+MIN_KEY_BYTES = 256  # RSA-2048, the least that RFC 7518 allows for RS256
+MAX_KEY_BYTES = 512  # RSA-4096
 # JSON is parsed before it is known to be genuine, so what it can allocate is capped.
 _MAX_CONTAINERS = 8
 _MAX_VALUES = 256
 _PIECE_BYTES = 256  # decoded at a time, so that no large block of heap is needed
 _SHA256_INFO = b"\x30\x31\x30\x0d\x06\x09\x60\x86\x48\x01\x65\x03\x04\x02\x01\x05\x00\x04\x20"
+
+
+class MessageError(ValueError):
+    """A message must not be followed. The text says why, and repeats none of its content."""
+
+
+def encode(data: bytes) -> bytes:
+    return b2a_base64(data).rstrip(b"=\n").replace(b"+", b"-").replace(b"/", b"_")
+
+
+def decode(text: "bytes | memoryview") -> bytes:
+    """Unpadded base64url."""
+    text = bytes(text)
+    try:
+        data = a2b_base64(text.replace(b"-", b"+").replace(b"_", b"/") + b"=" * (-len(text) % 4))
+        if encode(data) == text:  # the library skips stray characters
+            return data
+    except ValueError:
+        pass
+    raise MessageError("it is damaged or cut off")
+
+
+def read_key(text: str) -> bytes:
+    """A modulus, from the base64url form that it has in a JWK."""
+    key = decode(text.encode())
+    if not MIN_KEY_BYTES <= len(key) <= MAX_KEY_BYTES or key[0] < 0x80:
+        raise MessageError("it is not an RSA key of 2048 to 4096 bits")
+    return key
 
 
 class Token:

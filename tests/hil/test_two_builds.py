@@ -3,6 +3,7 @@
 import re
 from inspect import getsourcelines
 
+import httpx
 import numpy as np
 import pytest
 
@@ -111,6 +112,20 @@ def test_a_crash_outside_the_controller_is_stored_with_its_place(tmp_path, kind)
     place = f"tauheat_fw/device.py, line {line_of(Device._count_step, '+= 1')}, in _count_step"
     assert "crashed: TypeError" in (last := Bench(root).device.log.lines()[-1])
     assert f" at {place}; from tauheat_fw/device.py" in last
+
+
+def test_a_crash_while_the_page_is_served_is_logged_with_its_place(tmp_path):
+    live.preinstall(tmp_path)
+    main = "from tauheat_fw import app, controller\ncontroller.Controller.plan = None\napp.main()\n"
+    (tmp_path / "flash/main.py").write_text(main)
+    with live.powered(tmp_path) as board:
+        live.status(board)
+        with pytest.raises(httpx.TransportError):
+            board.http.get("api/plan")
+        (event,) = live.until(
+            lambda: [e for e in board.http.get("api/log").json() if "failed" in e]
+        )
+    assert re.search(r"TypeError.* at tauheat_fw/web/readings.py, line \d+, in _plan;", event)
 
 
 def test_on_cpython_a_crash_has_its_place_too(tmp_path):

@@ -12,6 +12,8 @@ from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER, rig_settings
 
 PROBE = Path(__file__).with_name("netprobe.py")
+# The smaller is so small that segments leave it after use, as on a chip.
+_HEAPS_KB = {image.Build.COMPACT: 250, image.Build.AS_WRITTEN: 2048}
 
 
 def first_price(status):
@@ -52,7 +54,14 @@ class NetBoard:
         self._orders = 0
         (self.root / "order").unlink(missing_ok=True)
         self._process = subprocess.Popen(
-            [find_micropython(), PROBE, self.root, json.dumps(time_s)],
+            [
+                find_micropython(),
+                "-X",
+                f"heapsize={_HEAPS_KB[kind]}K",
+                PROBE,
+                self.root,
+                json.dumps(time_s),
+            ],
             env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,

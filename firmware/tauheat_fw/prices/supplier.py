@@ -7,8 +7,7 @@ from array import array
 from binascii import hexlify
 from hashlib import sha256
 
-from tauheat_core.jwk import MessageError, read_key
-from tauheat_core.jws import Token
+from tauheat_core.jws import MessageError, Token, read_key
 from tauheat_core.message import MAX_MESSAGE_BYTES, read_token
 from tauheat_core.pricelist import PriceList
 from tauheat_fw.net import http

@@ -2,8 +2,7 @@
 
 from hashlib import sha256
 
-from tauheat_core.jwk import MessageError
-from tauheat_core.jws import is_signed_by, unverified_payload
+from tauheat_core.jws import MessageError, is_signed_by, unverified_payload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from tauheat_core.jwk import MessageError, read_key
+from tauheat_core.jws import MessageError, read_key
 from tauheat_fw.net import http
 from tauheat_fw.net.job import NetError, jittered
 from tauheat_fw.settings.address import Address

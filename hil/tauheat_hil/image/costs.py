@@ -1,4 +1,4 @@
-"""How much of an ESP32's heap the firmware needs with each feature."""
+"""How much of an ESP32's heap the compact build needs with each feature."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,19 +10,19 @@ WORKING_ROOM = "room to work in"
 # What each holds at rest, on a 32-bit build with single floats; and what the code that is loaded
 # only while it runs needs beyond that. `make bench ONLY=heap` measures them.
 COSTS_BYTES = {
-    "control": 54_700,
-    WORKING_ROOM: 21_000,
-    "Wi-Fi and time": 7_900,
-    "page": 8_100,
-    "prices by HTTP": 6_600,
-    "prices by MQTT": 9_600,
-    "Home Assistant": 6_600,
-    "updates": 5_000,
-    "solar surplus": 8_900,
+    "control": 51_800,
+    WORKING_ROOM: 23_000,
+    "Wi-Fi and time": 11_100,
+    "page": 3_400,
+    "prices by HTTP": 6_000,
+    "prices by MQTT": 9_400,
+    "Home Assistant": 6_500,
+    "updates": 4_400,
+    "solar surplus": 8_500,
     "peak limit": 8_100,
-    "tariff": 3_700,
-    "hot by": 6_100,
-    "supply hours": 6_800,
+    "tariff": 3_200,
+    "hot by": 2_700,
+    "supply hours": 5_100,
 }
 
 

@@ -152,7 +152,7 @@ PARTS = (
         "control",
         """
             net.network net.job net.ntp:keep_time hardware.wifi:WifiLink settings.address
-            core.jwk:MessageError
+            core.jws:MessageError
         """,
         {
             "network's settings": "settings_file:read_net",
