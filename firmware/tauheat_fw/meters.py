@@ -55,7 +55,8 @@ async def follow(
     if not take_w:
         job.failing("it has no use without a feed-in price or a peak limit", True)
     elif meter[0].scheme == "http":
-        await job.repeat(10, 60, network.tasks.in_turn, NETWORK, _poll, network, job, meter, take_w)
+        poll = network, job, meter, take_w
+        await job.repeat(10, 60, lambda: network.tasks.in_turn(NETWORK, _poll, *poll))
     else:
         await job.repeat(5, 60, _listen, network, job, meter, device_id, take_w)
 

@@ -7,10 +7,12 @@ import os
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
-    from typing import Any
+    from typing import TypeVarTuple, Unpack
 
     from tauheat_fw.report import Report
     from tauheat_fw.shortages import Shortages
+
+    Arguments = TypeVarTuple("Arguments")
 
 FAILURES_FOR_A_FAULT = 3
 
@@ -44,8 +46,8 @@ class Job:
         self,
         first_retry_s: int,
         last_retry_s: int,
-        attempt: "Callable[..., Awaitable[float]]",
-        *arguments: "Any",
+        attempt: "Callable[[Unpack[Arguments]], Awaitable[float]]",
+        *arguments: "Unpack[Arguments]",
     ) -> None:
         """`attempt(*arguments)` returns the seconds until the next, or raises."""
         while True:

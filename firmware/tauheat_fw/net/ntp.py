@@ -21,7 +21,10 @@ _UNIX_EPOCH_S = 2208988800
 
 async def keep_time(network: "Network", servers: "list[Address]") -> None:
     job, in_turn = network.job("time", "Time"), network.tasks.in_turn
-    await job.repeat(32, 1024, in_turn, NETWORK, _synchronise, network, job, servers, [None])
+    dissenter: "list[object]" = [None]
+    await job.repeat(
+        32, 1024, lambda: in_turn(NETWORK, _synchronise, network, job, servers, dissenter)
+    )
 
 
 async def _synchronise(

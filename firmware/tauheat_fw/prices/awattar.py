@@ -24,7 +24,7 @@ def read_settings(found: "PriceSettings", section: "Fields", _password: str) -> 
 def follow(
     network: "Network", settings: "PriceSettings", store: "Storage", taker: "PriceTaker"
 ) -> "Awaitable[None]":
-    return spot.follow(network, settings, store, taker, query, read_value)
+    return spot.Spot(network, settings, store, taker, query, read_value).follow()
 
 
 def query(_zone: str, from_s: int, until_s: int) -> str:

@@ -41,20 +41,6 @@ def read_settings(found: "PriceSettings", section: "Fields", usual_url: str) -> 
     found.fee_ct_kwh = section.number("fee_ct_kwh", -100, 1000, 0)
 
 
-async def follow(
-    network: "Network",
-    settings: "PriceSettings",
-    store: "Storage",
-    taker: "PriceTaker",
-    query: "Query",
-    read_value: "ValueReader",
-) -> None:
-    spot = Spot(network, settings, store, taker, query, read_value)
-    spot.restore()
-    await asyncio.sleep(first_wait_s(taker, network.after_power_cut))
-    await spot.job.repeat(60, 3600, spot.update)
-
-
 class Spot:
     def __init__(
         self,
@@ -65,7 +51,7 @@ class Spot:
         query: "Query",
         read_value: "ValueReader",
     ) -> None:
-        self.job = network.job("prices", "Prices")
+        self._job = network.job("prices", "Prices")
         self._network = network
         self._settings = settings
         self._store = store
@@ -75,7 +61,12 @@ class Spot:
         # After a reset, as by flashing, the address is tried even if the stored prices would do.
         self._unproven = not network.after_power_cut
 
-    def restore(self) -> None:
+    async def follow(self) -> None:
+        self._restore()
+        await asyncio.sleep(first_wait_s(self._taker, self._network.after_power_cut))
+        await self._job.repeat(60, 3600, self._update)
+
+    def _restore(self) -> None:
         data, size = self._store.load(_RECORD) or b"", struct.calcsize(_HEAD)
         if len(data) <= size:
             return
@@ -83,13 +74,13 @@ class Spot:
         if version != _FORMAT:
             self._network.report.log.add("the stored prices are from newer firmware")
         elif zone.rstrip(b"\0") == self._settings.zone.encode():
-            self._follow(PriceList(start_s, slot_s, array("f", data[size:])))
-            self.job.note("received before the restart")
+            self._hand_on(PriceList(start_s, slot_s, array("f", data[size:])))
+            self._job.note("received before the restart")
 
-    async def update(self) -> float:
+    async def _update(self) -> float:
         now_s = self._network.clock.now_s()
         if now_s is None:
-            self.job.note("waiting for the time")
+            self._job.note("waiting for the time")
             return jittered(10)
         if not self._unproven and _known_s(self._taker.prices, now_s, True) > ASK_AHEAD_S:
             return jittered(ASK_AGAIN_S)
@@ -101,10 +92,10 @@ class Spot:
         head = struct.pack(_HEAD, _FORMAT, zone, prices.start_s, prices.slot_s)
         if known_s > _known_s(self._taker.prices, now_s, False):
             self._store.save(_RECORD, head + bytes(prices.prices_ct_kwh))
-            self._follow(prices)
+            self._hand_on(prices)
             self._network.report.log.add("prices received")
         self._unproven = False
-        self.job.working("received")
+        self._job.working("received")
         return jittered(ASK_AGAIN_S)
 
     async def _fetch(self, from_s: int) -> "PriceList | None":
@@ -118,7 +109,7 @@ class Spot:
         except ValueError as error:
             raise NetError("refused a reply: " + str(error))
 
-    def _follow(self, prices: PriceList) -> None:
+    def _hand_on(self, prices: PriceList) -> None:
         """Add VAT and then the fee. They are not stored, so that new settings count at once."""
         values, factor = prices.prices_ct_kwh, 1 + self._settings.vat_percent / 100
         for slot, price in enumerate(values):

@@ -60,8 +60,8 @@ async def run(
     job = network.job("updates", "Updates")
     # After a power cut a whole town starts at once. Other starts are an installer's or a trial's.
     await asyncio.sleep(jittered(1200 if network.after_power_cut else 4))
-    look = _look, network, job, settings, heater, heap_bytes
-    await job.repeat(120, 21600, network.tasks.in_turn, NETWORK, *look)
+    look = network, job, settings, heater, heap_bytes
+    await job.repeat(120, 21600, lambda: network.tasks.in_turn(NETWORK, _look, *look))
 
 
 async def _look(
