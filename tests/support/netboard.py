@@ -102,6 +102,11 @@ class NetBoard:
         (self.root / "draft").rename(self.root / "order")
         return self.until(lambda status: status["orders"] == self._orders)
 
+    def open_files(self):
+        return [
+            Path(os.path.realpath(one)) for one in Path(f"/proc/{self._process.pid}/fd").iterdir()
+        ]
+
     def assert_no_step_missed(self):
         status = self.run_for(20)
         assert status["longest_gap_s"] < 20, f"a control step was missed: {status}"

@@ -5,6 +5,7 @@ import json
 import jinja2
 import pytest
 
+from support import publishing
 from support.netboard import NetBoard
 from support.publishing import START_S
 from support.servers import Mosquitto, wait_until
@@ -132,6 +133,32 @@ def test_faults_are_shown_and_a_restarted_broker_is_told_everything_again(broker
         assert shown(latest, found["binary_sensor", "fault"]) == "ON"
         assert shown(latest, found["sensor", "sensor_1_c"]) == "None"
         board.assert_no_step_missed()
+
+
+def test_no_lasting_object_holds_a_segment_of_the_compact_build(broker, tmp_path):
+    """Each segment is given an open file, which the collector closes when the segment goes."""
+    setup = (
+        "import builtins\n"
+        "def marked(name, *more, plain=__import__):\n"
+        "    module = plain(name, *more)\n"
+        "    if name[:12] == 'tauheat_fw.s':\n"
+        "        module.mark = open(name, 'w')\n"
+        "    return module\n"
+        "builtins.__import__ = marked"
+    )
+    broker.send("tauheat/prices", publishing.message(1, [30] * 48), retain=True)
+    prices = {"source": "supplier", "url": broker.url, "public_key": publishing.key_text()}
+    net = {"home_assistant": {"url": broker.url}, "prices": prices}
+    with NetBoard(tmp_path, net, time_s=publishing.START_S, setup=setup) as board:
+        board.until_note("home_assistant", "connected")
+        board.until(lambda status: status["active_mode"] == "prices")
+        assert len(list(board.root.glob("tauheat_fw.s*"))) > 15
+
+        def held():
+            board.order("import gc; gc.collect()")
+            return [path.name for path in board.open_files() if path.name[:12] == "tauheat_fw.s"]
+
+        wait_until(lambda: not held(), held)
 
 
 def test_it_is_not_even_loaded_unless_turned_on(tmp_path):
