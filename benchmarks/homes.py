@@ -13,9 +13,8 @@ from benchmarks.support.measured_homes import panel
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
 from tauheat.support.errors import TauheatError
-from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.play import play, settings_for
-from tauheat_hil.rig.scenario import HomeScenario
+from tauheat_hil.rig.scenario import ONE_SENSOR, TWO_SENSORS, HomeScenario
 from tauheat_hil.rig.scoring import Score, score
 from tauheat_hil.rig.trial import RIVALS
 from tauheat_hil.virtual_board.stepped import VirtualBoard

@@ -23,8 +23,7 @@ from tauheat.support.records import as_records
 from tauheat_hil.plant import households
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import rivals
-from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
-from tauheat_hil.rig.scenario import HomeScenario
+from tauheat_hil.rig.scenario import ONE_SENSOR, TWO_SENSORS, HomeScenario
 from tauheat_hil.rig.scoring import Score, score
 from tauheat_hil.rig.tariff import RetailTariff
 

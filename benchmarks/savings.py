@@ -27,9 +27,8 @@ from tauheat_fw.settings_file import parse
 from tauheat_fw.storage.store import Store
 from tauheat_hil.plant import tank
 from tauheat_hil.rig import rivals
-from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.play import settings_for
-from tauheat_hil.rig.scenario import STEP_S, HomeScenario
+from tauheat_hil.rig.scenario import ONE_SENSOR, STEP_S, TWO_SENSORS, HomeScenario
 
 _DAYS = 16
 _SETTLING_DAYS = 2  # in which both tanks leave their first temperature

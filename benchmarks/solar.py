@@ -23,10 +23,9 @@ from tauheat.support.errors import TauheatError
 from tauheat_hil.plant.households import generated, tap_litres
 from tauheat_hil.rig import compiled, electricity
 from tauheat_hil.rig.foresight import perfect_foresight
-from tauheat_hil.rig.panel import TWO_SENSORS
 from tauheat_hil.rig.play import play, settings_for
 from tauheat_hil.rig.rivals import surplus_switch
-from tauheat_hil.rig.scenario import HomeScenario, Trace
+from tauheat_hil.rig.scenario import TWO_SENSORS, HomeScenario, Trace
 from tauheat_hil.rig.scoring import Score, score
 
 MONTHS = {"January": 1, "April": 4, "July": 7, "October": 10}

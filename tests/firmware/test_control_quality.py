@@ -20,7 +20,7 @@ from tauheat_hil.plant import households
 from tauheat_hil.plant import tank as model
 from tauheat_hil.plant.tank import Tank
 from tauheat_hil.rig import rivals
-from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
+from tauheat_hil.rig.scenario import ONE_SENSOR, TWO_SENSORS
 from tauheat_hil.rig.scoring import score
 from tauheat_hil.virtual_board.interpreter import find_micropython
 

@@ -16,8 +16,7 @@ from tauheat_core.pricelist import MAX_SLOTS
 from tauheat_fw.settings.fields import SettingsError
 from tauheat_fw.settings_file import parse
 from tauheat_hil.rig import compiled
-from tauheat_hil.rig.panel import TWO_SENSORS
-from tauheat_hil.rig.scenario import STEP_S
+from tauheat_hil.rig.scenario import STEP_S, TWO_SENSORS
 from tauheat_hil.virtual_board.stepped import rig_settings
 
 _REQUIRED = ("volume_l", "power_kw", "standby_kwh_per_day")

@@ -14,8 +14,7 @@ from tauheat_hil.fleet.population import Occupants, Population
 from tauheat_hil.fleet.statistics import spread_rows
 from tauheat_hil.plant.tank import LAYERS, Tank
 from tauheat_hil.rig import compiled
-from tauheat_hil.rig.panel import ONE_SENSOR, TWO_SENSORS
-from tauheat_hil.rig.scenario import START_C
+from tauheat_hil.rig.scenario import ONE_SENSOR, START_C, TWO_SENSORS
 
 FOLLOWS, OFFLINE, THERMOSTAT = range(3)
 BLOCK_HOMES = 125

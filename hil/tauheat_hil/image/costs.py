@@ -10,19 +10,19 @@ WORKING_ROOM = "room to work in"
 # What each holds at rest, on a 32-bit build with single floats; and what the code that is loaded
 # only while it runs needs beyond that. `make bench ONLY=heap` measures them.
 COSTS_BYTES = {
-    "control": 51_800,
+    "control": 51_700,
     WORKING_ROOM: 23_000,
-    "Wi-Fi and time": 11_100,
+    "Wi-Fi and time": 11_400,
     "page": 3_400,
-    "prices by HTTP": 6_000,
-    "prices by MQTT": 9_400,
+    "prices by HTTP": 5_900,
+    "prices by MQTT": 9_700,
     "Home Assistant": 6_500,
     "updates": 4_400,
-    "solar surplus": 8_500,
-    "peak limit": 8_100,
-    "tariff": 3_200,
+    "solar surplus": 8_400,
+    "peak limit": 8_000,
+    "tariff": 3_500,
     "hot by": 2_700,
-    "supply hours": 5_100,
+    "supply hours": 5_200,
 }
 
 

@@ -13,6 +13,9 @@ from tauheat_hil.plant.tank import LAYERS, Tank
 from tauheat_hil.rig.tariff import RetailTariff
 
 STEP_S = 60
+# The usual heights of sensors, as shares of the tank's height from the bottom.
+TWO_SENSORS = (0.2, 0.75)
+ONE_SENSOR = (0.4,)
 START_C = 50.0
 
 
@@ -22,7 +25,7 @@ class HomeScenario:
     first_day: date
     tap_l: FloatArray  # litres at 40 °C in each minute from that day's local midnight
     tank: Tank
-    heights: tuple[float, ...] = (0.2, 0.75)
+    heights: tuple[float, ...] = TWO_SENSORS
     t_min_c: float = 45.0
     t_max_c: float = 65.0
     other_kw: FloatArray | None = None  # at the meter without the heater; negative is export
