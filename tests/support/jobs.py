@@ -1,6 +1,8 @@
 """Folders for the daily job, with synthetic markets and readings."""
 
 import json
+import os
+import shutil
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -38,3 +40,21 @@ def record(folder, day):
 def contents(folder):
     paths = (path for path in folder.rglob("*") if path.is_file())
     return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
+
+
+def killed_at_each_write(folder, monkeypatch, job):
+    """Runs the job, and returns the folder as it would be after a kill at each step on the disk."""
+    killed = []
+
+    def then_copy(step):
+        def copying(*args):
+            step(*args)
+            killed.append(shutil.copytree(folder, folder.with_name(f"killed-{len(killed)}")))
+
+        return copying
+
+    with monkeypatch.context() as patch:
+        for name in ("fsync", "replace", "rename"):
+            patch.setattr(os, name, then_copy(getattr(os, name)))
+        job()
+    return killed

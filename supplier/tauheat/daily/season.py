@@ -35,7 +35,7 @@ def write_season(job: JobDay, archive: Sequence[ArchivedDay], held: str | None) 
 
 
 def read_season(job: JobDay, archive: Sequence[ArchivedDay]) -> Season:
-    settings = job.settings
+    settings, fleet = job.settings, job.scenario.fleet
     sent = [past for past in archive if past.record.state != DayState.UNPUBLISHED]
     metered = job.readings.heaters(sent) if job.readings else None
     markets = {past.day: one for past in archive if (one := job.market.at_hand(past.day))}
@@ -59,6 +59,7 @@ def read_season(job: JobDay, archive: Sequence[ArchivedDay]) -> Season:
     return Season(
         days,
         settings.timezone,
+        float(np.average(fleet.power_kw, weights=fleet.count)),
         currency(markets[max(markets)]) if markets else "EUR",
         settings.imbalance_price_per_mwh,
         settings.metering.whole_homes,

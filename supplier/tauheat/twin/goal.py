@@ -30,7 +30,7 @@ _OTHER_KIND_OF_DAY = 0.2
 # A fleet is a little early or late on every ramp, so the expected imbalance grows with the ramps:
 # by this share of each step between slots.
 _MISSED_OF_RAMP = 0.1
-_MISSED_OF_SPIKE = 0.15
+_MISSED_OF_SPIKE = 0.15  # the same for a slot's height above its neighbours
 _GENTLE_RAMP = 0.3  # in mean loads
 _IMBALANCE_SPREADS = 2.0  # unless its price is given, in standard deviations of the market's
 

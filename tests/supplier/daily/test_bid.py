@@ -2,7 +2,6 @@
 
 import csv
 import os
-import shutil
 import subprocess
 import time
 from datetime import date, timedelta
@@ -12,7 +11,15 @@ import pytest
 
 import tauheat as api
 from support.exports import slots
-from support.jobs import TOMORROW, add_market, configure, contents, record, write_load
+from support.jobs import (
+    TOMORROW,
+    add_market,
+    configure,
+    contents,
+    killed_at_each_write,
+    record,
+    write_load,
+)
 from support.price_services import PriceServices
 from support.pricing import column
 from support.reports import BERLIN, wavy_market
@@ -114,19 +121,8 @@ def test_a_held_bid_is_not_there_to_buy_and_its_overruling_holds_for_the_day(fol
 
 def test_a_bid_that_is_killed_at_any_write_ends_the_same(folder, monkeypatch):
     add_market(folder, *before(DAY))
-    killed = []
-
-    def then_copy(step):
-        def copying(*args):
-            step(*args)
-            killed.append(shutil.copytree(folder, folder.with_name(f"killed-{len(killed)}")))
-
-        return copying
-
-    with monkeypatch.context() as patch:
-        for name in ("fsync", "replace", "rename"):
-            patch.setattr(os, name, then_copy(getattr(os, name)))
-        whole = api.run_bid(folder, DAY).bid
+    killed = killed_at_each_write(folder, monkeypatch, lambda: api.run_bid(folder, DAY))
+    whole = folder / "bids" / str(DAY) / "bid.csv"
     assert len(killed) > 15
     for copy in killed:
         bid = copy / whole.relative_to(folder)

@@ -13,7 +13,7 @@ import pytest
 
 import tauheat as api
 from support.exports import slots
-from support.jobs import TOMORROW, add_market, configure, contents, record
+from support.jobs import TOMORROW, add_market, configure, contents, killed_at_each_write, record
 from support.price_services import PriceServices
 from support.reports import BERLIN
 from support.servers import HOST, free_port
@@ -63,19 +63,7 @@ def test_the_job_waits_for_prices_and_is_safe_to_run_twice(folder, monkeypatch):
 def test_a_job_that_is_killed_at_any_write_ends_with_the_same_folder(folder, monkeypatch):
     add_market(folder, *PAST[:3])
     api.run_daily(folder, PAST[0])
-    killed = []
-
-    def then_copy(step):
-        def copying(*args):
-            step(*args)
-            killed.append(shutil.copytree(folder, folder.with_name(f"killed-{len(killed)}")))
-
-        return copying
-
-    with monkeypatch.context() as patch:
-        for name in ("fsync", "replace", "rename"):
-            patch.setattr(os, name, then_copy(getattr(os, name)))
-        api.run_daily(folder, PAST[1])
+    killed = killed_at_each_write(folder, monkeypatch, lambda: api.run_daily(folder, PAST[1]))
 
     def kept(folder):
         runs = contents(folder / "runs")

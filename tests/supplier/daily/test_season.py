@@ -39,13 +39,16 @@ def test_the_page_leads_with_the_net_result_like_for_like(folder):
         np.concatenate([values(folder, day, name) for day in days])
         for name in ("price_ct_kwh", "expected_kw")
     )
-    write_load(folder / "metered" / "first.csv", days[0], 1.25 * forecast_kw[:24])
+    write_load(folder / "metered" / "first.csv", days[0], 1.5 * forecast_kw[:24])
     page = api.run_daily(folder, days[1]).season.read_text(encoding="utf-8")
 
-    load_kw, other_kw = np.repeat([1.25, 1], 24) * forecast_kw, np.concatenate(thermostats_kw)
+    load_kw, other_kw = np.repeat([1.5, 1], 24) * forecast_kw, np.concatenate(thermostats_kw)
     loads_kw = np.array([load_kw, other_kw * load_kw.sum() / other_kw.sum()])
-    # The thermostats' second day is bought as their first was, and both miss as the fleet did.
-    bought_kw = np.array([np.full(48, 30), np.tile(loads_kw[1, :24], 2) - (load_kw - forecast_kw)])
+    # Thermostats miss as the fleet did, but only by the deviation of its 2.3 kW elements' chance.
+    miss_kw = load_kw - forecast_kw
+    chance_kw = miss_kw * np.sqrt(2.3 * load_kw[:24].mean() / np.mean(miss_kw[:24] ** 2))
+    assert 0 < chance_kw.max() < miss_kw.max()
+    bought_kw = np.array([np.full(48, 30), loads_kw[1] - chance_kw])
     market = np.concatenate([wavy_market(day).values for day in days])
     off_kwh, revenue = abs(loads_kw - bought_kw).sum(axis=1), load_kw @ price / 100
     net = revenue - (loads_kw @ market + 50 * off_kwh) / 1000
@@ -55,7 +58,7 @@ def test_the_page_leads_with_the_net_result_like_for_like(folder):
     assert row(page, "Day-ahead cost") == pytest.approx(bought_kw @ market / 1000, abs=0.01)
     assert row(page, "Imbalance, short") == pytest.approx(off_kwh, abs=0.6)
     assert row(page, "Peak load") == pytest.approx(loads_kw.max(axis=1), abs=0.06)
-    assert "missed the meters by 20.0%" in page and "11 Jan (missed)" in page
+    assert "missed the meters by 33.3%" in page and "11 Jan (missed)" in page
     assert f"passed the cap on 1 day, by up to {load_kw[:24].max() - 35:.1f}" in page
     assert 'class="cap"' in page
 

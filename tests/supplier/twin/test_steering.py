@@ -14,8 +14,8 @@ from tauheat.model.measures import error_percent
 from tauheat.model.scenario import Scenario
 from tauheat.runs.twin_operations import price_from_records
 from tauheat.twin.cap import most_kw
-from tauheat.twin.day import BidPlan, DayRecords
-from tauheat.twin.history import PricedDay, read_history
+from tauheat.twin.day import BidPlan, DayRecords, price_day
+from tauheat.twin.history import History, PricedDay, read_history
 from tauheat.twin.kalman import offsets
 from tauheat.twin.load_model import load_model_for
 
@@ -91,3 +91,16 @@ def test_a_miss_that_returns_each_day_is_learned_within_a_week():
     learned = offsets(np.array([miss * weight, weight]))
     assert learned[14:18] == pytest.approx(0.2, abs=0.04)
     assert 0.04 < learned[96 + 16] < 0.12  # a weekend is partly alike
+
+
+def test_a_slot_that_the_last_guess_left_empty_is_filled():
+    day = MARKET.slots(96, 192)
+    target = day.with_values(np.full(96, 380.0), "target_kw")
+    eve = MARKET.slots(0, 96).with_values(target.values, "target_kw")
+    history = price_day(
+        replace(CAPPED, target=eve), History(learned_days=14), eve, TARIFF, DayRecords()
+    ).history
+    guess = np.array(history.guess_ct_kwh) + 0.8 * (np.arange(96) >= 93)
+    history = replace(history, guess_ct_kwh=tuple(guess))
+    done = price_day(replace(CAPPED, target=target), history, target, TARIFF, DayRecords())
+    assert done.history.days[-1].forecast_kw[-4:].min() > 280

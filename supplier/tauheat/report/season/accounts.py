@@ -15,6 +15,7 @@ from tauheat.model.forecast import by_clock, usual_day
 from tauheat.model.series import Series
 from tauheat.model.trading import ImbalancePrices, Purchase
 from tauheat.report.season.figures import Season, SeasonDay, Totals, peak_kw, ratio
+from tauheat.support.arrays import FloatArray
 
 FLEET, THERMOSTATS, EXCHANGE = "Tauheat", "Thermostats", "The exchange’s price"
 _COLUMNS = {THERMOSTATS: "thermostat_kw", EXCHANGE: "exchange_kw"}
@@ -66,8 +67,8 @@ def accounts_of(season: Season) -> Accounts | None:
 
 
 def _other(season: Season, days: list[SeasonDay], column: str) -> Account:
-    """Its forecast is the mean of its own earlier days. A model's load has no chance in it, so it
-    also misses that forecast by as much as the real fleet missed its own."""
+    """Thermostats ignore prices, so their modelled load is their forecast. The exchange's prices
+    are not known in advance, so that load is forecast as the mean of its own earlier days."""
     totals = Totals(days)
     scale = np.nan_to_num(
         ratio(*(totals.kwh(totals.column(name)) for name in ("fleet_kw", column)))
@@ -76,10 +77,21 @@ def _other(season: Season, days: list[SeasonDay], column: str) -> Account:
     positions: dict[date, Series | None] = {}
     for day in days:
         known = {past: load for past, load in loads.items() if past < day.day - timedelta(days=1)}
-        usual = usual_day(day.day, known, season.timezone) if known else loads[day.day]
-        bought_kw = by_clock(usual, day.prices, season.timezone) - (day.fleet_kw - day.forecast_kw)
+        forecast_kw = loads[day.day].values
+        if known and column == _COLUMNS[EXCHANGE]:
+            usual = usual_day(day.day, known, season.timezone)
+            forecast_kw = by_clock(usual, day.prices, season.timezone)
+        bought_kw = forecast_kw - _chance_kw(day, season.element_kw)
         positions[day.day] = day.position and day.prices.with_values(bought_kw, "")
     return _account(season, days, loads, positions)
+
+
+def _chance_kw(day: SeasonDay, element_kw: float) -> FloatArray:
+    """A model's load has no chance in it. So it gets the real fleet's miss, cut down to the size
+    that elements give which are each on or off at random."""
+    miss_kw = day.fleet_kw - day.forecast_kw
+    chance_kw = np.sqrt(element_kw * np.abs(day.fleet_kw).mean())
+    return miss_kw * min(1.0, chance_kw / max(np.sqrt(np.mean(miss_kw**2)), 1e-9))
 
 
 def _account(

@@ -52,6 +52,7 @@ class SeasonDay:
 class Season:
     days: Sequence[SeasonDay]
     timezone: ZoneInfo
+    element_kw: float  # of the mean heater
     currency: str = "EUR"
     imbalance_price_per_mwh: float | None = None
     whole_homes: bool = False

@@ -99,6 +99,11 @@ def _totals(season: Season, accounts: Accounts) -> Table:
         costs = [one.forecast_error_cost for one in tariffs[name].purchases.values()]
         return _cell(float(np.std(costs, ddof=1)) if costs[1:] else nan, 2)
 
+    losses = [
+        row(f"Lost by missing the position, {currency}", lambda total: total.forecast_error_cost),
+        ["… its standard deviation by day", *map(spread, tariffs)],
+    ]
+    is_valued = season.imbalance_price_per_mwh or any(day.imbalance for day in accounts.days)
     return [
         ["", *tariffs],
         row(f"Net result, {currency}", lambda total: revenue - total.total_cost),
@@ -110,8 +115,7 @@ def _totals(season: Season, accounts: Accounts) -> Table:
         ),
         row("Energy, kWh", lambda total: total.load_kwh, 0),
         row("Imbalance, short plus long, kWh", lambda total: total.short_kwh + total.long_kwh, 0),
-        row(f"Lost by missing the position, {currency}", lambda total: total.forecast_error_cost),
-        ["… its standard deviation by day", *map(spread, tariffs)],
+        *(losses if is_valued else []),
         ["Peak load, kW", *(_cell(max(one.peaks_kw.values()), 1) for one in tariffs.values())],
     ]
 
