@@ -42,7 +42,9 @@ def follow(market: str, day: str | None, homes: int, out: Path) -> None:
         click.echo(f"Note: {note}\n", err=True)
     _show_hours(run)
     run.save(out)
-    click.echo(f"\n{run.text()}\nThe report, with every slot, is {out / 'report.html'}")
+    click.echo(f"\n{run.text()}")
+    click.echo("Tanks carry heat from day to day, so a single day's costs are only a rough guide.")
+    click.echo(f"The report, with every slot, is {out / 'report.html'}")
 
 
 def _show_hours(run: tauheat_hil.FleetRun) -> None:

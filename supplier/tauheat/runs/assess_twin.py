@@ -21,7 +21,7 @@ from tauheat.twin.sampling import SPIN_UP_DAYS, sample_twin
 from tauheat.twin.timeline import blank_days, slot_length_s, stretched
 from tauheat.twin.twin import Twin, summed
 
-_HOMES = 600
+_HOMES = 400
 _BANDS = 20
 
 

@@ -17,21 +17,21 @@ _registered: set[Callable[..., Any]] = set()
 
 
 def kernel(
-    *uses: ModuleType, inline: ModuleType | None = None, **options: Any
+    *uses: ModuleType, inline: ModuleType | tuple[ModuleType, ...] = (), **options: Any
 ) -> Callable[[Function], Function]:
     """Compile a function that calls the plain functions of the modules in `uses`.
 
-    Those of the module `inline` are compiled into their callers, which pays where they pass many
-    arrays. The result releases the GIL and is cached on disk. numba notices changes to the
+    Those of the modules in `inline` are compiled into their callers, which pays where they pass
+    many arrays. The result releases the GIL and is cached on disk. numba notices changes to the
     function's own file alone, so the cache folder is named after the source of the modules used.
     """
-    digest = hashlib.sha256()
+    digest, inlined = hashlib.sha256(), inline if isinstance(inline, tuple) else (inline,)
     for module in _with_core_imports(uses):
         digest.update(Path(str(module.__file__)).read_bytes())
         for _, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__ and function not in _registered:
                 _registered.add(function)
-                register_jitable(error_model="numpy", forceinline=module is inline)(function)
+                register_jitable(error_model="numpy", forceinline=module in inlined)(function)
 
     def compile_lazily(function: Function) -> Function:
         configured = numba.config.CACHE_DIR

@@ -13,7 +13,7 @@ from tauheat.twin.history import History
 from tauheat.twin.sampling import SPIN_UP_DAYS, sample_twin
 from tauheat.twin.timeline import blank_days, slot_length_s
 
-_HOMES = 1000
+_HOMES = 600
 
 
 def exchange_load_kw(

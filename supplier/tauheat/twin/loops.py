@@ -33,7 +33,7 @@ class Traces(NamedTuple):
     noise: FloatArray  # the dither, as a share of its limit; it reaches past the last slot
 
 
-@kernel(*_USES, inline=planning)
+@kernel(*_USES, inline=_USES)
 def learn(homes: Records, hours: IntArray, drawn_kwh: FloatArray) -> None:
     """Have the controllers watch the draws [home, hour] of these local hours."""
     for number in range(len(homes)):
@@ -41,7 +41,7 @@ def learn(homes: Records, hours: IntArray, drawn_kwh: FloatArray) -> None:
             habits.record(homes[number].habits, hours[index], drawn_kwh[number, index])
 
 
-@kernel(*_USES, inline=planning)
+@kernel(*_USES, inline=_USES)
 def look_ahead(scratch: Records, timeline: Timeline, price: FloatArray, views: Views) -> None:
     """Fill the views, for prices on all the timeline's slots. NaN is no price."""
     ahead, per_slot = scratch[0], timeline.slot_s // timeline.step_s
@@ -57,7 +57,7 @@ def look_ahead(scratch: Records, timeline: Timeline, price: FloatArray, views: V
         views.dither_limit[step] = dither.strength(ahead.price, ahead.slots)
 
 
-@kernel(*_USES, inline=planning)
+@kernel(*_USES, inline=_USES, _nrt=False)
 def advance(
     homes: Records,
     adjustments: PriceAdjustments,

@@ -77,8 +77,8 @@ def basis(case: dict[str, Any]) -> str:
         f"Tauheat’s cap was {case['peak_cap_kw'] / case['heaters']:.2f} kW a home. Each tariff’s "
         f"load was bought before the auction, and its imbalance was settled at {imbalance}. "
         f"Thermostats pay a flat {case['flat_price_ct_kwh']:g} ct/kWh. The figure after ± is the "
-        "90% margin of the yearly mean, from the spread between the weeks. No real fleet has been "
-        "measured."
+        "90% margin of the yearly mean, from the spread between the weeks. The peak is that of a "
+        "quarter-hour, so under hourly prices it can pass the cap. No real fleet has been measured."
     )
 
 
