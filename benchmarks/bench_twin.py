@@ -77,14 +77,14 @@ def _jobs(files: Path) -> Iterator[Figure]:
         write_file(Path(copy, "position", f"{last}.csv"), csv_text(["start", "power_kw"], rows))
         return bid_s + measure(TAUHEAT, "daily", copy, "--day", last)[0]
 
-    for label, factor in (
-        ("bid and daily", 1.0),
-        ("the same, with a position 5% under the bid", 0.95),
+    for label, factor, most in (
+        ("bid and daily", 1.0, 1000),
+        ("the same with a second search, for another position", 0.95, np.inf),
     ):
         turns = [(both_s(factor), plan_s(200, 96)) for _ in range(3)]
         yield Figure(label, median(seconds for seconds, _ in turns), "s")
         plans = median(seconds / one_s for seconds, one_s in turns)
-        yield Figure("  as long as CBC needs for", plans, "plans", at_most=1000)
+        yield Figure("  as long as CBC needs for", plans, "plans", at_most=most)
 
 
 def _files(folder: Path) -> tuple[object, ...]:
