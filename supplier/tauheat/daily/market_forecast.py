@@ -13,7 +13,6 @@ from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series
 from tauheat.support.errors import InputError, TauheatError
 
-_FEW_DAYS = 3
 
 
 def expected_prices(
@@ -35,7 +34,7 @@ def expected_prices(
         return before_the_auction(scenario, day, earlier, own), holds
 
     missing = [one for one in wanted if not market.at_hand(one)]
-    problem = _fetch(market, missing, in_a_hurry=len(earlier) >= _FEW_DAYS) if missing else None
+    problem = _fetch(market, missing, in_a_hurry=bool(earlier)) if missing else None
     earlier |= _sound_days(market, missing)
     earlier = earlier or _sound_days(market, past)
     if not earlier:
