@@ -14,7 +14,6 @@ from tauheat.model.series import Series
 from tauheat.support.errors import InputError, TauheatError
 
 
-
 def expected_prices(
     scenario: Scenario, market: JobMarket, day: date
 ) -> tuple[Scenario, list[Hold]]:
