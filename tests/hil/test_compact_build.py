@@ -5,6 +5,7 @@ import builtins
 import json
 import os
 import subprocess
+import sys
 
 import pytest
 
@@ -179,3 +180,20 @@ def test_every_global_and_import_of_the_compact_firmware_resolves():
         for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("tauheat_"):
                 assert {alias.name for alias in node.names} <= bound[node.module]
+
+
+def test_the_same_source_gives_the_same_files_in_every_process():
+    """Or a second `flash` would write them again, and a wider share would be a new release."""
+    script = (
+        "import hashlib; from tauheat_hil.image import files\n"
+        "source = {name: path.read_bytes() for name, path in files.sources().items()}\n"
+        "built = files.compile_libraries(source, files.Build.COMPACT, [])\n"
+        "print(hashlib.sha256(repr(sorted(built.items())).encode()).hexdigest())"
+    )
+    digests = {
+        subprocess.check_output(
+            [sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "123"
+    }
+    assert len(digests) == 1

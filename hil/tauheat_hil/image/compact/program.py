@@ -63,7 +63,8 @@ class Program:
         self.attributes: dict[str, set[str]] = {}  # that each class declares, by its key
         self._modules = set(trees)
         self._globals: dict[str, dict[str, Definition | str]] = {}  # a text names a module
-        needs = {name: set(self._imported(tree)) for name, tree in trees.items()}
+        # Sorted, so that the same source always gives the same files.
+        needs = {name: sorted(self._imported(trees[name])) for name in sorted(trees)}
         for name in TopologicalSorter(needs).static_order():
             self._add(name, trees[name])
 
