@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 def answer(site: "Site", name: str) -> "Answer":
+    if name not in _READINGS:
+        return 404, "", {"error": "there is no such page"}
     return 200, "Content-Type: application/json\r\n", _READINGS[name](site)
 
 

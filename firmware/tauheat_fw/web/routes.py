@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from tauheat_fw.web.site import Site
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
-_READINGS = ("/api/status", "/api/plan", "/api/prices", "/api/history", "/api/log")
 _HOME_DOMAINS = (".local", ".lan", ".home", ".home.arpa", ".internal", ".fritz.box")
 
 
@@ -25,7 +24,7 @@ def answer(site: "Site", request: "Request") -> "Outcome":
         return changes.answer(site, request)
     if request.method not in ("GET", "HEAD"):
         return _refuse(405, "this method is not allowed here")
-    if path in _READINGS:
+    if path.startswith("/api/"):
         return readings.answer(site, path[len("/api/") :])
     return _file(path[1:] or "index.html")
 
