@@ -1,7 +1,7 @@
 """`tauheat flash` from start to end: ask and check, then stop the board, and only then write."""
 
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from functools import reduce
 from pathlib import Path
 
@@ -40,7 +40,7 @@ def flash_board(port: str, settings_file: Path | None, change: Collection[str], 
     except SettingsError as error:
         raise InputError(f"{source}: {error}") from error
     changes = [given]
-    image.mpy_version()  # a build that fails must do so before the board is stopped
+    builds = {kind: image.build(kind) for kind in image.Build}  # before the board is stopped
     with connect(port) as link:
         # Firmware that runs tells its settings, and goes on heating until all is checked.
         if running := ask(link, SETUP, _SETUP_ANSWER_S):
@@ -62,7 +62,7 @@ def flash_board(port: str, settings_file: Path | None, change: Collection[str], 
         for warning in warnings:
             say(f"Warning: {warning}.")
         say("\n".join(memory_report(settings, chip)))
-        files = _firmware(chip, say)
+        files = _firmware(builds, chip, say)
         net = settings.net  # whose price source the page or a release may change to one with TLS
         if ca_file is not None or (net and (net.needs_authorities or net.updates or settings.web)):
             files |= _authorities(link, ca_file)
@@ -93,14 +93,16 @@ def _stored(link: Link, say: Say) -> Document:
     return document
 
 
-def _firmware(chip: probe.Chip, say: Say) -> dict[str, bytes]:
+def _firmware(
+    builds: Mapping[image.Build, dict[str, bytes]], chip: probe.Chip, say: Say
+) -> dict[str, bytes]:
     if chip.is_frozen:
         say("Only a new image changes its code. Build that from this version of Tauheat.")
-        files = image.build(image.Build.AS_WRITTEN)
+        files = builds[image.Build.AS_WRITTEN]
         return {name: data for name, data in files.items() if not name.endswith(".mpy")}
     kind = image.build_for(chip.heap_bytes)
     say(f"Build: {kind.value}.")
-    return image.build(kind)
+    return builds[kind]
 
 
 def _authorities(link: Link, ca_file: Path | bool | None) -> dict[str, bytes]:

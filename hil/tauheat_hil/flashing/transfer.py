@@ -44,7 +44,7 @@ def transfer(
     `record` is the board's record of updates over the air. The firmware goes into lib/, which
     then runs, whichever slot did before.
     """
-    changed, stale = differences(link, files)
+    changed, stale = _differences(link, files)
     if changed or stale:
         _park(link, settings["board"])
     if record or (settings.get("net") or {}).get("updates"):
@@ -67,11 +67,20 @@ def transfer(
     return len(changed)
 
 
-def differences(link: Link, files: dict[str, bytes]) -> tuple[list[str], list[str]]:
+def has_firmware(link: Link, builds: list[dict[str, bytes]]) -> bool:
+    """Whether the board has every file of one of these builds."""
+    present = digests(link, [*_OWN_FOLDERS, *_ENTRIES])
+    return any(not _changed(present, files) for files in builds)
+
+
+def _differences(link: Link, files: dict[str, bytes]) -> tuple[list[str], list[str]]:
     """The files that the board lacks or has otherwise, and those left from other firmware."""
     present = digests(link, [*_OWN_FOLDERS, *(name for name in files if "/" not in name)])
-    changed = [name for name, content in files.items() if present.get(name) != _digest(content)]
-    return changed, [name for name in present if name not in files]
+    return _changed(present, files), [name for name in present if name not in files]
+
+
+def _changed(present: dict[str, str], files: dict[str, bytes]) -> list[str]:
+    return [name for name, content in files.items() if present.get(name) != _digest(content)]
 
 
 def keep_foreign_files(link: Link, has_settings: bool) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from tauheat import TauheatError
 from tauheat_hil.flashing.link import PATIENCE_S, connect
-from tauheat_hil.flashing.transfer import differences
+from tauheat_hil.flashing.transfer import has_firmware
 from tauheat_hil.image import files as image
 from tauheat_hil.virtual_board.protocol import SteppedBoard
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
@@ -26,7 +26,7 @@ class SerialBoard(SteppedBoard):
         with ExitStack() as undo:
             self._link = link = undo.enter_context(connect(port))
             link.stop()
-            if all(differences(link, files)[0] for files in builds):
+            if not has_firmware(link, builds):
                 raise TauheatError(f"{port}: the board has other firmware; run `tauheat flash`")
             for name in ("orders.py", "stepper.py"):
                 link.run((DEVICE_FOLDER / name).read_text(encoding="utf-8"))
