@@ -178,6 +178,7 @@ def _read_board(settings: Settings, board: Fields) -> None:
     found.sensor_pin = board.integer("sensor_pin", 0, _LAST_PIN)
     found.sensor_power_pin = board.optional_integer("sensor_power_pin", 0, _LAST_PIN)
     found.button_pin = board.optional_integer("button_pin", 0, _LAST_PIN)
+    found.button_external_pull_up = board.flag("button_external_pull_up", False)
     found.led_pin = board.optional_integer("led_pin", 0, _LAST_PIN)
     found.led_active_high = board.flag("led_active_high", True)
     settings.console = board.flag("console", False)

@@ -25,6 +25,7 @@ class BoardSettings:
     sensor_power_pin: "int | None"
     roms: "list[str]"  # the sensors' ids, lowest first
     button_pin: "int | None"
+    button_external_pull_up: bool
     led_pin: "int | None"
     led_active_high: bool
 
