@@ -158,7 +158,7 @@ def test_guessing_is_slowed_and_the_button_puts_password_and_wifi_right(tmp_path
         until(lambda: status(board)["recovery"])
         board.heater.button_down = False
         probe = board.http.get("generate_204", headers={"Host": "phone-maker.test"})
-        assert (probe.status_code, probe.headers["Location"]) == (302, "http://192.168.4.1/")
+        assert (probe.status_code, probe.headers["Location"]) == (302, "http://4.3.2.1/")
         assert change(board, "mode", mode="boost", password=None).status_code == 401
         assert change(board, "access", password=None, new_password="größer 🔥").is_success
         assert change(board, "access", password=None, ssid="Café", key="new key 1").is_success

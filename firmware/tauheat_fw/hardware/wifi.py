@@ -7,6 +7,8 @@ import network
 from tauheat_fw.net.job import NetError
 
 JOIN_TIMEOUT_S = 30
+# Many Android phones look for no sign-in page at a private address. WLED uses this one too.
+_OWN_ADDRESS = "4.3.2.1"
 
 
 class WifiLink:
@@ -47,6 +49,8 @@ class WifiAccessPoint:
         radio = network.WLAN(network.AP_IF)
         radio.active(True)
         radio.config(ssid=name, security=0)
+        # This restarts the DHCP server, which then names the device as router and name server.
+        radio.ifconfig((_OWN_ADDRESS, "255.255.255.0", _OWN_ADDRESS, _OWN_ADDRESS))
         return str(radio.ifconfig()[0])
 
     def close(self) -> None:

@@ -25,6 +25,7 @@ class Interface:
         self.on = False
         self.options: "dict[str, Any]" = {}
         self._wanted: "tuple[str, str] | None" = None
+        self._as_access_point = "192.168.4.1", "255.255.255.0", "192.168.4.1", "0.0.0.0"
 
     def active(self, on: "bool | None" = None) -> bool:
         if on is not None:
@@ -51,9 +52,10 @@ class Interface:
     def isconnected(self) -> bool:
         return self.status() == STAT_GOT_IP
 
-    def ifconfig(self) -> "tuple[str, str, str, str]":
+    def ifconfig(self, own: "tuple[str, str, str, str] | None" = None) -> "tuple[str, ...]":
         if self is _interfaces[AP_IF]:
-            return "192.168.4.1", "255.255.255.0", "192.168.4.1", "0.0.0.0"
+            self._as_access_point = own or self._as_access_point
+            return self._as_access_point
         return "127.0.0.1", "255.0.0.0", "0.0.0.0", surroundings.name_server
 
 
