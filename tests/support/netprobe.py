@@ -7,12 +7,12 @@ Only idle time is cut short, so a busy host does not look like a stalled device.
 import asyncio
 import json
 import os
-import socket
 import sys
 import time as host_time
 
 import network
 import virtual
+import virtual_socket as socket
 
 io_queue = asyncio.core._io_queue
 poll = io_queue.wait_io_event

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Self
 
 from tauheat import InputError, TauheatError
+from tauheat_fw.update.manifest import LARGE_HEAP_BYTES
 from tauheat_hil.image.costs import HEAP_BYTES
-from tauheat_hil.virtual_board.chip import HARD_RESET, ChipProcess
+from tauheat_hil.virtual_board.chip import ChipProcess
 from tauheat_hil.virtual_board.heater import WiredTank
 from tauheat_hil.virtual_board.ports import LOOPBACK, PtyPort, SocketPort, listen
 from tauheat_hil.virtual_board.repl import Repl
@@ -27,6 +28,9 @@ class LiveBoard:
 
     Its flash is `folder`/flash, and lasts from run to run. Its serial port is the pseudo-terminal
     `folder`/port or, given `socket_port`, a socket. Port numbers of 0 are chosen freely.
+
+    Past `heap_bytes`, Python takes Wi-Fi's block as it does on the chip, and `growths` counts how
+    often. Without `grows`, or with the heap of a board with PSRAM, it gets a MemoryError.
     """
 
     def __init__(
@@ -38,7 +42,9 @@ class LiveBoard:
         sensors: int = 2,
         speed: float = 1,
         heap_bytes: int = HEAP_BYTES,
+        grows: bool = False,
     ) -> None:
+        self.growths = 0
         self.flash = folder.absolute() / "flash"
         self.on_output: Callable[[bytes], None] = lambda data: None
         self._speed = speed
@@ -61,6 +67,7 @@ class LiveBoard:
                 "sensors": sensors,
                 "speed": speed,
                 "heap_bytes": heap_bytes,
+                "grows": grows and heap_bytes < LARGE_HEAP_BYTES,
             }
             self._chip = ChipProcess(options, self._write)
             undo.callback(self._chip.close)
@@ -70,6 +77,7 @@ class LiveBoard:
         self.pins = self._chip.pins
         self._repl = Repl(self._chip, self._write)
         self._chip.on_done = self._repl.finished
+        self._chip.on_growth = self._note_growth
 
     def __enter__(self) -> Self:
         return self
@@ -86,7 +94,7 @@ class LiveBoard:
             if self._chip in ready:
                 if not self._chip.poll():
                     time.sleep(max(0, booted_s + _SHORTEST_LIFE_S - time.monotonic()))
-                    self._chip.reset(HARD_RESET)
+                    self._chip.restart()
                     self._repl.boot(hard=True)
                     booted_s = time.monotonic()
             elif ready:
@@ -100,6 +108,13 @@ class LiveBoard:
 
     def stop(self) -> None:
         self._stopping.set()
+
+    def panic(self) -> None:
+        """Crash the chip when its program next waits, as a fault in a driver would."""
+        self._chip.run("panic")
+
+    def _note_growth(self) -> None:
+        self.growths += 1
 
     def _write(self, data: bytes) -> None:
         self.on_output(data)

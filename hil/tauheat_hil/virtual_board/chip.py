@@ -15,11 +15,12 @@ from tauheat import TauheatError
 from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
 
-POWER_ON, HARD_RESET, SOFT_RESET = 1, 2, 5
-_EVENT = re.compile(rb"\0(started|done|pin \d+ \d)\0")
-_LONGEST_EVENT_BYTES = 10
+POWER_ON, HARD_RESET, WDT_RESET, SOFT_RESET = 1, 2, 3, 5
+_CRASHES = ("watchdog", "panic")
+_EVENT = re.compile(rb"\0(started|done|grown|watchdog|panic|asked for|pin \d+ \d)\0")
+_LONGEST_EVENT_BYTES = 11
 _HEEDED_WITHIN_S = 2
-_SPARE_HEAP_BYTES = 150_000  # for the fake hardware, which then blocks all that it did not use
+_SPARE_HEAP_BYTES = 220_000  # for the fake hardware, which then blocks all that it did not use
 
 
 class ChipProcess:
@@ -28,6 +29,7 @@ class ChipProcess:
     _process: subprocess.Popen[bytes]
     _unread: bytes  # what may be the beginning of an event
     _in_job: bool
+    _reset: str | None  # why the chip has reset itself
     _insist_s: float
 
     def __init__(self, options: dict[str, Any], on_output: Callable[[bytes], None]) -> None:
@@ -35,6 +37,7 @@ class ChipProcess:
         self._program = find_micropython()
         self._on_output = on_output
         self.on_done: Callable[[], None] = lambda: None
+        self.on_growth: Callable[[], None] = lambda: None
         self.pins: dict[int, int] = {}
         self._came_up, self._said = False, "it ended at once"
         self._start(POWER_ON)
@@ -64,9 +67,14 @@ class ChipProcess:
     def soft_reset(self) -> None:
         self.reset(SOFT_RESET)
 
+    def restart(self) -> None:
+        """Start a chip that has ended."""
+        self.reset(WDT_RESET if self._reset == "watchdog" else HARD_RESET)
+
     def reset(self, cause: int) -> None:
+        """A soft reset and a crash leave the outputs driven, until boot.py runs."""
         self.close()
-        if cause != SOFT_RESET:
+        if cause != SOFT_RESET and self._reset not in _CRASHES:
             self.pins.clear()
         self._start(cause)
 
@@ -84,7 +92,7 @@ class ChipProcess:
                 self._handle(*part.decode().split())
             elif part:
                 self._on_output(part.replace(b"\n", b"\r\n"))
-        return bool(data)
+        return bool(data) and not self._reset
 
     def close(self) -> None:
         self._process.kill()
@@ -95,11 +103,14 @@ class ChipProcess:
     def _handle(self, event: str, *values: str) -> None:
         if event == "pin":
             self.pins[int(values[0])] = int(values[1])
-            return
-        self._came_up = True
-        self._in_job = event == "started"
-        if event == "done":
-            self._insist_s = math.inf
+        elif event == "grown":
+            self.on_growth()
+        elif event in (*_CRASHES, "asked"):
+            self._reset = event
+        elif event == "started":
+            self._came_up = self._in_job = True
+        else:
+            self._in_job, self._insist_s = False, math.inf
             self.on_done()
 
     def _start(self, cause: int) -> None:
@@ -107,7 +118,7 @@ class ChipProcess:
         stdin, self._input = os.pipe()
         self._output, stdout = os.pipe()
         os.set_blocking(self._input, False)
-        self._unread = b""
+        self._unread, self._reset = b"", None
         self._in_job, self._insist_s = False, math.inf
         options = json.dumps(self._options | {"reset_cause": cause}, ensure_ascii=False)
         os.write(self._jobs, options.encode() + b"\n")

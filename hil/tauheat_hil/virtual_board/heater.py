@@ -11,6 +11,7 @@ from tauheat_fw.settings_file import read_heater
 from tauheat_hil.plant import tank
 
 _FIRST_BOTTOM_C, _FIRST_TOP_C = 30.0, 56.0
+_FIRST_WITHOUT_PULL_UP = 34
 _HEIGHTS = {1: (0.4,), 2: (0.2, 0.75)}
 
 
@@ -35,8 +36,9 @@ class WiredTank:
             self.heating = pins.get(settings.board.relay_pin) == settings.board.relay_active_high
             sizes = tank.Tank(settings.volume_l, settings.power_kw, settings.standby_kwh_per_day)
             tank.step(self.temps_c, sizes, min(span_s, 60), self.heating, 0)
-            if settings.board.button_pin is not None:
-                levels.append((settings.board.button_pin, int(not self.button_down)))
+            if (pin := settings.board.button_pin) is not None:
+                released = 1 if pin < _FIRST_WITHOUT_PULL_UP else None
+                levels.append((pin, 0 if self.button_down else released))
         sensors_c = [
             None if at in self.unplugged else tank.sensor_c(self.temps_c, height)
             for at, height in enumerate(self._heights)

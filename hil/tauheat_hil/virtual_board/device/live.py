@@ -10,11 +10,11 @@ import select
 import sys
 from binascii import unhexlify
 
-import esp32  # noqa: F401
 import network  # noqa: F401 - fake hardware, loaded now to spare the firmware's heap
 import virtual
 import virtual_machine
 import virtual_onewire
+import virtual_socket
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _HEED_MS = 50
 
 def _tell(event: str) -> None:
     """Events travel with the output, so that the host sees both in their true order."""
-    sys.stdout.write("\0" + event + "\0")
+    print("\0", event, "\0", sep="", end="")
 
 
 def _sense(board: virtual.Hardware, path: str) -> None:
@@ -34,24 +34,22 @@ def _sense(board: virtual.Hardware, path: str) -> None:
     board.sensors_c[:] = sensors_c
     for pin, level in levels:
         board.pins[pin] = level
+        if level is None:  # nothing drives it
+            del board.pins[pin]
 
 
 def _wire_up(board: virtual.Hardware, world: str, page_port: int) -> None:
     """Connect the pins and sensors to the host's tank, and keep servers to loopback."""
-    import asyncio
-
     board.on_pin = lambda pin, level: _tell(f"pin {pin} {level}")
-    reset, start_server = virtual_onewire.OneWire.reset, asyncio.start_server
+    reset = virtual_onewire.OneWire.reset
 
     def sense_and_reset(wire: "Any", required: bool = False) -> bool:
         _sense(board, world)
         return reset(wire, required)
 
-    def start_on_loopback(accept: "Any", host: str, port: int) -> "Any":
-        return start_server(accept, "127.0.0.1", page_port)
-
     setattr(virtual_onewire.OneWire, "reset", sense_and_reset)  # noqa: B010
-    setattr(asyncio, "start_server", start_on_loopback)  # noqa: B010
+    virtual_socket.server_port = page_port
+    sys.modules["socket"] = virtual_socket
     setattr(virtual_machine, "VIRTUAL_PAGE_PORT", page_port)  # noqa: B010
 
 
@@ -62,9 +60,13 @@ def _heed_interrupts(board: virtual.Hardware, jobs: "Any") -> None:
     wait, sleep_ms, slice_ms = board.on_wait, board.sleep_ms, int(_HEED_MS * board.speed)
 
     def heed() -> None:
+        heap_cap.holds_wifi_block()
         if host.poll(0):
-            if not jobs.readline():
+            order = jobs.readline()
+            if not order:
                 sys.exit()  # the host was killed
+            if order.startswith(b"panic"):
+                board.reset("panic")
             raise KeyboardInterrupt
 
     def heed_and_wait(span_ms: int) -> None:
@@ -126,16 +128,27 @@ def main() -> None:
     _wire_up(board, options["world"], options["page_port"])
     unread = select.poll()
     unread.register(sys.stdin, select.POLLIN)
-    setattr(virtual_machine, "VIRTUAL_HEAP_BYTES", options["heap_bytes"])  # noqa: B010
-    heap_cap.cap(options["heap_bytes"])
+
+    def await_the_end(why: str) -> None:
+        """The host ends this process. Leaving it would run the firmware's `finally` clauses."""
+        _tell(why)
+        while jobs.read(1):
+            pass
+
+    board.on_reset = await_the_end
+    heap_cap.on_growth = lambda: _tell("grown")
+    heap_cap.cap(options["heap_bytes"], options["grows"])
     scope = {"__name__": "__main__"}
     for header in jobs:
         job, size = header.decode().split()
         if job == "interrupt":  # it came too late
             continue
+        if job == "panic":
+            board.reset(job)
         _sense(board, options["world"])
         _run(job, jobs.read(int(size)), scope)
         while any(flags == select.POLLIN for _, flags in unread.poll(0)):
             sys.stdin.read(1)
+        heap_cap.holds_wifi_block()
         virtual_machine.keep_rtc()  # a soft reset ends this process without warning
         _tell("done")

@@ -20,6 +20,7 @@ __all__ = ["RESET_EXIT", "ROMS", "Hardware", "install"]
 
 ROMS = ("28ff641e0f2103d3", "28ff641e0f210450")
 _POWER_ON = 1
+_RC_DRIFT_PERCENT = 3
 
 
 class Hardware:
@@ -38,6 +39,7 @@ class Hardware:
         self.pins: "dict[int, int]" = {}
         self.on_pin: "Callable[[int, int], None] | None" = None
         self.on_wait: "Callable[[int], None]" = self._wait  # what the event loop does when idle
+        self.on_reset: "Callable[[str], None] | None" = None
         self.converting = False
         self.first_ticks_ms = 0
         self.watchdog_due_ms: "int | None" = None
@@ -80,10 +82,17 @@ class Hardware:
             self.reset("watchdog")
 
     def reset(self, why: str) -> None:
-        """End the process. Whoever started it starts it again."""
+        """End the process. Whoever started it starts it again.
+
+        After a "watchdog" or a "panic", the chip rebuilds its clock from the RC oscillator.
+        """
         self.watchdog_due_ms = None
         print("reset:", why)
+        if why in ("watchdog", "panic"):
+            virtual_time.rtc_at_start_ms += self.now_ms() // 100 * _RC_DRIFT_PERCENT
         virtual_machine.keep_rtc()
+        if self.on_reset:
+            self.on_reset(why)
         sys.exit(RESET_EXIT)
 
     def background(self, coroutine: "Any") -> None:

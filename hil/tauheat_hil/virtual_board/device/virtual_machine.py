@@ -1,5 +1,7 @@
 """As much of the ESP32's `machine` as the firmware and mpremote use."""
 
+import random
+
 import virtual_time
 
 TYPE_CHECKING = False
@@ -15,7 +17,7 @@ WDT_RESET = 3
 DEEPSLEEP_RESET = 4
 SOFT_RESET = 5
 _PINS = tuple(range(24)) + (25, 26, 27) + tuple(range(32, 40))
-_FIRST_INPUT_ONLY = 34
+_FIRST_INPUT_ONLY = 34  # these have no pull-up either
 
 board: "Hardware" = None  # type: ignore[assignment]  # until `virtual.install`
 _rtc_memory = b""
@@ -40,12 +42,13 @@ class Pin:
                 raise ValueError("pin can only be input")
             # Without a level, an output drives whatever its register holds: low, after a reset.
             self.value(board.pins.get(self.number, 0) if value is None else value)
-        elif pull == Pin.PULL_UP:
+        elif pull == Pin.PULL_UP and self.number < _FIRST_INPUT_ONLY:
             board.pins.setdefault(self.number, 1)
 
     def value(self, level: "Any" = None) -> "int | None":
         if level is None:
-            return board.pins.get(self.number, 0)
+            floating = random.getrandbits(1) if self.number >= _FIRST_INPUT_ONLY else 0
+            return board.pins.get(self.number, floating)
         level = 1 if level else 0
         if board.pins.get(self.number) != level:
             board.pins[self.number] = level
