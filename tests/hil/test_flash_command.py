@@ -11,7 +11,7 @@ from support import live
 from support.live import EXAMPLE, PASSWORD, RELAY_PIN, WIFI_PASSWORD, change, status, until
 from support.servers import Authority
 from tauheat.support.errors import TauheatError
-from tauheat_hil.flashing import link, query
+from tauheat_hil.flashing import link, probe, query
 from tauheat_hil.flashing.session import flash_board
 from tauheat_hil.image import files as image
 from tauheat_hil.virtual_board.stepped import ROMS
@@ -185,6 +185,16 @@ def test_newer_formats_are_refused(board, monkeypatch, spoil, cause):
     spoil(board, files)
     with pytest.raises(TauheatError, match=cause):
         flash(board)
+
+
+def test_micropython_before_1_25_is_refused_with_the_reason(board, monkeypatch):
+    facts = probe._FACTS.replace("sys.implementation.version[:2]", "(1, 24)")
+    monkeypatch.setattr(probe, "_FACTS", facts)
+    cause = r"(?s)1\.24 is too old; 1\.25 or later.*closed connections.*write-flash"
+    with link.connect(board.port) as line:
+        line.stop()
+        with pytest.raises(TauheatError, match=cause):
+            probe.identify(line)
 
 
 def test_a_board_without_micropython_gets_instructions(monkeypatch):

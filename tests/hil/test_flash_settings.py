@@ -88,6 +88,8 @@ def test_files_as_people_save_them(tmp_path, encoding):
         ("board.profile = 'esp8266'", "must be one of"),
         ("board = {profile = 'generic', relay_pin = 4, sensor_pin = 13}", "relay_rating_a"),
         ("board.relay_pin = 35", "input only"),
+        ("board.button_pin = 34", "pin 34 has no pull-up.*button_external_pull_up = true"),
+        ("board = {relay_pin = 35, button_external_pull_up = true}", "input only"),
         ("board.relay_pin = 6", "flash memory"),
         ("board.sensor_pin = 24", "no pin 24"),
         ("sensors = 2", "one or two sensors"),
@@ -112,6 +114,13 @@ def test_bad_settings_name_their_cause(applied, text, cause):
 def test_risky_settings_get_a_warning(applied, text, warning):
     (given,) = check(applied(text), ESP32)[1]
     assert warning in given
+
+
+def test_a_button_needs_its_own_pull_up_only_where_the_chip_has_none(applied):
+    fitted = applied("board = {button_pin = 39, button_external_pull_up = true}")
+    assert check(fitted, ESP32)[0].board.button_pin == 39
+    on_s3 = applied("board = {button_pin = 39, sensor_pin = 4, sensor_power_pin = false}")
+    assert check(on_s3, "Generic ESP32S3 module with ESP32S3")[0].board.button_pin == 39
 
 
 def test_a_new_source_starts_afresh_and_false_removes_it(applied):

@@ -21,7 +21,7 @@ class ChipFamily:
     pins: Collection[int]
     reserved: Mapping[int, str]  # and what for
     strapping: Collection[int]
-    input_only: Collection[int]
+    input_only: Collection[int]  # these also lack pull-up resistors
     image: str
     offset: str  # of the image in flash
     psram_variant: str = ""  # the image that finds PSRAM which the plain one does not
@@ -86,6 +86,12 @@ def check_pins(board: Mapping[str, Any], machine: str) -> list[str]:
             raise SettingsError(f"board.{key}: pin {pin} belongs to the {reserved[pin]}")
         if pin in family.input_only and key != "button_pin":
             raise SettingsError(f"board.{key}: pin {pin} is an input only")
+        if pin in family.input_only and not board.get("button_external_pull_up"):
+            raise SettingsError(
+                f"board.{key}: pin {pin} has no pull-up, so it would float and press the button by "
+                "itself, which clears faults and opens recovery. Take another pin, or fit 10 kOhm "
+                "from it to 3.3 V and set board.button_external_pull_up = true"
+            )
     if board["relay_pin"] in family.strapping:
         return [f"pin {board['relay_pin']} is a strapping pin: the relay may pulse at power-on"]
     return []

@@ -12,7 +12,7 @@ from tauheat_hil.flashing.link import Link
 from tauheat_hil.flashing.release import firmware_version
 from tauheat_hil.image import files as image
 
-OLDEST_MICROPYTHON = (1, 23)  # the first with the `tls` module
+OLDEST_MICROPYTHON = (1, 25)  # the first whose ESP32 port limits closed connections (lwip_patch.c)
 _FACTS = """(
     sys.implementation.version[:2], getattr(sys.implementation, "_mpy", 0) & 0xFF, sys.platform,
     getattr(sys.implementation, "_machine", ""), getattr(machine, "VIRTUAL_PAGE_PORT", None))"""
@@ -65,8 +65,11 @@ def identify(link: Link) -> Chip:
     if platform != "esp32" and page_port is None:
         raise TauheatError(f"{link.port}: this is {machine or platform}, and an ESP32 is needed")
     if version < OLDEST_MICROPYTHON:
-        advice = install_advice(link.port)
-        raise TauheatError(f"{link.port}: {found} is too old; 1.23 or later is needed. {advice}")
+        oldest = ".".join(map(str, OLDEST_MICROPYTHON))
+        raise TauheatError(
+            f"{link.port}: {found} is too old; {oldest} or later is needed. Before that, closed "
+            f"connections pile up and use the network's memory. {install_advice(link.port)}"
+        )
     built_mpy = image.mpy_version()
     if loads_mpy != built_mpy:
         raise TauheatError(

@@ -25,7 +25,8 @@ PROFILES = {
         | {"led_pin": 16, "led_active_high": False, "relay_rating_a": 16},
     ),
     "lilygo-t-relay": Profile(
-        "LilyGo T-Relay, relay 1; it has PSRAM, and so is the one to prefer",
+        "LilyGo T-Relay with 4 relays and an ESP32, not the T-Relay-8 or an S3 one. "
+        "It has no button. It has PSRAM, and so is the one to prefer",
         "github.com/Xinyuan-LilyGO/LilyGo-T-Relay",
         {"relay_pin": 21, "sensor_pin": 4, "led_pin": 25, "relay_rating_a": 10},
         has_psram=True,
