@@ -1,0 +1,1 @@
+"""What devices have reported about a release, read from the logs of its web server."""
