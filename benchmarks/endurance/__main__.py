@@ -4,7 +4,7 @@ import argparse
 import sys
 from statistics import median
 
-from benchmarks.endurance.trial import DoesNotFit, Endurance, least_heap_bytes
+from benchmarks.endurance.trial import AMPLE_BYTES, DoesNotFit, Endurance, least_heap_bytes
 from tauheat_hil.image.costs import COSTS_BYTES
 
 _USUAL = "Wi-Fi and time,page,prices by HTTP"
@@ -14,11 +14,17 @@ parser.add_argument("--features", default=_USUAL, help=f"with commas (default: {
 parser.add_argument("--heap", type=int, default=102_000, help="in an ESP32's bytes")
 parser.add_argument("--days", type=int, default=0, help="after the first two restarts")
 parser.add_argument("--least", action="store_true", help="search for the least heap that will do")
+parser.add_argument(
+    "--grow",
+    action=argparse.BooleanOptionalAction,
+    help="past the heap, take Wi-Fi's block, or raise MemoryError (default: try both)",
+)
 options = parser.parse_args()
 features = [name.strip() for name in options.features.split(",")]
 if unknown := set(features) - {"", *COSTS_BYTES}:
     parser.error(f"no feature is named {min(unknown)!r}; there are: {', '.join(COSTS_BYTES)}")
-trial = Endurance(features, 140_000 if options.least else options.heap)
+heap_bytes, told_bytes = (140_000, AMPLE_BYTES) if options.least else (options.heap, 0)
+trial = Endurance(features, heap_bytes, grows=options.grow, told_bytes=told_bytes)
 try:
     trial.run(options.days)
 except DoesNotFit as error:

@@ -1,4 +1,4 @@
-"""What a device talks to, on loopback, and the settings of each feature."""
+"""What a device talks to, on loopback."""
 
 import json
 import shutil
@@ -9,15 +9,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from benchmarks.endurance.features import Addresses, settings_with
 from tauheat.publishing.keys import create_key, device_key
 from tauheat_core.pricelist import MAX_SLOTS
-from tauheat_fw.settings.values import PAGE_SECRET
-from tauheat_fw.web import password
 from tauheat_hil.flashing.release import make_release
-from tauheat_hil.virtual_board.stepped import rig_settings
 
 servers, publishing = (import_module(f"tests.support.{name}") for name in ("servers", "publishing"))
-PASSWORD = "endurance"
 _TOPIC = "tauheat/prices"
 
 
@@ -28,13 +25,14 @@ class Peers:
         self.replying = threading.Event()  # cleared, the supplier's server stalls
         self.replying.set()
         self.stalled = threading.Event()
+        self.downloading = threading.Event()  # set when a device asks for a release's code
         self._key, self._release = folder / "update-key", folder / "release"
         self._update_key = ""
         self.meter_polls = 0
         self._message, self._sequence = b"", 0
         self._ntp = stack.enter_context(servers.ntp_server(now_s))
         self._web = stack.enter_context(servers.WebServer(self._reply))
-        self._broker = stack.enter_context(servers.Mosquitto(_program, folder))
+        self._broker = stack.enter_context(servers.Mosquitto(find_program, folder))
         stack.callback(self.replying.set)
 
     def publish(self, now_s: int) -> int:
@@ -61,44 +59,18 @@ class Peers:
             bundle.write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
 
     def settings(self, features: Collection[str], page_port: int) -> dict[str, Any]:
-        """A document with the features, by the names of `tauheat_hil.image.costs`."""
-        supplier = {"source": "supplier", "public_key": publishing.key_text()}
-        site = f"http://{self._web.address}"
-        meter = {"type": "homewizard", "url": site}
-        fees = [{"ct_kwh": 5, "months": "Nov-Mar", "days": "Mon-Fri", "hours": "07:00-21:00"}]
-        parts: dict[str, dict[str, dict[str, Any]]] = {
-            "Wi-Fi and time": {
-                "net": {"wifi_ssid": "Home", "ntp_servers": [self._ntp.address] * 2}
-            },
-            "page": {"web": {"port": page_port}},
-            "prices by HTTP": {"net": {"prices": supplier | {"url": self._web.url}}},
-            "prices by MQTT": {"net": {"prices": supplier | {"url": self._broker.url}}},
-            "Home Assistant": {"net": {"home_assistant": {"url": self._broker.url}}},
-            "updates": {
-                "net": {"updates": {"url": site + "/release/", "public_key": self._update_key}}
-            },
-            "solar surplus": {"net": {"meter": meter}, "home": {"feed_in_ct_kwh": 8}},
-            "peak limit": {"net": {"meter": meter}, "home": {"peak_limit_kw": 4}},
-            "tariff": {"home": {"fixed_ct_kwh": 30, "fees": fees}},
-            "supply hours": {"tank": {"supply_hours": "22:00-06:00"}},
-            "hot by": {"home": {"hot_by": [{"days": "Mon-Fri", "time": "06:30", "showers": 2}]}},
-        }
-        document = rig_settings()
-        document["secrets"] = {
-            "wifi_password": "x" * 20,
-            PAGE_SECRET: password.hashed(PASSWORD),
-        }
-        for feature in features:
-            for section, keys in parts.get(feature, {}).items():
-                document[section] = document.get(section, {}) | keys
-        return document
+        site, keys = f"http://{self._web.address}", (publishing.key_text(), self._update_key)
+        addresses = Addresses(self._ntp.address, site, self._broker.url, *keys)
+        return settings_with(features, addresses, page_port)
 
     def _reply(self, request: bytes) -> bytes:
         if request.startswith(b"GET /api/"):
             self.meter_polls += 1
             return bytes(servers.http_reply(json.dumps({"active_power_w": -500}).encode()))
         if request.startswith(b"GET /release/"):
-            name = Path(request.split()[1].decode()).name
+            name = Path(request.split()[1].decode().partition("?")[0]).name
+            if name.endswith(".bin"):
+                self.downloading.set()
             return bytes(servers.http_reply((self._release / name).read_bytes()))
         if not self.replying.is_set():
             self.stalled.set()
@@ -106,7 +78,7 @@ class Peers:
         return bytes(servers.http_reply(self._message))
 
 
-def _program(name: str) -> str:
+def find_program(name: str) -> str:
     found = shutil.which(name) or shutil.which(name, path="/usr/sbin")
     if not found:
         raise SystemExit(f"{name} is needed; `make system-tools` installs it")

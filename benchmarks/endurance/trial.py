@@ -16,7 +16,8 @@ from typing import Any
 
 import httpx
 
-from benchmarks.endurance.peers import PASSWORD, Peers, servers
+from benchmarks.endurance.features import PASSWORD
+from benchmarks.endurance.peers import Peers, servers
 from tauheat_fw.storage.store import Store
 from tauheat_hil import image
 from tauheat_hil.virtual_board.interpreter import find_micropython
@@ -25,11 +26,23 @@ from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
 _START_S = 1_759_700_000
 _DAY_S = 86400
 _POWER_ON, _RESET = 1, 2
+_RESET_EXIT = 75
 _PATIENCE_S = 60
+AMPLE_BYTES = 200_000  # told of so much heap, the firmware sheds nothing
 _RESTART_EVERY_DAYS = 10
+_TRIES = 4
 _READINGS = ("api/status", "api/plan", "api/prices", "api/history", "api/log")
 _BROWSER = {"User-Agent": "x" * 150, "Accept": "x" * 150, "Accept-Language": "x" * 100}
-_SYMPTOMS = ("MemoryError", "memory", "crashed", " failed: ", "_task", "Traceback", "_settings")
+_SYMPTOMS = (
+    "MemoryError",
+    "memory",
+    "crashed",
+    " failed: ",
+    "_task",
+    "Traceback",
+    "_settings",
+    "reset: watchdog",
+)
 
 
 class DoesNotFit(Exception):
@@ -37,10 +50,24 @@ class DoesNotFit(Exception):
 
 
 class Endurance:
-    """`held_bytes` is the heap in use at rest, every ten minutes."""
+    """`held_bytes` is the heap in use at rest, every ten minutes.
 
-    def __init__(self, features: Collection[str], heap_bytes: int) -> None:
+    `grows` chooses one way of running out: into Wi-Fi's block, or with a MemoryError. Without it,
+    both are tried. `told_bytes` is the heap that the firmware believes it has, if not the true one.
+    """
+
+    def __init__(
+        self,
+        features: Collection[str],
+        heap_bytes: int,
+        *,
+        grows: bool | None = None,
+        told_bytes: int = 0,
+    ) -> None:
         self.held_bytes: list[int] = []
+        self._ways = (False, True) if grows is None else (grows,)
+        self._told_bytes = told_bytes
+        self._starts = 0
         self._features, self._heap_bytes = features, heap_bytes
         self._now_s, self._symptom = _START_S, ""
         self._told = threading.Condition()
@@ -53,6 +80,11 @@ class Endurance:
 
     def run(self, days: int) -> None:
         """Live through three starts and `days` days, or raise DoesNotFit."""
+        for grows in self._ways:
+            self._grows, self._now_s, self.held_bytes = grows, _START_S, []
+            self._run_one_way(days)
+
+    def _run_one_way(self, days: int) -> None:
         with ExitStack() as stack:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             self._flash, port = folder / "flash", servers.free_port()
@@ -77,6 +109,9 @@ class Endurance:
     def _live(self, day: int) -> None:
         """The days before day 0 are short, and each ends in a restart."""
         began_s = self._now_s
+        if day == -2 and "updates" in self._features:
+            self._wait(self._peers.downloading.is_set)
+            self._visit(changes=False)
         if any(name.startswith("prices") for name in self._features):
             received = self._prices_received
             self._peers.publish(self._now_s)
@@ -90,27 +125,49 @@ class Endurance:
             self._peers.replying.set()
         self._wait(lambda: self._now_s >= began_s + (_DAY_S if day >= 0 else 1200))
         if day == -2 and "page" in self._features:
-            self._change("settings", values=self._change("settings").json())
-            self._wait(lambda: self._process.poll() is not None, ending=True)
-            self._cut_power()
-            self._start(_RESET)
+            starts = self._despite_restarts(self._save_settings)
+            self._wait(lambda: self._starts > starts)
         elif day < 0 or day % _RESTART_EVERY_DAYS == _RESTART_EVERY_DAYS - 1:
             self._cut_power()
             self._start(_POWER_ON)
 
-    def _visit(self) -> None:
-        if "page" not in self._features:
-            return
-        self._wait(self._is_serving)
+    def _save_settings(self) -> None:
+        self._change("settings", values=self._change("settings").json())
+
+    def _visit(self, changes: bool = True) -> None:
+        if "page" in self._features:
+            self._despite_restarts(lambda: self._use_page(changes))
+
+    def _despite_restarts(self, use_page: Callable[[], None]) -> int:
+        """Try again if a restart came between. Returns the number of the start that served."""
+        for _ in range(_TRIES):
+            self._wait(self._is_serving)
+            starts = self._starts
+            try:
+                use_page()
+                return starts
+            except DoesNotFit:
+                with suppress(subprocess.TimeoutExpired):
+                    self._process.wait(1)
+                if self._symptom or self._process.poll() != _RESET_EXIT:
+                    raise
+        raise DoesNotFit("the device keeps restarting")
+
+    def _use_page(self, changes: bool) -> None:
         static = self._flash / "lib/tauheat_fw/web/static"
         files = [path.name.removesuffix(".gz") for path in static.iterdir() if path.is_file()]
         with ThreadPoolExecutor(6) as browser:
             list(browser.map(lambda path: self._ask("GET", path), [*files, *_READINGS * 2]))
-        self._change("mode", mode="prices")
-        self._change("temperatures", t_min_c=45)
-        self._change("settings")
-        if shortages := self._ask("GET", "api/status").json()["heap"]["shortages"]:
+        if changes:
+            self._change("mode", mode="prices")
+            self._change("temperatures", t_min_c=45)
+            self._change("settings")
+        status = self._ask("GET", "api/status").json()
+        if shortages := status["heap"]["shortages"]:
             raise DoesNotFit(f"{shortages} shortages of memory")
+        for fault in status["faults"]:
+            if fault["code"] == "memory":
+                raise DoesNotFit(fault["text"])
 
     def _change(self, name: str, **form: Any) -> httpx.Response:
         return self._ask("POST", "api/" + name, json=form | {"password": PASSWORD})
@@ -129,11 +186,15 @@ class Endurance:
             return self._page.get("api/log").is_success
         return False
 
-    def _wait(self, condition: Callable[[], object], ending: bool = False) -> None:
+    def _wait(self, condition: Callable[[], object]) -> None:
+        """Meanwhile the device is started again whenever it resets itself."""
         end_s = self._now_s + 2 * _DAY_S
         while not (self._symptom or condition()):
             stalled = self._now_s > end_s or time.monotonic() > self._heard_s + _PATIENCE_S
-            if stalled or not (ending or self._process.poll() is None):
+            if not stalled and self._process.poll() == _RESET_EXIT:
+                self._cut_power()
+                self._start(_RESET)
+            elif stalled or self._process.poll() not in (None, _RESET_EXIT):
                 raise DoesNotFit("the device stopped or stalled")
             time.sleep(0.05)
         if self._symptom:
@@ -145,15 +206,16 @@ class Endurance:
         return self._now_s
 
     def _start(self, reset_cause: int) -> None:
-        sockets = {"page", "prices by MQTT", "Home Assistant"}.intersection(self._features)
-        arguments = self._flash, self._heap_bytes, self._now_s, reset_cause, len(sockets)
+        heap = self._heap_bytes, int(self._grows), self._told_bytes
+        arguments = self._flash, *heap, self._now_s, reset_cause
+        self._starts += 1
         self._heard_s = time.monotonic()
         script = Path(__file__).with_name("board.py")
         self._process = subprocess.Popen(
             [
                 find_micropython(),
                 "-X",
-                f"heapsize={_word_bytes() // 4 * (self._heap_bytes + 60_000)}",
+                f"heapsize={_word_bytes() // 4 * (self._heap_bytes + 100_000)}",
                 str(script),
             ]
             + [str(argument) for argument in arguments],
@@ -193,13 +255,13 @@ def _word_bytes() -> int:
 
 
 def least_heap_bytes(features: Collection[str], held_bytes: int) -> int:
-    """The least heap, to 1 kB, in which three starts go well: the peak with its fragmentation."""
+    """The least heap, to 1 kB, in which three starts go well in both ways of running out."""
     fails_kb = held_bytes // 1000
     fits_kb = fails_kb + 48
     trying_kb = fails_kb + 20
     while fits_kb - fails_kb > 1:
         try:
-            Endurance(features, 1000 * trying_kb).run(0)
+            Endurance(features, 1000 * trying_kb, told_bytes=AMPLE_BYTES).run(0)
             fits_kb = trying_kb
         except DoesNotFit:
             fails_kb = trying_kb

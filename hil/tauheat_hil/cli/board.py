@@ -28,15 +28,29 @@ _PORT = click.IntRange(0, 65535)
     metavar="BYTES",
     help="The heap, in an ESP32's bytes. The default is that of a board without PSRAM.",
 )
-def board(folder: Path, socket: int | None, page_port: int, sensors: int, heap: int) -> None:
+@click.option(
+    "--grow/--no-grow",
+    default=True,
+    show_default=True,
+    help="Past the heap, take Wi-Fi's memory as the chip does, or raise MemoryError.",
+)
+def board(
+    folder: Path, socket: int | None, page_port: int, sensors: int, heap: int, grow: bool
+) -> None:
     """Start a virtual board with a tank, to try flashing and the page."""
     if sys.platform == "win32":
         raise TauheatError("the virtual board needs Linux or macOS; on Windows, use WSL")
     from tauheat_hil.virtual_board.board import LiveBoard
 
     with LiveBoard(
-        folder, socket_port=socket, page_port=page_port, sensors=sensors, heap_bytes=heap
+        folder,
+        socket_port=socket,
+        page_port=page_port,
+        sensors=sensors,
+        heap_bytes=heap,
+        grows=grow,
     ) as live:
+        live.on_growth = lambda: click.echo("Python's heap has grown into Wi-Fi's memory.")
         for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(ending, lambda *_: live.stop())
         click.echo(f"Port: {live.port}\nPage: {live.page_url} (once it is flashed)")

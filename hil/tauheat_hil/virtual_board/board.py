@@ -42,9 +42,10 @@ class LiveBoard:
         sensors: int = 2,
         speed: float = 1,
         heap_bytes: int = HEAP_BYTES,
-        grows: bool = False,
+        grows: bool = True,
     ) -> None:
         self.growths = 0
+        self.on_growth: Callable[[], None] = lambda: None
         self.flash = folder.absolute() / "flash"
         self.on_output: Callable[[bytes], None] = lambda data: None
         self._speed = speed
@@ -115,6 +116,7 @@ class LiveBoard:
 
     def _note_growth(self) -> None:
         self.growths += 1
+        self.on_growth()
 
     def _write(self, data: bytes) -> None:
         self.on_output(data)

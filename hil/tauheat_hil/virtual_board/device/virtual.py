@@ -20,6 +20,7 @@ __all__ = ["RESET_EXIT", "ROMS", "Hardware", "install"]
 
 ROMS = ("28ff641e0f2103d3", "28ff641e0f210450")
 _POWER_ON = 1
+_TIMERS = (0, 1, 2, 3)
 _RC_DRIFT_PERCENT = 3
 
 
@@ -71,13 +72,13 @@ class Hardware:
 
     def check_watchdog(self) -> None:
         """And the timers."""
-        for number in list(self.timers) if self.timers else ():
-            due_ms, period_ms, callback = self.timers[number]
-            if self.now_ms() >= due_ms:
-                del self.timers[number]
-                if period_ms:
-                    self.timers[number] = self.now_ms() + period_ms, period_ms, callback
-                callback()
+        for number in _TIMERS if self.timers else ():  # as on the chip, this takes no heap
+            timer = self.timers.get(number)
+            if timer and self.now_ms() >= timer[0]:
+                timer[0] = self.now_ms() + timer[1]
+                if not timer[1]:
+                    del self.timers[number]
+                timer[2]()
         if self.watchdog_due_ms is not None and self.now_ms() > self.watchdog_due_ms:
             self.reset("watchdog")
 

@@ -25,6 +25,7 @@ class LoopClock:
         self._wait = wait
         self._base_ms = now_ms()
         self._base_ticks = _real.ticks_add(_real.ticks_ms(), _LEAD_MS)
+        self._moved = core.TaskQueue()
         self.poll = core._io_queue.wait_io_event
         self.streams = core._io_queue.map
         core.ticks = self._ticks
@@ -41,11 +42,11 @@ class LoopClock:
         self._wait(span_ms)
 
     def _shift(self, by_ms: int) -> None:
-        """Move the loop's ticks, and with them every sleeping task."""
+        """Move the loop's ticks, and with them every sleeping task. It needs no free heap."""
         self._base_ticks = _real.ticks_add(self._ticks(), by_ms)
         self._base_ms = self._now_ms()
-        queue, sleepers = self._core._task_queue, []
-        while queue.peek():
-            sleepers.append(queue.pop())
-        for task in sleepers:
-            queue.push(task, _real.ticks_add(task.ph_key, by_ms))
+        queue, moved = self._core._task_queue, self._moved
+        while task := queue.peek():
+            moved.push(queue.pop(), _real.ticks_add(task.ph_key, by_ms))
+        while task := moved.peek():
+            queue.push(moved.pop(), task.ph_key)

@@ -88,7 +88,7 @@ class Timer:
 
     def init(self, mode: int = PERIODIC, period: int = 0, callback: "Any" = None) -> None:
         repeat_ms = period if mode == Timer.PERIODIC else 0
-        board.timers[self._id] = board.now_ms() + period, repeat_ms, lambda: callback(self)
+        board.timers[self._id] = [board.now_ms() + period, repeat_ms, lambda: callback(self)]
 
     def deinit(self) -> None:
         board.timers.pop(self._id, None)

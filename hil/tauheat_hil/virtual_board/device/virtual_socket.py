@@ -100,13 +100,17 @@ class socket(io.IOBase):
     def ioctl(self, request: int, argument: int) -> int:
         if request == _FILENO:
             return int(self._socket.fileno())
-        if request == _POLL:  # only TLS asks so
-            poller = select.poll()
-            poller.register(self._socket, argument)
-            return sum(flags for _, flags in poller.poll(0))
+        if request == _POLL:
+            return self.ready_for(argument)
         if request == _CLOSE:
             self.close()
         return 0
+
+    def ready_for(self, flags: int) -> int:
+        """Only TLS asks this of a socket that has a file descriptor."""
+        poller = select.poll()
+        poller.register(self._socket, flags)
+        return sum(ready for _, ready in poller.poll(0))
 
     def _loses_packets(self) -> bool:
         starved = esp32.is_starved()
