@@ -96,6 +96,29 @@ def reserve(size_bytes: int) -> "Any":
     return io.BytesIO(size_bytes)
 
 
+def reserve_wifi_block() -> "Any":
+    """All of it, or None if it is not free. The first tries may find place in the room."""
+    block = None
+    if _block_start is None:
+        return None
+    if _is_marked():
+        _block_start[0] = 0
+    try:
+        for at in range(len(_probes)):
+            _probes[at] = reserve(_block_bytes)
+            _probes[at].write(_MARK)
+            if _is_marked():
+                block, _probes[at] = _probes[at], None
+                break
+    except MemoryError:
+        pass
+    for at in range(len(_probes)):
+        if _probes[at]:
+            _probes[at].close()
+            _probes[at] = None
+    return block
+
+
 def largest_free_bytes() -> int:
     fits, fails = 0, gc.mem_free() // _UNIT_BYTES + 1
     while fails - fits > 1:
@@ -113,17 +136,7 @@ def _is_marked() -> bool:
 
 
 def _mark_block() -> bool:
-    """Allocate the whole block, if it is free. The first tries may find place in the room."""
-    try:
-        for at in range(len(_probes)):
-            _probes[at] = reserve(_block_bytes)
-            _probes[at].write(_MARK)
-            if _is_marked():
-                break
-    except MemoryError:
-        pass
-    for at in range(len(_probes)):
-        if _probes[at]:
-            _probes[at].close()
-            _probes[at] = None
-    return _is_marked()
+    block = reserve_wifi_block()
+    if block:
+        block.close()
+    return bool(block)

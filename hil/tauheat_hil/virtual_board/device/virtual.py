@@ -43,6 +43,7 @@ class Hardware:
         self.on_reset: "Callable[[str], None] | None" = None
         self.converting = False
         self.first_ticks_ms = 0
+        self.watchdog_ms = 0
         self.watchdog_due_ms: "int | None" = None
         self.timers: "dict[int, Any]" = {}  # when each is due, its period and its callback
         self.loop_skipped_ms = 0  # how far the event loop's clock is ahead of ours

@@ -20,7 +20,8 @@ _PINS = tuple(range(24)) + (25, 26, 27) + tuple(range(32, 40))
 _FIRST_INPUT_ONLY = 34  # these have no pull-up either
 
 board: "Hardware" = None  # type: ignore[assignment]  # until `virtual.install`
-_rtc_memory = b""
+_rtc_memory = bytearray(2048)  # as on the chip, writing to it takes no heap
+_rtc_size = 0
 
 
 class Pin:
@@ -66,15 +67,13 @@ class Pin:
 class WDT:
     """Once started it cannot be stopped; making it again sets another period."""
 
-    _timeout_ms = 0
-
     def __init__(self, id: int = 0, timeout: int = 5000) -> None:
-        WDT._timeout_ms = timeout
+        board.watchdog_ms = timeout
         self.feed()
 
     def feed(self) -> None:
         board.check_watchdog()
-        board.watchdog_due_ms = board.now_ms() + WDT._timeout_ms
+        board.watchdog_due_ms = board.now_ms() + board.watchdog_ms
 
 
 class Timer:
@@ -104,26 +103,33 @@ class RTC:
         keep_rtc()
         return None
 
-    def memory(self, data: "bytes | None" = None) -> bytes:
-        global _rtc_memory
-        if data is not None and data != _rtc_memory:
-            _rtc_memory = bytes(data)
+    def memory(self, data: "Any" = None) -> "bytes | None":
+        global _rtc_size
+        if data is None:
+            return bytes(memoryview(_rtc_memory)[:_rtc_size])
+        if len(data) > len(_rtc_memory):
+            raise ValueError("buffer too long")
+        changed, _rtc_size = len(data) != _rtc_size, len(data)
+        for at in range(_rtc_size):
+            changed = changed or _rtc_memory[at] != data[at]
+            _rtc_memory[at] = data[at]
+        if changed:
             keep_rtc()
-        return _rtc_memory
+        return None
 
 
 def keep_rtc() -> None:
     """Note the clock and its memory beside the flash folder, for the process after a reset."""
     with open(board.root + ".rtc", "wb") as file:
-        file.write(f"{virtual_time.time()}\n".encode() + _rtc_memory)
+        file.write(f"{virtual_time.time()}\n".encode() + _rtc_memory[:_rtc_size])
 
 
 def restore_rtc() -> None:
-    global _rtc_memory
+    global _rtc_size
     try:
         with open(board.root + ".rtc", "rb") as file:
             virtual_time.rtc_at_start_ms = int(file.readline().decode()) * 1000
-            _rtc_memory = file.read()
+            _rtc_size = file.readinto(_rtc_memory)
     except (OSError, ValueError):
         pass
 

@@ -1,0 +1,1 @@
+"""Seeded days of trouble for the flashed firmware, which is judged from outside."""
