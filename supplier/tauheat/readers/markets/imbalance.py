@@ -18,7 +18,7 @@ from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.units import find_unit
 from tauheat.readers.tables import Layout, Table, read_table
 from tauheat.readers.tables.columns import key, missing
-from tauheat.readers.tables.starts import names_a_start
+from tauheat.readers.tables.starts import names_a_start, zone_column
 from tauheat.readers.tables.table import quoted
 from tauheat.readers.tables.zones import stated_zone
 from tauheat.support.errors import InputError
@@ -48,6 +48,7 @@ def read_imbalance(paths: Sequence[Path], timezone: ZoneInfo) -> ImbalancePrices
 
 def _read_file(path: Path, timezone: ZoneInfo) -> tuple[Series, Series]:
     table = read_table(path, _LAYOUT)
+    _check_zones(table)
     stamps: tzinfo = timezone
     for at, heading in enumerate(table.header):
         if _PERIOD.search(key(heading)):
@@ -64,6 +65,13 @@ def _read_file(path: Path, timezone: ZoneInfo) -> tuple[Series, Series]:
         when = iso_time(one_sided[0], timezone)
         raise InputError(f"{path}: {when} has only one of the short and the long price")
     return short, replace(long, notes=())
+
+
+def _check_zones(table: Table) -> None:
+    """The reBAP comes in UTC or in local time, and only its column of zones says which."""
+    is_rebap = any("rebap" in key(heading) for heading in table.header)
+    if is_rebap and (at := zone_column(table)) is not None and "" in (zones := table.cells(at)):
+        raise table.error(zones.index(""), at, "the time zone is missing; give UTC, CET or CEST")
 
 
 def _column(table: Table, side: str) -> int:

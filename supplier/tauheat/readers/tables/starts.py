@@ -121,17 +121,20 @@ def _time_columns(table: Table) -> tuple[int, int | None]:
     return dated[0], next((at for at in clocks if tops[at][:1].isdigit()), None)
 
 
+def zone_column(table: Table) -> int | None:
+    """The column that gives each row's time zone."""
+    names = ("".join(words(heading)) for heading in table.header)
+    return next((at for at, name in enumerate(names) if _ZONE_NAME.fullmatch(name)), None)
+
+
 def _zone_cells(table: Table) -> list[str]:
-    for at, heading in enumerate(table.header):
-        if _ZONE_NAME.fullmatch("".join(words(heading))):
-            cells = table.cells(at)
-            for cell in dict.fromkeys(filter(None, cells)):
-                if not is_offset(cell) and not stated_zone(cell):
-                    raise table.error(
-                        cells.index(cell), at, f"{quoted(cell)} is no known time zone"
-                    )
-            return cells
-    return []
+    if (at := zone_column(table)) is None:
+        return []
+    cells = table.cells(at)
+    for cell in dict.fromkeys(filter(None, cells)):
+        if not is_offset(cell) and not stated_zone(cell):
+            raise table.error(cells.index(cell), at, f"{quoted(cell)} is no known time zone")
+    return cells
 
 
 def _clock(cell: str) -> str:
