@@ -63,17 +63,15 @@ class JobDay:
 
     def is_priced(self, pending: Path, inputs: DayInputs) -> bool:
         """Whether the folder holds a whole run from these very inputs."""
-        return (pending / RECORD_FILE).exists() and JobRecord.read(
-            pending
-        ).inputs == inputs.digest()
+        is_whole = (pending / RECORD_FILE).exists()
+        return is_whole and JobRecord.read(pending).inputs == inputs.digest()
 
     def save(self, pending: Path, run: Run, inputs: DayInputs, overruled: Sequence[str]) -> None:
         discard(pending)
         run.save(pending)
         level, checks = self.settings.mean_price_ct_kwh, tuple(sorted({*overruled}))
-        JobRecord(DayState.UNPUBLISHED, inputs.digest(), checks, level, inputs.basis()).write(
-            pending
-        )
+        record = JobRecord(DayState.UNPUBLISHED, inputs.digest(), checks, level, inputs.basis())
+        record.write(pending)
         band = run.tariff or self.settings.tariff
         judged = implausible_prices(band.min_price, band.max_price)  # by the job's own limits
         for text in run.warnings:

@@ -139,9 +139,9 @@ class SettlementJob(JobDay):
             return "prices in imbalance/ for all or part of the day"
         try:
             market, holds = self.market.day(day)
-        except InputError:
-            raise
         except TauheatError as error:
+            if isinstance(error, InputError) and not isinstance(error, NotPublishedError):
+                raise  # a faulty file, which waiting would not mend
             return f"the exchange's prices ({error})"
         if holds and not (run and "market" in run.record.overruled):
             return f"sound prices of the exchange ({holds[0].cause})"

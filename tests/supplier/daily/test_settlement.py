@@ -11,6 +11,7 @@ from support.jobs import add_market, write_load
 from support.pricing import column
 from support.reports import BERLIN, wavy_market
 from tauheat.model.days import iso_time
+from tauheat.readers.markets import fetching
 from tauheat.readers.markets.imbalance import read_imbalance
 
 DAYS = [date(2024, 10, 26) + timedelta(days=ahead) for ahead in range(3)]  # the second has 25 hours
@@ -96,6 +97,20 @@ def test_a_day_that_lacks_readings_or_prices_is_named_and_in_no_total(traded, ca
     assert "Published already" in api.run_daily(traded, DAYS[2]).status
 
 
+def test_a_day_that_the_source_lacks_stays_open_while_the_others_are_settled(traded, monkeypatch):
+    def unpublished(**_):
+        raise api.NotPublishedError("the source lacks that day")
+
+    monkeypatch.setattr(fetching, "fetch_days", unpublished)
+    (traded / "market" / f"{DAYS[1]}.csv").unlink()
+    settlement = api.settle(traded, DAYS[0], 3)
+    assert [one.day for one in settlement.days] == [DAYS[0], DAYS[2]]
+    assert "the source lacks that day" in settlement.open_days[DAYS[1]]
+    (traded / "market" / f"{DAYS[1]}.csv").write_text("start,price_eur_mwh\nnoon,x\n")
+    with pytest.raises(api.InputError, match=f"{DAYS[1]}.csv"):
+        api.settle(traded, DAYS[0], 3)
+
+
 def test_a_bid_whose_prices_never_went_out_still_costs(folder, caplog):
     add_market(folder, *EARLIER, DAYS[0])
     api.run_bid(folder, DAYS[0])
@@ -133,6 +148,15 @@ def test_synthetic_exports_of_imbalance_prices(tmp_path, text, long):
     prices = read_imbalance([tmp_path / "prices.csv"], BERLIN)
     assert iso_time(prices.short.start_s[0], BERLIN) == "2024-02-02T00:30:00+01:00"
     assert (prices.short.values.tolist(), prices.long.values.tolist()) == ([-1250.5, 80], long)
+
+
+def test_a_rebap_export_with_an_empty_time_zone_is_refused(tmp_path):
+    (tmp_path / "prices.csv").write_text(
+        "Datum;Zeitzone;von;bis;Einheit;reBAP unterdeckt;reBAP ueberdeckt\n"
+        "01.02.2024;;23:30;23:45;EUR/MWh;1,00;1,00\n01.02.2024;;23:45;00:00;EUR/MWh;2,00;2,00\n"
+    )
+    with pytest.raises(api.InputError, match="row 2, column Zeitzone: the time zone is missing"):
+        read_imbalance([tmp_path / "prices.csv"], BERLIN)
 
 
 def test_a_real_export_agrees_with_the_year_that_holds_its_day(data):
