@@ -119,6 +119,7 @@ def test_weeks_run_on_a_cluster(files):
         ({"weeks": 11}, "11 weeks need 27 days"),
         ({"device_cost": -1}, "--device-cost"),
         ({"peak_cap_kw": 1}, "too low"),
+        ({"homes": 0}, "homes must be 1 to"),
     ],
 )
 def test_what_cannot_work_is_refused_before_any_week(files, options, said, monkeypatch):

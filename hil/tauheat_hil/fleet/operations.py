@@ -137,7 +137,7 @@ def simulate_fleet(
     InputError
         If a file or an argument is wrong.
     """
-    _check_counts(homes, days=days, learning_days=learning_days, unpriced_days=unpriced_days)
+    check_counts(homes, days=days, learning_days=learning_days, unpriced_days=unpriced_days)
     if unknown := set(against) - set(RIVALS):
         raise InputError(f"against takes {', '.join(RIVALS)}, not {min(unknown)!r}")
     local = find_timezone(timezone)
@@ -203,7 +203,7 @@ def _content(path: Path) -> bytes:
     )
 
 
-def _check_counts(homes: int, **days: int) -> None:
+def check_counts(homes: int, **days: int) -> None:
     if not 1 <= homes <= MOST_HOMES:
         raise InputError(f"homes must be 1 to {MOST_HOMES:,}, not {homes:,}")
     for name, count in days.items():

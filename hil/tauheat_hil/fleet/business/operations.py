@@ -16,9 +16,9 @@ from tauheat.support.atomic import write_files
 from tauheat_hil.fleet import saved_days
 from tauheat_hil.fleet.business import economics, report
 from tauheat_hil.fleet.business.weeks import DAYS, WeekJob, first_days, simulated_weeks
-from tauheat_hil.fleet.operations import imbalance_for
+from tauheat_hil.fleet.operations import check_counts, imbalance_for
 
-_MOST_HOMES = 2000  # unless more are asked for
+_USUAL_HOMES = 2000  # at most, unless more are asked for
 _CAP_KW, _CAP_NEEDS = 0.55, 2.5  # for each home, or for large ones so many times their mean need
 _WHOLE_YEAR_DAYS = 350
 _DEFAULT_TARIFF = Tariff()
@@ -134,7 +134,9 @@ def business_case(
             f"--peak-cap {cap_kw:g} is too low: the fleet needs {need_kw:,.0f} kW on average"
         )
 
-    homes = homes or max(1, min(round(heaters), _MOST_HOMES))
+    if homes is None:
+        homes = max(1, min(round(heaters), _USUAL_HOMES))
+    check_counts(homes)
     options |= {"homes": homes, "tariff": tariff, "peak_cap_kw": cap_kw / heaters * homes}
     paths = {"fleet": fleet, "market": market, "draws": draws, "imbalance": imbalance}
     files = {name: Path(path).read_bytes() for name, path in paths.items() if path}
