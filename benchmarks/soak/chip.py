@@ -17,7 +17,7 @@ from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
 _FOLDER = Path(__file__).with_name("device")
 _CALL, _ANSWER = struct.Struct("5i"), struct.Struct("6i")
 # No more than a 64-bit interpreter needs, since every collection scans the ballast too.
-_INTERPRETER_BYTES, _WIFI_BLOCK_BYTES = HEAP_BYTES * 3 // 2 + 90_000, 53_000
+_INTERPRETER_BYTES, _WIFI_BLOCK_BYTES = HEAP_BYTES * 3 // 2 + 75_000, 53_000
 _PATIENCE_S = 60
 _RC_DRIFT = 0.03  # as in the virtual board
 

@@ -8,8 +8,8 @@ from benchmarks.soak.device import calls
 from benchmarks.soak.timeline import clock
 
 HOUR_S = 3600
-TROUBLE_S = 17 * HOUR_S  # nothing begins later
-END_S = 27 * HOUR_S
+TROUBLE_S = 15 * HOUR_S  # nothing begins later
+END_S = 24 * HOUR_S
 _FIRST_START_S = 1_759_700_000
 _EXTRAS = ("Home Assistant", "solar surplus", "peak limit", "tariff", "supply hours", "hot by")
 _FORMS = ("solar surplus", "peak limit", "tariff", "supply hours", "hot by")
