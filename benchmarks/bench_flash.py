@@ -15,8 +15,8 @@ import httpx
 
 from benchmarks.endurance.peers import Peers, servers
 from benchmarks.figure import Figure
+from tauheat_fw.capacity import HEAP_BYTES
 from tauheat_hil import image
-from tauheat_hil.image.costs import HEAP_BYTES
 from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
 

@@ -1,4 +1,4 @@
-"""Each feature's share of the heap, and the least heap in which the usual sets of them run.
+"""The table of `tauheat_fw.capacity` against measurements, at rest and at the peak.
 
 On a 64-bit interpreter the figures are scaled, and so rough. docs/memory.md says how to build a
 32-bit one.
@@ -9,35 +9,44 @@ from functools import cache
 
 from benchmarks.endurance.trial import Endurance, least_heap_bytes
 from benchmarks.figure import Figure
-from tauheat_hil.image.costs import COSTS_BYTES, HEAP_BYTES, SPARE_BYTES, WORKING_ROOM
+from tauheat_fw.capacity import CONTROL_BYTES, FEATURES, HEAP_BYTES, SPARE_BYTES, peak_bytes
 
 _BASE = ("Wi-Fi and time", "page")
-_SETS = (
+_USUAL = (
     ("prices by HTTP",),
     ("prices by MQTT",),
     ("prices by HTTP", "Home Assistant"),
     ("prices by MQTT", "Home Assistant"),
     ("solar surplus", "tariff"),
 )
-_MARGIN_KB = 1.5  # by which a figure may pass the one that `flash` goes by
+# Sets with updates, and those that fill the heap as far as the table lets them.
+_FULL = (
+    ("updates",),
+    ("prices by HTTP", "updates"),
+    ("prices by MQTT", "updates", "Home Assistant"),
+    ("prices by HTTP", "updates", "solar surplus"),
+    ("prices by HTTP", "supply hours", "tariff", "hot by"),
+)
+_MARGIN_KB = 1.5  # by which a figure at rest may pass the table's
 
 
 def run() -> Iterator[Figure]:
-    for name, stated_bytes in COSTS_BYTES.items():
-        if name != WORKING_ROOM:
-            before = _BASE[: _BASE.index(name)] if name in _BASE else _BASE
-            cost = _held_bytes(()) if name == "control" else _added_bytes(before, name)
-            yield Figure(
-                f"held: {name}", cost / 1000, "kB", at_most=stated_bytes / 1000 + _MARGIN_KB
-            )
-    for more in _SETS:
-        least_kb = least_heap_bytes(_BASE + more, _held_bytes(_BASE + more)) / 1000
-        name = "least heap: page, " + ", ".join(more)
-        yield Figure(name, least_kb, "kB", at_most=(HEAP_BYTES - SPARE_BYTES) / 1000)
+    yield Figure("held: control", _held_bytes(()) / 1000, "kB", at_most=_bound_kb(CONTROL_BYTES))
+    for name, *_ in FEATURES:
+        before = _BASE[: _BASE.index(name)] if name in _BASE else _BASE
+        stated_bytes = peak_bytes((*before, name)) - peak_bytes(before)
+        held_kb = (_held_bytes((*before, name)) - _held_bytes(before)) / 1000
+        yield Figure(f"held: {name}", held_kb, "kB", at_most=_bound_kb(stated_bytes))
+    for more in _USUAL + _FULL:
+        features = _BASE + more
+        limit_bytes = HEAP_BYTES - SPARE_BYTES * (more in _USUAL)
+        least_kb = least_heap_bytes(features, _held_bytes(features)) / 1000
+        at_most_kb = min(limit_bytes, peak_bytes(features)) / 1000
+        yield Figure("least heap: page, " + ", ".join(more), least_kb, "kB", at_most=at_most_kb)
 
 
-def _added_bytes(before: tuple[str, ...], name: str) -> int:
-    return _held_bytes((*before, name)) - _held_bytes(before)
+def _bound_kb(stated_bytes: int) -> float:
+    return stated_bytes / 1000 + _MARGIN_KB
 
 
 @cache

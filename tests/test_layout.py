@@ -18,9 +18,9 @@ FOLDERS = {
 LAYERS = {
     "tauheat": "cli daily studies publishing runs report twin ideal readers model support",
     "tauheat_hil": "cli fleet rig flashing virtual_board image plant",
-    "tauheat_fw": "app hardware loop services console web settings_file home_assistant update "
-    "prices meters net tasks shortages history device commissioning keeper household controller "
-    "control report storage settings platform clock tracebacks files",
+    "tauheat_fw": "app hardware loop services startup console web settings_file home_assistant "
+    "update prices meters net tasks shortages restarts history device commissioning keeper "
+    "household controller control capacity report storage settings platform clock tracebacks files",
 }
 
 
@@ -118,7 +118,7 @@ def test_only_the_wiring_takes_the_whole_device():
     users = [
         name for name, used in inner_imports("tauheat_fw").items() if "tauheat_fw.device" in used
     ]
-    assert sorted(users) == ["tauheat_fw.app", "tauheat_fw.loop", "tauheat_fw.services"]
+    assert sorted(users) == [f"tauheat_fw.{n}" for n in ("app", "loop", "services", "startup")]
 
 
 def test_the_supplier_has_at_most_sixteen_entries():

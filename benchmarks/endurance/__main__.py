@@ -5,9 +5,10 @@ import sys
 from statistics import median
 
 from benchmarks.endurance.trial import AMPLE_BYTES, DoesNotFit, Endurance, least_heap_bytes
-from tauheat_hil.image.costs import COSTS_BYTES
+from tauheat_fw.capacity import FEATURES
 
 _USUAL = "Wi-Fi and time,page,prices by HTTP"
+_NAMES = [name for name, *_ in FEATURES]
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--features", default=_USUAL, help=f"with commas (default: {_USUAL})")
@@ -21,8 +22,8 @@ parser.add_argument(
 )
 options = parser.parse_args()
 features = [name.strip() for name in options.features.split(",")]
-if unknown := set(features) - {"", *COSTS_BYTES}:
-    parser.error(f"no feature is named {min(unknown)!r}; there are: {', '.join(COSTS_BYTES)}")
+if unknown := set(features) - {"", *_NAMES}:
+    parser.error(f"no feature is named {min(unknown)!r}; there are: {', '.join(_NAMES)}")
 heap_bytes, told_bytes = (140_000, AMPLE_BYTES) if options.least else (options.heap, 0)
 trial = Endurance(features, heap_bytes, grows=options.grow, told_bytes=told_bytes)
 try:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.soak.device import calls
-from tauheat_hil.image.costs import HEAP_BYTES
+from tauheat_fw.capacity import HEAP_BYTES
 from tauheat_hil.virtual_board.chip import POWER_ON
 from tauheat_hil.virtual_board.interpreter import find_micropython
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER

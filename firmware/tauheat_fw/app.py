@@ -12,9 +12,11 @@ import machine
 
 from tauheat_fw.hardware import rtc
 from tauheat_fw.hardware.relay import force_off
+from tauheat_fw.restarts import CRASHED, PLANNED, RUNNING, SHORTAGE, Restarts
 from tauheat_fw.settings.fields import SettingsError
 from tauheat_fw.storage.log import MAX_ERROR_TEXT, Log, error_text, stored_lines
 from tauheat_fw.storage.store import Store
+from tauheat_fw.update import slots
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,13 +28,14 @@ if TYPE_CHECKING:
 WATCHDOG_MS = 90_000  # outlasts a name look-up, which blocks every task
 HOLD_MS = 15 * 60_000
 CRASH_PAUSE_S = 10
-LONGEST_CRASH_PAUSE_S = 600
+LONGEST_CRASH_PAUSE_S = 300
 _SMALL_HEAP_BYTES = 256_000
 _COLLECT_EVERY_BYTES = 4096
 _CRASHES_STORED = 3  # further ones in a row would only wear the flash
 
 device: "Device | None" = None
 _relay: "RelayOutput | None" = None
+_restarts: "Restarts | None" = None
 _problem = ("stopped", "The firmware is not running.")  # why there is no device
 
 
@@ -65,30 +68,44 @@ def log_lines() -> "list[str]":
 
 
 def _run() -> None:
-    global device, _relay
+    global device, _relay, _restarts
     if gc.mem_free() < _SMALL_HEAP_BYTES:
         # Collected only when full, the heap ends up with lasting objects strewn among garbage.
         gc.threshold(_COLLECT_EVERY_BYTES)
     watchdog = machine.WDT(timeout=WATCHDOG_MS)
-    store = Store()
+    store, cause = Store(), machine.reset_cause()
+    power_cut = cause == machine.PWRON_RESET
+    _restarts = Restarts(store, rtc.retained(), rtc.retain, power_cut, cause == machine.WDT_RESET)
+    if _restarts.last_end == RUNNING:
+        rtc.distrust_time()
+    if _restarts.last_end in (RUNNING, CRASHED, SHORTAGE) and _ends_probation():
+        return _restarts.mark(PLANNED)
     document = store.load_settings()
-    _start_radio(document)
+    if not _restarts.online_at_s:
+        _start_radio(document)
     # Imported here, so that a damaged module is a crash like any other.
-    from tauheat_fw import loop, settings_file
+    from tauheat_fw import loop, settings_file, startup
     from tauheat_fw.device import Device
     from tauheat_fw.hardware.board import Esp32
 
-    settings = settings_file.parse(document, False)
+    settings = settings_file.read_heater(startup.after_going_back(store, document))
     board = Esp32(settings, store, watchdog)
-    _relay, power_cut = board.relay, board.after_power_cut
+    _relay = board.relay
     device = Device(settings, store, board.clock, board.unique_id, power_cut)
-    device.log.add("started after a power cut" if power_cut else "started after a reset")
-    if machine.reset_cause() == machine.WDT_RESET:
-        device.report.set_fault("reset", "The watchdog restarted the device.")
+    startup.equip(device, board, _restarts)
     gc.collect()
-    asyncio.run(loop.run(device, board))
+    asyncio.run(loop.run(device, board, _restarts))
     _switch_off()
+    _restarts.mark()
     _save("restarting")
+
+
+def _ends_probation() -> bool:
+    """Before anything else is loaded, since that may be what fails."""
+    try:
+        return slots.count_failure(slots.load())
+    except (OSError, ValueError):  # no record of an update is worth a cold tank
+        return False
 
 
 def _start_radio(document: "Any") -> None:
@@ -116,6 +133,8 @@ def _stop() -> None:
         try:
             _switch_off()
             hold()
+            if _restarts:
+                _restarts.mark(PLANNED)
             break
         except KeyboardInterrupt:  # people and tools often send two
             pass
@@ -149,16 +168,16 @@ def _idle(problem: str) -> None:
 def _crashed(error: Exception) -> None:
     global _problem
     _switch_off()
-    crashes = 0
+    crashes = _restarts.failures if _restarts else 0
     try:
         gc.collect()
-        crashes = rtc.crashes()
-        rtc.set_crashes(crashes + 1)
+        if _restarts:
+            _restarts.mark(CRASHED)
         sys.print_exception(error)
         _problem = ("crash", f"crashed: {error!r}")
         _note(error_text("crashed", error), crashes < _CRASHES_STORED)
     except Exception:
-        pass  # the pause and the reset must come, even with no memory left to report in
+        pass  # the next start counts and logs it, even with no memory left here
     try:
         _wait(min(CRASH_PAUSE_S << min(crashes, 8), LONGEST_CRASH_PAUSE_S))
     except MemoryError:

@@ -10,6 +10,8 @@ from tauheat_fw.clock import Clock
 
 class RelayOutput(Protocol):
     def set(self, on: bool) -> None: ...
+    def is_on(self) -> bool:
+        """As it is read back, whatever was set."""
 
 
 class TankSensors(Protocol):
@@ -41,11 +43,11 @@ class Storage(Protocol):
     refused: dict[str, str]  # the records that could not be read, and why
 
     def earn(self, elapsed_s: int) -> None: ...
-    def can_write(self, urgent: bool = False) -> bool: ...
+    def can_write(self, kind: int = ...) -> bool: ...
     def load(self, name: str) -> bytes | None: ...
     def load_pieces(self, name: str) -> list[bytes] | None: ...
-    def save(self, name: str, data: bytes | list[bytes], urgent: bool = False) -> bool: ...
-    def save_settings(self, document: object, urgent: bool = False) -> bool: ...
+    def save(self, name: str, data: bytes | list[bytes], kind: int = ...) -> bool: ...
+    def save_settings(self, document: object, kind: int = ...) -> bool: ...
 
 
 class NetworkLink(Protocol):
@@ -75,16 +77,13 @@ class Memory(Protocol):
     def heap_figures(self) -> dict[str, Any]:
         """For the status. `system_free_bytes` is what the network has left, or None."""
 
-    def starved_restarts(self) -> int:
-        """Restarts in a row for want of memory. The count outlasts a restart."""
-
-    def set_starved_restarts(self, count: int) -> None: ...
-
 
 class Platform(Memory, Protocol):
     unique_id: bytes
     after_power_cut: bool
-    heap_bytes: int
+    heap_bytes: int  # what features may take, by the table in `capacity`
+    large_heap: bool  # it runs the code as it is written
+    problems: dict[str, str]  # faults of the platform itself, by their codes
     clock: Clock
     storage: Storage
     relay: RelayOutput
@@ -94,4 +93,3 @@ class Platform(Memory, Protocol):
 
     def link(self, hostname: str) -> NetworkLink: ...
     def access_point(self) -> AccessPoint: ...
-    def forget_crashes(self) -> None: ...

@@ -6,10 +6,12 @@ Each is imported by its own task, so that one which cannot even be loaded fails 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
+    from typing import Any
 
+    from tauheat_fw.clock import Clock
     from tauheat_fw.device import Device
     from tauheat_fw.net.network import Network
-    from tauheat_fw.platform import Platform
+    from tauheat_fw.platform import Platform, Storage
     from tauheat_fw.settings.address import Address
     from tauheat_fw.settings.values import NetSettings, PriceSettings, UpdateSettings, WebSettings
     from tauheat_fw.tasks import Tasks
@@ -17,15 +19,21 @@ if TYPE_CHECKING:
     Service = Awaitable[None]
 
 
-def start(
+def start_local(device: "Device", platform: "Platform", tasks: "Tasks") -> None:
+    """What needs no network. It starts first, as a rehearsal needs the others' memory."""
+    if device.update == "watched":
+        tasks.start("update", _probation, device, platform)
+    if device.settings.console:
+        tasks.start("console", _console, device)
+
+
+def start_online(
     device: "Device", platform: "Platform", tasks: "Tasks", held_s: "Callable[[], int]"
 ) -> None:
     """`held_s` tells for how long the button has been held."""
     settings = device.settings
     if settings.net:
         tasks.start("net", _network, device, platform, tasks, settings.net)
-    if settings.console:
-        tasks.start("console", _console, device)
     if settings.web:
         tasks.start("web", _page, device, platform, tasks, settings.web, held_s)
 
@@ -38,19 +46,20 @@ async def _network(
 
     hostname = "tauheat-" + device.id[-6:]
     network = Network(device.clock, device.report, tasks, hostname, platform.after_power_cut)
-    tasks.start("net", network.keep_up, platform.link(hostname))
+    jobs: "list[Any]" = [(network.keep_up, platform.link(hostname))]
     if net.ntp_servers:
-        tasks.start("net", _time, network, net.ntp_servers)
+        jobs.append((_time, network, net.ntp_servers))
     if net.prices:
-        tasks.start("net", _prices, device, network, net.prices)
+        jobs.append((_prices, device, network, net.prices))
     if net.home_assistant:
-        tasks.start("net", _home_assistant, device, network, *net.home_assistant)
+        jobs.append((_home_assistant, device, network) + net.home_assistant)
     if net.meter:
-        tasks.start("net", _meter, device, network, net.meter)
+        jobs.append((_meter, device, network, net.meter))
     if net.price_list:
-        tasks.start("net", _price_list, device, network, net.price_list)
+        jobs.append((_price_list, device, network, net.price_list))
     if net.updates:
-        tasks.start("net", _updates, device, network, net.updates, platform.heap_bytes)
+        jobs.append((_updates, device, network, net.updates, platform.large_heap))
+    await tasks.start_all("net", jobs)
 
 
 def _time(network: "Network", servers: "list[Address]") -> "Service":
@@ -92,11 +101,24 @@ def _home_assistant(
 
 
 def _updates(
-    device: "Device", network: "Network", settings: "UpdateSettings", heap_bytes: int
+    device: "Device", network: "Network", settings: "UpdateSettings", large_heap: bool
 ) -> "Service":
-    from tauheat_fw.update import poll
+    from tauheat_fw.update.poll import Updater
 
-    return poll.run(network, settings, device, heap_bytes)
+    return Updater(network, settings, device, large_heap, device.update == "downloading").run()
+
+
+def _probation(device: "Device", platform: "Platform") -> "Service":
+    from tauheat_fw.update.probation import Probation
+
+    return Probation(device, platform.relay).watch(_made_up_device)
+
+
+def _made_up_device(document: "dict[str, Any]", store: "Storage", clock: "Clock") -> "Device":
+    from tauheat_fw import settings_file
+    from tauheat_fw.device import Device
+
+    return Device(settings_file.read_heater(document), store, clock, b"rehearsal", False)
 
 
 def _console(device: "Device") -> "Service":
@@ -119,4 +141,6 @@ def _page(
     history = Recorder(
         device.settings, device.store, device.clock, device.zone, device.keeper.records
     )
-    return server.run(Site(device, settings, history, tasks), held_s, platform.access_point)
+    site = Site(device, settings, history, tasks)
+    jobs = [(server.run, site), (server.tend, site, held_s, platform.access_point)]
+    return tasks.start_all("web", jobs)

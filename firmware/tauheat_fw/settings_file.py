@@ -31,8 +31,13 @@ _MAX_HOSTNAMES = 4
 
 
 def parse(document: "dict[str, Any]", strict: bool = True) -> Settings:
-    """Check a document. Unless `strict`, a bad `net`, `web` or `home` section is only left out."""
     settings = read_heater(document)
+    read_services(settings, document, strict)
+    return settings
+
+
+def read_services(settings: Settings, document: "dict[str, Any]", strict: bool) -> None:
+    """Add the sections `net`, `web` and `home`. Unless `strict`, a bad one is only left out."""
     for name in ("net", "web", "home"):
         if (section := document.get(name)) is None:
             continue
@@ -44,10 +49,9 @@ def parse(document: "dict[str, Any]", strict: bool = True) -> Settings:
             else:
                 settings.home = household.read_settings(section)
         except Exception as error:
-            if strict:
+            if strict or isinstance(error, MemoryError):  # which says nothing against the section
                 raise
             settings.problems[name] = str(error)
-    return settings
 
 
 def read_heater(document: "dict[str, Any]") -> Settings:
@@ -108,9 +112,9 @@ def read_net(section: object, secrets: "dict[str, str]") -> NetSettings:
         listed.finish()
         used.append(found.price_list)
     if net.has("updates"):
-        from tauheat_fw.update import poll
+        from tauheat_fw.update import settings as updates
 
-        found.updates = poll.read_settings(net.section("updates"), found.prices)
+        found.updates = updates.read_settings(net.section("updates"), found.prices)
         used.append(found.updates.folder)
     found.needs_authorities = any(address.secure for address in used)
     net.finish()

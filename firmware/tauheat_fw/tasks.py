@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 FIRST_RETRY_S = 5
 LAST_RETRY_S = 600
+_STARVED_PAUSE_S = 160  # after five failures in a row
 PAGE, NETWORK = 0, 1
 _GIVE_WAY_MS = 3000  # a turn that lasts longer is stalled, and must not hold up the other kind
 
@@ -26,7 +27,7 @@ class Tasks:
         self._clock = clock
         self._report = report
         self.shortages = shortages
-        self.visits: "list[tuple[Any, int]]" = []  # the page's connections: task, and end uptime
+        self.visits: "list[Any]" = []  # the page's connections
         self._began_ms: "list[Any]" = [None, None]  # the ticks at which each kind's turn began
 
     def start(
@@ -38,6 +39,15 @@ class Tasks:
         """Keep a service going. While it fails, the fault `name`_task shows."""
         work = self._supervise(name + "_task", service, arguments)
         asyncio.create_task(work)  # noqa: RUF006 - MicroPython's queues hold on to their tasks
+
+    async def start_all(self, name: str, services: "list[Any]") -> None:
+        """Each is a service and its arguments. A shortage of memory has none started twice."""
+        while services:
+            try:
+                self.start(name, *services[0])
+                services.pop(0)
+            except MemoryError:
+                await asyncio.sleep(FIRST_RETRY_S)
 
     async def in_turn(
         self,
@@ -69,20 +79,41 @@ class Tasks:
         return ticks_ms is not None and ticks.ticks_diff(ticks.ticks_ms(), ticks_ms) < _GIVE_WAY_MS
 
     async def _supervise(self, fault: str, service: "Any", arguments: "Any") -> None:
-        """The pauses grow while the service keeps failing."""
-        pause_s, report = FIRST_RETRY_S, self._report
+        """The pauses grow while the service keeps failing.
+
+        Nothing outside a `try` takes memory here: even a tuple of exceptions would.
+        """
+        pause_s = FIRST_RETRY_S
         while True:
+            failure: "BaseException | None" = None
             started_s = self._clock.uptime_s
             try:
                 await service(*arguments)
                 return
-            except (Exception, asyncio.CancelledError) as error:
-                gc.collect()
-                why = self.shortages.note_failure(service, error) or repr(error)
-                report.log.add_error("a task failed", error)
-                report.set_fault(fault, f"stopped by {why}; it will start again")
+            except Exception as error:
+                failure = error
+            except asyncio.CancelledError as error:
+                failure = error
             if self._clock.uptime_s - started_s > LAST_RETRY_S:
                 pause_s = FIRST_RETRY_S
-            await asyncio.sleep(pause_s)
+            for _ in range(pause_s // FIRST_RETRY_S):
+                try:
+                    if failure:
+                        self._show_failure(fault, service, failure)
+                    failure = None
+                except MemoryError:
+                    pass  # it is shown when there is memory again
+                await asyncio.sleep(FIRST_RETRY_S)
             pause_s = min(2 * pause_s, LAST_RETRY_S)
-            report.set_fault(fault, None)
+            try:
+                self._report.set_fault(fault, None)
+                if pause_s < _STARVED_PAUSE_S:  # nothing else would take a passing shortage back
+                    self.shortages.note(service, False)
+            except MemoryError:
+                pass
+
+    def _show_failure(self, fault: str, service: object, failure: BaseException) -> None:
+        gc.collect()
+        why = self.shortages.note_failure(service, failure) or repr(failure)
+        self._report.log.add_error("a task failed", failure)
+        self._report.set_fault(fault, f"stopped by {why}; it will start again")

@@ -131,10 +131,19 @@ class TestLastWord:
     def test_devices_resume_at_different_times_within_five_minutes(self, tmp_path):
         starts_s = []
         for number in range(60):
-            bench = Bench(tmp_path, unique_id=bytes([1, 2, 3, 4, 5, number]), power_cut=True)
+            (folder := tmp_path / str(number)).mkdir()
+            bench = Bench(folder, unique_id=bytes([1, 2, 3, 4, 5, number]), power_cut=True)
             starts_s.append(10 * [bench.step([30, 35], 10) for _ in range(30)].index(True))
         assert max(np.bincount(np.array(starts_s) // 60)) <= 24
         assert max(starts_s) - min(starts_s) > 180
+
+    def test_those_that_were_heating_rest_first_and_still_resume_apart(self, tmp_path):
+        assert Bench(tmp_path).step([30, 35])
+        starts_s = []
+        for number in range(60):
+            bench = Bench(tmp_path, unique_id=bytes([1, 2, 3, 4, 5, number]), power_cut=True)
+            starts_s.append(10 + 10 * [bench.step([30, 35], 10) for _ in range(30)].index(True))
+        assert 180 <= min(starts_s) < max(starts_s) - 90
 
 
 def test_making_up_for_standby_loss_is_no_fault(tmp_path, monkeypatch):
@@ -169,7 +178,7 @@ def test_a_controller_that_crashes_gives_way_to_a_thermostat(tmp_path, monkeypat
     monkeypatch.setattr(Controller, "step", lambda *_: 1 / 0)
     bench, temps_c = Bench(tmp_path), layers(30)
     relay = bench.heat(temps_c, Tank(), 300)
-    assert not relay[0]
+    assert relay[0]
     assert 55 < model.sensor_c(temps_c, 0.2) < 60.5
     status = bench.device.status()
     assert status["active_mode"] == "thermostat"

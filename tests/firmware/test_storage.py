@@ -2,7 +2,7 @@ import pytest
 
 from support.rigging import Bench, flashed, on_board
 from tauheat_fw.storage.log import MAX_LINES, stored_lines
-from tauheat_fw.storage.store import WRITES_PER_DAY, Store
+from tauheat_fw.storage.store import URGENT, WRITES_PER_DAY, Store
 from tauheat_hil.image import Build
 
 FORMAT_1 = {
@@ -96,7 +96,7 @@ def test_no_stream_of_commands_passes_the_write_budget_and_the_last_one_is_kept(
     for minute in range(1440):
         bench.device.set_mode("off" if minute % 2 else "thermostat")
         bench.device.set_temperatures(t_min_c=40 + minute % 7)
-        bench.device.store.save("other", str(minute).encode(), urgent=True)
+        bench.device.store.save("other", str(minute).encode(), URGENT)
         bench.step([58, 59])
     assert WRITES_PER_DAY - 2 <= bench.device.store.writes <= WRITES_PER_DAY
     bench.hold([58, 59], 8 * 60)

@@ -3,12 +3,12 @@
 import pytest
 
 from support import live
+from tauheat_fw.capacity import features_in, peak_bytes
 from tauheat_fw.settings_file import parse
 from tauheat_hil.flashing import probe
 from tauheat_hil.flashing.link import connect
 from tauheat_hil.flashing.memory import memory_report
 from tauheat_hil.flashing.probe import Chip
-from tauheat_hil.image.costs import SPARE_BYTES, feature_costs
 from tauheat_hil.virtual_board.stepped import rig_settings
 
 BROKER = {"home_assistant": {"url": "mqtt://broker.lan"}}
@@ -23,10 +23,10 @@ def report(heap_bytes, net, profile="generic", frozen=False):
 
 
 def test_the_feature_that_does_not_fit_is_named():
-    needed = sum(feature_costs({"net": BROKER}).values())
-    assert "Warning" not in report(needed + SPARE_BYTES, BROKER)
-    assert "Warning: Home Assistant leaves 9 kB" in report(needed + SPARE_BYTES - 1, BROKER)
+    needed = peak_bytes(features_in({"net": BROKER}))
+    assert "Warning" not in report(needed, BROKER)
     assert "Warning: there is no room for Home Assistant." in report(needed - 1, BROKER)
+    assert "may fail in so small a heap" in report(peak_bytes(()), BROKER)
 
 
 def test_the_block_that_wifi_lives_on_is_not_counted():

@@ -14,9 +14,9 @@ from support import live, publishing
 from support.live import change, status, until
 from support.servers import Authority, Mosquitto, WebServer, http_reply, ntp_server
 from tauheat.publishing.authorities import device_authorities
+from tauheat_fw.capacity import HEAP_BYTES, SPARE_BYTES
 from tauheat_hil.flashing.link import BoardError, connect
 from tauheat_hil.flashing.query import read_log, read_status
-from tauheat_hil.image.costs import HEAP_BYTES, SPARE_BYTES, feature_costs
 
 SLOTS = 200
 TLS_BYTES = 35_000  # which a chip takes from its other heap
@@ -144,10 +144,3 @@ def test_the_status_shows_both_heaps_and_a_visit_leaves_no_code_behind(tmp_path,
             loaded = link.value("list(__import__('sys').modules)")
     assert [name for name in loaded if name.startswith("tauheat_fw.k")]
     assert [name for name in loaded if name.startswith("tauheat_fw.s")] == []
-
-
-def test_each_feature_that_is_set_has_a_cost_and_no_other():
-    net = {"prices": {"source": "supplier", "url": "MQTT://broker"}, "home_assistant": {"url": "x"}}
-    plain, full = feature_costs({}), feature_costs({"net": net, "web": {}})
-    assert set(full) - set(plain) == {"Wi-Fi and time", "page", "prices by MQTT", "Home Assistant"}
-    assert sum(plain.values()) < sum(full.values()) <= HEAP_BYTES

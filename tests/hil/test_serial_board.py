@@ -32,7 +32,7 @@ def play(board, watch=lambda: None):
 def test_it_decides_as_the_virtual_board_does_with_its_relay_off_and_its_flash_untouched(tmp_path):
     live.preinstall(tmp_path)
     levels = set()
-    with live.powered(tmp_path) as board:
+    with live.powered(tmp_path, speed=10) as board:
         until(lambda: board.pins.get(RELAY_PIN))
         with SerialBoard(board.port, rig_settings()) as serial:
             before = live.flash_contents(board)
@@ -41,7 +41,7 @@ def test_it_decides_as_the_virtual_board_does_with_its_relay_off_and_its_flash_u
             serial.cut_power()
             assert serial.step(START_S + 10**5, [None, None]).estimate_c is None
             assert live.flash_contents(board) == before
-        until(lambda: board.pins.get(RELAY_PIN))  # back at its own work
+        until(lambda: board.pins.get(RELAY_PIN))  # back at its own work, after its rest
     with VirtualBoard(rig_settings()) as virtual:
         expected = play(virtual)
     assert levels == {0}

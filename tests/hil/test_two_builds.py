@@ -91,7 +91,7 @@ def test_logs_shows_a_crash_in_the_names_and_lines_of_the_source(
         ("core/control/decide", "_choose"),
         ("core/control/decide", "step"),
         ("fw/controller", "step"),
-        ("fw/device", "step"),
+        ("fw/device", "_control"),
     ]
     lines = [line_of(decide._choose, "ceiling_c = min("), line_of(decide.step, "_choose(")]
     assert [int(line) for _, line, _ in frames[:2]] == lines

@@ -17,6 +17,8 @@ NOON_S = 1736161200
 HEAP_KB = 6000  # with room for a flash in memory
 _MPY = image.mpy_version()
 HOT_C, COLD_C = [57, 58], [30, 35]
+# In place of fixed readings: a tank that warms while the relay is on, and else cools.
+WARMING = {"from_c": 34, "k_per_h": 14}
 
 # Time passes at once, except while a socket waits. Tells the relay's changes, and how it ended.
 RUN = """
@@ -25,13 +27,17 @@ from tauheat_fw.hardware import rtc
 rtc.set_time({time_s})
 for name in [name for name in sys.modules if name.startswith("tauheat_")]:
     del sys.modules[name]
-board.sensors_c[:] = {sensors_c}
+tank = {sensors_c}
+board.sensors_c[:] = [tank["from_c"]] * 2 if isinstance(tank, dict) else tank
 board.on_pin = lambda pin, level: pin == 16 and tell([board.now_ms() // 1000, level])
 
 def wait(span_ms):
     if board._loop.streams:
         board._loop.poll(min(span_ms, 100))
         span_ms = min(span_ms, 10)
+    if isinstance(tank, dict):
+        rise_k = (tank["k_per_h"] if board.pins[16] else -1) * span_ms / 3_600_000
+        board.sensors_c[:] = [board.sensors_c[0] + rise_k] * 2
     board.skip(span_ms)
     if board.now_ms() > 1000 * {until_s}:
         raise SystemExit
@@ -128,7 +134,10 @@ class UpdatingDevice:
         """From a start until a reset, or for so long. `relay` lists its changes."""
         script = dedent(before) + RUN.format(until_s=until_s, sensors_c=sensors_c, time_s=time_s)
         (*relay, end), said = on_board(self.root, script, heap_kb=heap_kb, reset_cause=cause)
-        return end | {"relay": relay, "reset": "reset: " in said, "said": said}
+        reset = "\nreset: " in said
+        if not reset:  # its time was up, which the next start must not count as a failure
+            self.root.with_suffix(".rtc").unlink()
+        return end | {"relay": relay, "reset": reset, "said": said}
 
     @property
     def record(self):

@@ -5,6 +5,7 @@ import json
 from tauheat_core.disinfection import LIMIT_C
 from tauheat_fw.commissioning.comparison import TapComparison
 from tauheat_fw.commissioning.heating import Heating, rate_k_per_s
+from tauheat_fw.storage.store import CHANGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -91,6 +92,7 @@ class Check:
         self._enter("click")
         heater.report.notes["check"] = self._state
         heater.clear_faults()  # so that one from before the repair does not end it
+        heater.safety.end_rest()
         heater.report.log.add("check started")
 
     def step(self, elapsed_s: int, raw_c: "Sequence[float | None]") -> bool:
@@ -292,11 +294,11 @@ def _store_findings(heater: "CheckedHeater", state: "dict[str, Any]") -> None:
     if results.get("cutoff") in ("ok", "low"):
         changed |= document["tank"].get("cutoff_c") != state["cutoff_c"]
         document["tank"]["cutoff_c"] = state["cutoff_c"]
-    if changed and heater.store.save_settings(document, True):
+    if changed and heater.store.save_settings(document, CHANGE):
         heater.settings.document = document
         state["changed"] = True
         heater.restart()
     elif changed:
         results["settings"] = "unsaved"
-    heater.store.save("check", json.dumps(state).encode(), True)
+    heater.store.save("check", json.dumps(state).encode(), CHANGE)
     heater.report.log.add("check: " + ", ".join(f"{part} {code}" for part, code in results.items()))

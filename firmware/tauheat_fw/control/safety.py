@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 REST_S = 180  # off for at least this long after a cut, so that a flickering cause cannot chatter
 MAX_RESUME_S = 235  # with a step of up to a minute, still within five
+RESTED_SPREAD_S = 110  # likewise, for those that need their rest first
 
 
 class Safety:
@@ -25,6 +26,14 @@ class Safety:
         self.no_rise = False  # kept through restarts; the diagnosis sets and clears it
         self.blocked = ""  # why the relay may not be on now
         self._wait_s = wait_s
+
+    def rest(self, longer_s: int = 0) -> None:
+        """Keep the relay off, as if it had just been on."""
+        self._wait_s = max(self._wait_s, REST_S + longer_s)
+
+    def end_rest(self) -> None:
+        """For an installer, who is about to switch the relay on purpose."""
+        self._wait_s = 0
 
     def watch(self, elapsed_s: int, sensors_c: "Sequence[float | None]", was_on: bool) -> None:
         self._wait_s = max(0, self._wait_s - elapsed_s)

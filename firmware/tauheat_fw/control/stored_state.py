@@ -68,6 +68,14 @@ def restore(state: ControlState, data: bytes) -> None:
     start_afresh(state)
 
 
+def with_mode_of(other: bytes, data: bytes) -> bytes:
+    """`data` with the mode that `other` has. Raises ValueError unless both are sound."""
+    _read(other)
+    _read(data)
+    end = 1 + struct.calcsize("<BBq")  # the first three fields, in every format
+    return data[:1] + other[1:end] + data[end:]
+
+
 def _read(data: bytes) -> "dict[str, Any]":
     if data and data[0] > FORMAT:
         raise ValueError("the learned state has format %d, newer than this firmware's" % data[0])

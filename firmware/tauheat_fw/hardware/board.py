@@ -1,9 +1,12 @@
 """An ESP32 with its relay, sensors, LED and button, as the `Platform` of the firmware."""
 
 import gc
+import sys
 
 import machine
 
+from tauheat_fw.capacity import HEAP_BYTES, LARGE_HEAP_BYTES
+from tauheat_fw.files import is_frozen
 from tauheat_fw.hardware import rtc
 from tauheat_fw.hardware.ds18b20 import Bus, WiredSensors
 from tauheat_fw.hardware.relay import SwitchedPin
@@ -16,19 +19,30 @@ if TYPE_CHECKING:
     from tauheat_fw import platform
     from tauheat_fw.settings.values import BoardSettings, Settings
 
+_FIRST_WITHOUT_PULL_UP = 34
+
 
 class Esp32:
     def __init__(
         self, settings: "Settings", storage: "platform.Storage", watchdog: "platform.Watchdog"
     ) -> None:
-        self._net = settings.net
+        self._settings = settings
         self.storage = storage
         self.watchdog = watchdog
         self.clock = rtc.kept_clock()
         self.unique_id: bytes = machine.unique_id()
         self.after_power_cut: bool = machine.reset_cause() == machine.PWRON_RESET
-        self.heap_bytes: int = gc.mem_alloc() + gc.mem_free()
+        # The chip counts the network's memory as free too. An interpreter may state its own limit.
+        total_bytes = gc.mem_alloc() + gc.mem_free()
+        own_bytes = total_bytes if total_bytes >= LARGE_HEAP_BYTES else HEAP_BYTES
+        own_bytes = getattr(machine, "VIRTUAL_HEAP_BYTES", own_bytes)
+        self.large_heap: bool = own_bytes >= LARGE_HEAP_BYTES
+        self.heap_bytes: int = LARGE_HEAP_BYTES if is_frozen() else own_bytes
+        self.problems: "dict[str, str]" = {}
         pins = settings.board
+        if _floats(pins):  # it would clear faults, and open the network that needs no password
+            pins.button_pin = None
+            self.problems["button"] = "The button is not used, as its pin has no pull-up resistor."
         try:
             self.relay: "platform.RelayOutput" = SwitchedPin(pins.relay_pin, pins.relay_active_high)
             bus = Bus(pins.sensor_pin, pins.sensor_power_pin)
@@ -40,8 +54,9 @@ class Esp32:
     def link(self, hostname: str) -> "platform.NetworkLink":
         from tauheat_fw.hardware.wifi import WifiLink
 
-        assert self._net
-        return WifiLink(self._net.wifi_ssid, self._net.wifi_password, hostname)
+        net = self._settings.net
+        assert net
+        return WifiLink(net.wifi_ssid, net.wifi_password, hostname)
 
     def access_point(self) -> "platform.AccessPoint":
         from tauheat_fw.hardware.wifi import WifiAccessPoint
@@ -65,15 +80,6 @@ class Esp32:
             "system_largest_bytes": largest,
         }
 
-    def starved_restarts(self) -> int:
-        return rtc.starved_restarts()
-
-    def set_starved_restarts(self, count: int) -> None:
-        rtc.set_starved_restarts(count)
-
-    def forget_crashes(self) -> None:
-        rtc.set_crashes(0)
-
 
 class LedAndButton:
     def __init__(self, pins: "BoardSettings") -> None:
@@ -89,3 +95,11 @@ class LedAndButton:
 
     def is_pressed(self) -> bool:
         return self._button is not None and not self._button.value()
+
+
+def _floats(pins: "BoardSettings") -> bool:
+    """The first ESP32 has no pull-up resistors on its last pins. Its successors have."""
+    chip = getattr(sys.implementation, "_machine", "").split(" with ")[-1]
+    is_successor = chip.startswith("ESP32") and chip != "ESP32"
+    without = (pins.button_pin or 0) >= _FIRST_WITHOUT_PULL_UP and not is_successor
+    return without and not pins.button_external_pull_up

@@ -14,6 +14,9 @@ class SwitchedPin:
     def set(self, on: bool) -> None:
         self._pin.value(int(on == self._active_high))
 
+    def is_on(self) -> bool:
+        return bool(self._pin.value()) == self._active_high
+
 
 def force_off() -> None:
     """Switch off with whatever the settings say of the pin, however wrong the rest of them is.

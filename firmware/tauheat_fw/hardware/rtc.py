@@ -6,8 +6,9 @@ import machine
 
 from tauheat_core.localtime import DAY_S, civil_from_days, days_from_civil
 from tauheat_fw.clock import EARLIEST_S, Clock
+from tauheat_fw.restarts import RETAINED_BYTES
 
-_MAGIC = b"TH\x01"  # then: whether the clock was set, crashes, restarts for want of memory
+_MAGIC = b"TH\x01"  # then whether the clock was set, and what `Restarts` retains
 
 
 def kept_clock() -> Clock:
@@ -23,7 +24,7 @@ def set_time(time_s: int) -> None:
     year, month, day = civil_from_days(time_s // DAY_S)
     into_s = time_s % DAY_S
     machine.RTC().datetime((year, month, day, 0, into_s // 3600, into_s // 60 % 60, into_s % 60, 0))
-    _remember(0, 1)
+    _remember(0, b"\1")
 
 
 def trusted_time_s() -> "int | None":
@@ -33,28 +34,28 @@ def trusted_time_s() -> "int | None":
     return time_s if _memory()[0] and time_s >= EARLIEST_S else None
 
 
-def crashes() -> int:
-    return _memory()[1]
+def distrust_time() -> None:
+    """After a panic or the watchdog, ESP-IDF rebuilds the time from its RC oscillator, which has
+    drifted by percents of the whole uptime.
+    """
+    _remember(0, b"\0")
 
 
-def set_crashes(count: int) -> None:
-    _remember(1, min(count, 255))
+def retained() -> bytearray:
+    return _memory()[1:]
 
 
-def starved_restarts() -> int:
-    return _memory()[2]
-
-
-def set_starved_restarts(count: int) -> None:
-    _remember(2, count)
+def retain(data: bytes) -> None:
+    _remember(1, data)
 
 
 def _memory() -> bytearray:
     memory: bytes = machine.RTC().memory()
-    return bytearray((memory[3:] if memory[:3] == _MAGIC else b"") + bytes(3))[:3]
+    size = 1 + RETAINED_BYTES
+    return bytearray((memory[3:] if memory[:3] == _MAGIC else b"") + bytes(size))[:size]
 
 
-def _remember(at: int, value: int) -> None:
+def _remember(at: int, data: bytes) -> None:
     memory = _memory()
-    memory[at] = value
+    memory[at : at + len(data)] = data
     machine.RTC().memory(_MAGIC + memory)

@@ -3,6 +3,7 @@
 import json
 from binascii import crc32
 
+from tauheat_fw.capacity import NoRoom
 from tauheat_fw.home_assistant import entities
 from tauheat_fw.net.mqtt import Client
 from tauheat_fw.settings.address import MQTT, is_word, read_address, read_login
@@ -91,9 +92,14 @@ class Session:
                 self._told[name] = checksum
 
     def _obey(self, topic: bytes, payload: "bytes | None") -> None:
+        report = self._network.report
         try:
             if payload is None:
                 raise ValueError("it is too long")
             entities.obey(self._heater, topic.split(b"/")[-1], payload)
+            self._heater.store_changes()  # what cannot be stored now is stored later
+            report.set_fault("no_room", None)
         except ValueError as error:
-            self._network.report.log.add("refused a command from Home Assistant: " + str(error))
+            report.log.add("refused a command from Home Assistant: " + str(error))
+            if isinstance(error, NoRoom):  # a command has no answer, but faults are shown there
+                report.set_fault("no_room", f"Refused a command: {error}.")

@@ -1,6 +1,7 @@
 """Changing the wishes for hot water while the device runs."""
 
 from tauheat_core.localtime import DAY_S
+from tauheat_fw.capacity import NoRoom
 from tauheat_fw.household import periods
 from tauheat_fw.household.settings import read_settings
 
@@ -9,6 +10,7 @@ if TYPE_CHECKING:
     from typing import Any, Protocol
 
     from tauheat_core.localtime import Zone
+    from tauheat_fw.capacity import Capacity
     from tauheat_fw.clock import Clock
     from tauheat_fw.household.features import Features
     from tauheat_fw.settings.values import Settings
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
         settings: Settings
         clock: Clock
         zone: Zone
+        capacity: Capacity
         log: Log
         household: Features | None
 
@@ -91,9 +94,16 @@ def _change(heater: "WishTaker", key: str, value: object) -> None:
     section[key] = value
     if value is None:
         del section[key]
-    found = read_settings(section)
-    found.setdefault("hot_by", ((), None))
-    heater.settings.document["home"], heater.settings.home = section, found
-    heater.settings.unsaved = True
-    heater.start_household()
+    wishes = read_settings(section).get("hot_by")
+    settings, capacity = heater.settings, heater.capacity
+    capacity.admit(settings.document, dict(settings.document, home=section))
+    if value is not None and "hot by" in capacity.shed:
+        raise NoRoom("hot by is switched off for want of memory")
+    settings.document["home"], settings.unsaved = section, True
+    # While features are paused the tank is kept full, and the wish counts from the next start.
+    if "hot_by" in settings.home or (
+        wishes and not capacity.paused and "hot by" not in capacity.shed
+    ):
+        settings.home["hot_by"] = wishes or ((), None)
+        heater.start_household()
     heater.log.add("wishes for hot water changed")

@@ -56,7 +56,7 @@ class Job:
             gc.collect()
             try:
                 wait_s = await attempt(*arguments)
-                self._failures = 0
+                self.reset_back_off()
             except Exception as error:
                 wait_s = jittered(min(first_retry_s << min(self._failures, 12), last_retry_s))
                 if isinstance(error, NetError):
@@ -71,7 +71,7 @@ class Job:
 
     def working(self, text: str) -> None:
         self._conclude(text, True)
-        self._shortages.note_success(self._name)
+        self._shortages.note(self._name, False)
         self._report.set_fault(self._name, None)
 
     def failing(self, text: str, lasting: bool) -> None:
@@ -80,9 +80,9 @@ class Job:
             self._report.set_fault(self._name, f"{self._title}: {text}.")
 
     def reset_back_off(self) -> None:
-        """For attempts that never return, once they have worked for a while."""
+        """Attempts that never return call this once they have worked for a while."""
         self._failures = 0
-        self._shortages.note_success(self._name)
+        self._shortages.note(self._name, False)
 
     def _conclude(self, text: str, ok: bool) -> None:
         self.note(text)

@@ -15,6 +15,7 @@ from tauheat_fw.net.job import NetError, jittered
 from tauheat_fw.net.mqtt import Client
 from tauheat_fw.prices.taker import first_wait_s
 from tauheat_fw.settings.address import MQTT, read_address, read_login
+from tauheat_fw.storage.store import URGENT
 from tauheat_fw.tasks import NETWORK
 
 TYPE_CHECKING = False
@@ -177,5 +178,5 @@ class Follower:
 
     def _save(self) -> None:
         """Tried until it works: after a restart, only this record stands against a replay."""
-        if self._unsaved and self._store.save(RECORD, self._unsaved, True):
+        if self._unsaved and self._store.save(RECORD, self._unsaved, URGENT):
             self._unsaved = None

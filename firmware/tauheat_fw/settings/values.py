@@ -44,6 +44,7 @@ class UpdateSettings:
     folder: "Address"
     public_key: bytes
     poll_s: int
+    report: bool  # the household lets the device say how it fares
 
 
 class NetSettings:

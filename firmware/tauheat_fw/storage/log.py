@@ -32,10 +32,10 @@ class Log:
         text = self.masked(text, longest)
         if text == self._last:
             return
-        self._last = text
         line = f"{self._stamp()} {text}"
         print(line)
         self._unsaved.append(line)
+        self._last = text
         _trim(self._unsaved)
 
     def add_error(self, what: str, error: BaseException) -> None:

@@ -10,10 +10,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+# The kinds of write. The first two share a budget, of which URGENT ones get the last. What people
+# change has a budget of its own. A MARK needs none: it is a few bytes, which littlefs appends to
+# its folder without erasing a block, and whoever writes one bounds how often.
+ROUTINE, URGENT, CHANGE, MARK = 0, 1, 2, 3
 WRITES_PER_DAY = 48
 _BURST = 16  # may be written at once; the rest of the budget is earned through the day
 _URGENT_RESERVE = 4
 _WRITE_EVERY_S = 86400 // (WRITES_PER_DAY - _BURST)
+CHANGES_AT_ONCE = 48
+_CHANGE_EVERY_S = 900
 _MAGIC = b"TH"
 _FORMAT = 1
 _MAX_SETTINGS_BYTES = 8192
@@ -25,19 +31,24 @@ class Store:
     It is the `Storage` of any platform that has files.
     """
 
-    def __init__(self, folder: str = ".") -> None:
+    def __init__(self, folder: str = ".", state: str = "state") -> None:
         self._settings_path = f"{folder}/settings.json"
-        self._state = f"{folder}/state"
+        self._state = f"{folder}/{state}"
         self._credit_s = _BURST * _WRITE_EVERY_S
-        self.writes = 0
+        self._change_credit_s = CHANGES_AT_ONCE * _CHANGE_EVERY_S
+        self.writes = 0  # without the marks
         self.problem: "str | None" = None  # why the last write failed
         self.refused: "dict[str, str]" = {}  # records that could not be read, and why
 
     def earn(self, elapsed_s: int) -> None:
         self._credit_s = min(self._credit_s + elapsed_s, _BURST * _WRITE_EVERY_S)
+        most_s = CHANGES_AT_ONCE * _CHANGE_EVERY_S
+        self._change_credit_s = min(self._change_credit_s + elapsed_s, most_s)
 
-    def can_write(self, urgent: bool = False) -> bool:
-        return self._credit_s >= _WRITE_EVERY_S * (1 if urgent else 1 + _URGENT_RESERVE)
+    def can_write(self, kind: int = ROUTINE) -> bool:
+        if kind >= CHANGE:
+            return kind == MARK or self._change_credit_s >= _CHANGE_EVERY_S
+        return self._credit_s >= _WRITE_EVERY_S * (1 if kind == URGENT else 1 + _URGENT_RESERVE)
 
     def load(self, name: str) -> "bytes | None":
         """A record, or None if it is absent, damaged or of a newer format."""
@@ -58,8 +69,8 @@ class Store:
         self.refused[name] = "written by newer firmware" if newer else "damaged"
         return None
 
-    def save(self, name: str, data: "bytes | list[bytes]", urgent: bool = False) -> bool:
-        """Whether the record is now in flash. Only `urgent` ones get the last of the budget.
+    def save(self, name: str, data: "bytes | list[bytes]", kind: int = ROUTINE) -> bool:
+        """Whether the record is now in flash.
 
         A long record can be given in pieces, as the heap may have no block for the whole.
         """
@@ -71,7 +82,7 @@ class Store:
                     return True
         except OSError:
             pass
-        return self._write(path, pieces, urgent)
+        return self._write(path, pieces, kind)
 
     def load_settings(self) -> "Any":
         """The settings document, not yet checked."""
@@ -87,17 +98,20 @@ class Store:
         except (ValueError, RuntimeError):  # deep nesting exhausts the stack
             raise SettingsError("the file is not valid JSON")
 
-    def save_settings(self, document: object, urgent: bool = False) -> bool:
+    def save_settings(self, document: object, kind: int = ROUTINE) -> bool:
         text = json.dumps(document).encode()
         if len(text) > _MAX_SETTINGS_BYTES:
             raise SettingsError(f"the settings would be larger than {_MAX_SETTINGS_BYTES} bytes")
-        return self._write(self._settings_path, [text], urgent)
+        return self._write(self._settings_path, [text], kind)
 
-    def _write(self, path: str, pieces: "list[bytes]", urgent: bool) -> bool:
-        if not self.can_write(urgent):
+    def _write(self, path: str, pieces: "list[bytes]", kind: int) -> bool:
+        if not self.can_write(kind):
             return False
-        self._credit_s -= _WRITE_EVERY_S  # a failed write wears the flash too
-        self.writes += 1
+        if kind == CHANGE:  # a failed write wears the flash too
+            self._change_credit_s -= _CHANGE_EVERY_S
+        elif kind != MARK:
+            self._credit_s -= _WRITE_EVERY_S
+        self.writes += kind != MARK
         try:
             os.mkdir(self._state)
         except OSError:

@@ -29,24 +29,22 @@ if TYPE_CHECKING:
     from tauheat_fw.net.network import Network
     from tauheat_fw.settings.address import Address
 
-TIMEOUT_S = 600  # erasing the flash takes longer than the network does
+TIMEOUT_S = 900  # enough for the larger build at 1 kB/s
 _SPARE_BLOCKS = 32  # for the copy of the state, and the device's own writes
 _PACKAGES = ("tauheat_core", "tauheat_fw")
 _LONGEST_LINE = 96
 _DAMAGED = "refused a release: its code is cut off or altered"
 
 
-async def stage(
-    network: "Network", folder: "Address", manifest: "dict[str, Any]", record: "slots.Record"
-) -> None:
+def check_fit(manifest: "dict[str, Any]") -> None:
     if manifest["mpy"] != getattr(sys.implementation, "_mpy", 0) & 0xFF:
         raise NetError("refused a release: it is compiled for another MicroPython")
     if manifest["blocks"] > MAX_BLOCKS:
         raise NetError("refused a release: it is too large")
-    trials = record["trials"] if record["candidate"] == manifest["rank"] else 0
-    if record["phase"] or record["candidate"] != manifest["rank"]:
-        slots.save(record, phase="", candidate=manifest["rank"], trials=trials)
-    slot = slots.spare(record)
+
+
+async def stage(network: "Network", folder: "Address", manifest: "dict[str, Any]") -> None:
+    slot = slots.spare(slots.load())
     await _clear(slot)
     block_bytes, _, _, free_blocks = os.statvfs(".")[:4]
     if (manifest["blocks"] + _SPARE_BLOCKS) * BLOCK_BYTES > free_blocks * block_bytes:
@@ -61,7 +59,7 @@ async def stage(
         unpacker.close()
         await _clear(slot)
         raise
-    slots.save(record, phase="staged", staged_s=network.clock.now_s())
+    slots.save(slots.load(), phase="staged", staged_s=network.clock.now_s(), downloads=0)
     network.report.log.add("fetched release " + slots.label(manifest["rank"]))
 
 

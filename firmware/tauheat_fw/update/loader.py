@@ -31,12 +31,20 @@ def run(record: "slots.Record") -> None:
 
 
 def _start_trial(record: "slots.Record") -> None:
+    if slots.exists(slots.NEXT_SETTINGS) and _read(slots.SETTINGS) != _read(slots.KEPT_SETTINGS):
+        # Someone has changed them since, and those for the trial would undo that.
+        return slots.save(record, phase="staged", trials=record["trials"] - 1)
     slots.save(record, phase="trial")
     machine.WDT(timeout=_WATCHDOG_MS)
     _supervise()
     if slots.exists(slots.NEXT_SETTINGS):
         os.rename(slots.NEXT_SETTINGS, slots.SETTINGS)
     sys.path.insert(0, slots.spare(record))
+
+
+def _read(path: str) -> bytes:
+    with open(path, "rb") as file:
+        return bytes(file.read())
 
 
 def _supervise() -> None:
@@ -64,8 +72,13 @@ def _supervise() -> None:
 
 
 def _go_back(record: "slots.Record") -> None:
-    """The release may have stored things in a form that the proven code cannot read."""
+    """The release may have stored things in a form that the proven code cannot read.
+
+    Its files are set aside, and `rollback` takes from them what it can.
+    """
     if slots.exists(slots.KEPT_SETTINGS):
+        if slots.exists(slots.SETTINGS):
+            os.rename(slots.SETTINGS, slots.FAILED_SETTINGS)
         os.rename(slots.KEPT_SETTINGS, slots.SETTINGS)
     if slots.exists(slots.KEPT_STATE):
         if slots.exists(slots.STATE):

@@ -15,8 +15,6 @@ MAX_MANIFEST_BYTES = 2560
 BLOCK_BYTES = 4096
 FOLDER_BLOCKS = 2
 MAX_BLOCKS = 230  # two slots and the data must fit the 512 of a board with 4 MB of flash
-# No chip has so much heap without PSRAM. A board that has runs the code as it is written.
-LARGE_HEAP_BYTES = 1_000_000
 AS_WRITTEN = "as_written"  # the field for that build; the compact one's are at the top
 _NUMBERS = ("sequence", "share_percent", "mpy")
 
@@ -45,10 +43,10 @@ def read_manifest(token: bytes, key: bytes) -> "dict[str, Any]":
     return found
 
 
-def for_heap(manifest: "dict[str, Any]", heap_bytes: int) -> "dict[str, Any]":
+def for_heap(manifest: "dict[str, Any]", large_heap: bool) -> "dict[str, Any]":
     """The manifest with the `sha256`, `size` and `blocks` of the build for such a board."""
     chosen = manifest.copy()
-    if heap_bytes >= LARGE_HEAP_BYTES:
+    if large_heap:
         chosen.update(manifest.get(AS_WRITTEN, ()))
     return chosen
 

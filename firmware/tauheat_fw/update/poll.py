@@ -2,123 +2,209 @@
 
 import asyncio
 
-from tauheat_core.jws import MessageError, read_key
+from tauheat_core.jws import MessageError
+from tauheat_fw.capacity import DOWNLOAD_BYTES, NoRoom
 from tauheat_fw.net import http
 from tauheat_fw.net.job import NetError, jittered
-from tauheat_fw.settings.address import Address
-from tauheat_fw.settings.values import UpdateSettings
 from tauheat_fw.tasks import NETWORK
 from tauheat_fw.update import download, slots, trial
 from tauheat_fw.update.manifest import FILE, MAX_MANIFEST_BYTES, for_heap, is_chosen, read_manifest
+from tauheat_fw.update.settings import with_moves
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from tauheat_fw.net.job import Job
     from tauheat_fw.net.network import Network
-    from tauheat_fw.settings.fields import Fields
-    from tauheat_fw.settings.values import PriceSettings
+    from tauheat_fw.settings.values import UpdateSettings
     from tauheat_fw.update.trial import UpdatedHeater
 
-MAX_TRIALS = 3  # a power cut or a dead network fails a good release too
+    Manifest = dict[str, Any]
+
+REPORT_FORMAT = 1
+LONGEST_WAIT_S = 3 * 3600  # for the end of the heating
+_FIRST_DOWNLOAD_PAUSE_S = 300
+_LONGEST_DOWNLOAD_PAUSE_S = 86400
 _JUDGE_EVERY_S = 60
 _AWAIT_HEAT_S = 900
 
 
-def read_settings(section: "Fields", prices: "PriceSettings | None") -> UpdateSettings:
-    found, url, text = UpdateSettings(), section.text("url", 240), section.text("public_key", 700)
-    try:
-        found.folder = release_folder(url)
-    except ValueError as error:
-        section.fail("url", str(error))
-    try:
-        found.public_key = read_key(text)
-    except ValueError:
-        section.fail("public_key", "must be the update key, as `tauheat flash` enters it")
-    if prices and prices.source == "supplier" and prices.public_key == found.public_key:
-        section.fail("public_key", "must not be the price key; make another with `tauheat keygen`")
-    found.poll_s = 60 * section.integer("poll_minutes", 1, 1440, 360)
-    section.finish()
-    return found
+class Updater:
+    """With `downloading`, the device has started with its features paused, to fetch a release."""
 
+    def __init__(
+        self,
+        network: "Network",
+        settings: "UpdateSettings",
+        heater: "UpdatedHeater",
+        large_heap: bool,
+        downloading: bool,
+    ) -> None:
+        self._job = network.job("updates", "Updates")
+        self._network = network
+        self._settings = settings
+        self._heater = heater
+        self._large_heap = large_heap
+        self._downloading = downloading
+        self._waiting_since_s: "int | None" = None  # an uptime
 
-def release_folder(url: str) -> Address:
-    """The folder's address, from its own or from that of the manifest in it."""
-    folder = Address(url, ("http", "https"))
-    if "?" in url:
-        raise ValueError("must name a folder, without a query")
-    if folder.path.endswith("/release.jws"):
-        folder.path = folder.path[: -len("release.jws")]
-    folder.path = folder.path.rstrip("/") + "/"
-    return folder
+    async def run(self) -> None:
+        # After a power cut a whole town starts at once.
+        late = self._network.after_power_cut and not self._downloading
+        await asyncio.sleep(jittered(1200 if late else 4))
+        await self._job.repeat(120, 21600, self._attempt)
 
+    async def _attempt(self) -> float:
+        """Returns the seconds until the next. Each stage leaves the heap before the next comes."""
+        try:
+            found = await self._network.tasks.in_turn(NETWORK, self._look)
+            if isinstance(found, dict):
+                found = await self._network.tasks.in_turn(NETWORK, self._take, found)
+            return found
+        finally:
+            if self._downloading:
+                self._heater.restart_when_idle(0)
 
-async def run(
-    network: "Network", settings: UpdateSettings, heater: "UpdatedHeater", heap_bytes: int
-) -> None:
-    job = network.job("updates", "Updates")
-    # After a power cut a whole town starts at once. Other starts are an installer's or a trial's.
-    await asyncio.sleep(jittered(1200 if network.after_power_cut else 4))
-    look = network, job, settings, heater, heap_bytes
-    await job.repeat(120, 21600, lambda: network.tasks.in_turn(NETWORK, _look, *look))
+    async def _look(self) -> "Manifest | float":
+        """A release to take, or else the seconds until the next look."""
+        job, heater, record = self._job, self._heater, slots.load()
+        poll_s = jittered(self._settings.poll_s)
+        if heater.restart_wanted:
+            return poll_s
+        if record["phase"] == "failed":
+            job.working(record.get("said") or "went back")
+            slots.save(record, phase="")
+            return poll_s
+        on_trial = record["phase"] == "trial"
+        if on_trial:
+            job.note("trying " + slots.label(record["candidate"]))
+            if not trial.has_passed(heater, record):
+                return _JUDGE_EVERY_S
+        pieces: "list[bytes]" = []
+        query, folder = FILE + self._report(record), self._settings.folder
+        try:
+            await http.get(self._network, folder, query, pieces.append, MAX_MANIFEST_BYTES)
+        except NetError as error:
+            if on_trial or not str(error).endswith("status 404"):
+                raise
+            job.working("no release is published")
+            return poll_s
+        return self._consider(b"".join(pieces), on_trial) or poll_s
 
+    def _report(self, record: "slots.Record") -> str:
+        """docs/rollout.md describes it. It holds no temperature, energy or habit."""
+        if not self._settings.report:
+            return ""
+        heater, rank = self._heater, slots.running_rank(record)
+        faults, prices = ",".join(sorted(heater.report.faults)), heater.prices
+        return (
+            f"?report={REPORT_FORMAT}&id={heater.id}&version={rank[0]}.{rank[1]}.{rank[2]}"
+            f"&sequence={rank[3]}&faults={faults}&prices_until={prices.end_s if prices else ''}"
+        )
 
-async def _look(
-    network: "Network",
-    job: "Job",
-    settings: UpdateSettings,
-    heater: "UpdatedHeater",
-    heap_bytes: int,
-) -> float:
-    """Returns the seconds until the next."""
-    record, poll_s = slots.load(), settings.poll_s
-    heater.report.notes["firmware"] = slots.label(record["rank"])
-    if record["phase"] == "trial":
-        job.note("trying " + slots.label(record["candidate"]))
-        if not trial.is_healthy(heater, record):
-            return _JUDGE_EVERY_S
-        await _fetch(network, settings)  # or no later release could mend this one
-        trial.confirm(heater, record)
-    elif record["phase"] == "failed":
-        job.working(trial.report_failure(heater, record))
-        return jittered(poll_s)
-    try:
-        manifest = await _fetch(network, settings)
-    except NetError as error:
-        if not str(error).endswith("status 404"):
-            raise
-        job.working("no release is published")
-        return jittered(poll_s)
-    reason = _reason_to_stay(manifest, record, heater.id)
-    if reason:
-        job.working(reason)
-        return jittered(poll_s)
-    name = slots.label(manifest["rank"])
-    if record["phase"] != "staged" or record["candidate"] != manifest["rank"]:
+    def _consider(self, token: bytes, on_trial: bool) -> "Manifest | None":
+        heater = self._heater
+        try:
+            manifest = read_manifest(token, self._settings.public_key)
+        except MessageError as error:
+            raise NetError("refused a release: " + str(error))
+        record = slots.load()
+        if heater.restart_wanted:  # it may have failed its trial or probation meanwhile
+            return None
+        if on_trial:  # only now, or no later release could mend this one
+            trial.confirm(heater, record)
+        if reason := _reason_to_stay(manifest, record, heater.id):
+            self._job.working(reason)
+            return None
+        manifest = for_heap(manifest, self._large_heap)
+        document = heater.settings.document
+        try:
+            heater.capacity.admit(document, with_moves(document, manifest)[0])
+        except NoRoom as error:
+            self._job.failing(f"refused a release: {error}", True)
+            return None
+        download.check_fit(manifest)
+        return manifest
+
+    async def _take(self, manifest: "Manifest") -> float:
+        try:
+            wait_s = self._prepare(manifest)
+            if wait_s is None:
+                await download.stage(self._network, self._settings.folder, manifest)
+        except Exception as error:
+            if not isinstance(error, NetError):
+                self._job.failing("the download failed", True)
+                raise
+            self._job.failing(str(error), True)
+            return float(_FIRST_DOWNLOAD_PAUSE_S + error.wait_s)
+        return wait_s or self._switch(manifest)
+
+    def _prepare(self, manifest: "Manifest") -> "float | None":
+        """None to download now, 0 if that is done, or else the seconds until the next look."""
+        job, heater, record = self._job, self._heater, slots.load()
+        name, is_new = slots.label(manifest["rank"]), record["candidate"] != manifest["rank"]
+        if record["phase"] == "staged" and not is_new:
+            return 0
+        if self._downloading and not is_new:  # this try is counted already
+            job.note("fetching " + name)
+            return None
+        tries, now_s = 0 if is_new else record.get("downloads", 0), heater.clock.now_s()
+        tried_s = record.get("tried_s")
+        since_s = (
+            now_s - tried_s if now_s and tried_s and now_s > tried_s else heater.clock.uptime_s
+        )
+        pause_s = min(_FIRST_DOWNLOAD_PAUSE_S << min(tries, 12) >> 1, _LONGEST_DOWNLOAD_PAUSE_S)
+        if tries and since_s < pause_s:
+            if "updates" not in heater.report.faults:  # which may name the cause
+                job.failing(f"the download of {name} has failed, and is put off", True)
+            return min(float(pause_s - since_s), jittered(self._settings.poll_s))
+        has_room = heater.capacity.has_room(heater.settings.document, DOWNLOAD_BYTES)
+        in_place = has_room or heater.capacity.paused
+        if not (in_place or self._is_good_moment()):
+            return self._await_heat(name)
+        # Counted first, so that a download which ends in a reset backs off like any other.
+        trial.begin_download(heater, record, manifest["rank"], tries + 1, in_place)
         job.note("fetching " + name)
-        await download.stage(network, settings.folder, for_heap(manifest, heap_bytes), record)
-    armed = trial.arm_if_hot(heater, manifest, record)
-    job.working(("switching to %s" if armed else "%s waits for a hot tank") % name)
-    return jittered(min(poll_s, _AWAIT_HEAT_S))
+        if in_place:
+            return None
+        heater.restart_when_idle(0)
+        return _JUDGE_EVERY_S
+
+    def _switch(self, manifest: "Manifest") -> float:
+        heater, name = self._heater, slots.label(manifest["rank"])
+        # The moment for a download with paused features was chosen before it.
+        if heater.restart_wanted or not (self._downloading or self._is_good_moment()):
+            return self._await_heat(name)
+        self._job.working("switching to " + name)
+        trial.arm(heater, manifest, self._downloading)
+        return _JUDGE_EVERY_S
+
+    def _is_good_moment(self) -> bool:
+        """Heat that arrives is not interrupted. A tank that is left cold may need the release."""
+        heater, safety, uptime_s = self._heater, self._heater.safety, self._heater.clock.uptime_s
+        if self._waiting_since_s is None:
+            self._waiting_since_s = uptime_s
+        about_to = safety.blocked == "waiting" and heater.controller.record.reason
+        heating = (
+            heater.relay or about_to or heater.controller.disinfecting
+        ) and not safety.no_rise
+        if heater.check or (heating and uptime_s - self._waiting_since_s < LONGEST_WAIT_S):
+            return False
+        self._waiting_since_s = None
+        return True
+
+    def _await_heat(self, name: str) -> float:
+        self._job.working(name + " waits for a hot tank")
+        return jittered(min(self._settings.poll_s, _AWAIT_HEAT_S))
 
 
-async def _fetch(network: "Network", settings: UpdateSettings) -> "dict[str, Any]":
-    pieces: "list[bytes]" = []
-    await http.get(network, settings.folder, FILE, pieces.append, MAX_MANIFEST_BYTES)
-    try:
-        return read_manifest(b"".join(pieces), settings.public_key)
-    except MessageError as error:
-        raise NetError("refused a release: " + str(error))
-
-
-def _reason_to_stay(manifest: "dict[str, Any]", record: "slots.Record", device_id: str) -> str:
+def _reason_to_stay(manifest: "Manifest", record: "slots.Record", device_id: str) -> str:
     rank, name = manifest["rank"], slots.label(manifest["rank"])
     if rank == record["rank"]:
         return "up to date"
     # Nor one older than the last that was offered: that may have been made to replace it.
     if rank < max(record["rank"], record["candidate"] or rank):
         return "refused %s: it is older than the last" % name
-    if rank == record["candidate"] and record["trials"] >= MAX_TRIALS:
-        return "gave up on %s: it failed %d trials" % (name, MAX_TRIALS)
+    if rank == record["candidate"] and record["trials"] >= slots.MAX_TRIALS:
+        return "gave up on %s: it has failed here" % name
     return "" if is_chosen(manifest, device_id) else name + " is for other homes first"

@@ -20,16 +20,20 @@ STATE = "state"
 # Beside what they stand for: on littlefs, a move between folders that is cut short can hide a file.
 KEPT_SETTINGS = "settings.json.kept"
 NEXT_SETTINGS = "settings.json.next"
+FAILED_SETTINGS = "settings.json.failed"
 KEPT_STATE = "state.kept"
 FAILED_STATE = "state.failed"
-TEMPORARY = (KEPT_SETTINGS, NEXT_SETTINGS, KEPT_STATE, FAILED_STATE)
+TEMPORARY = (KEPT_SETTINGS, NEXT_SETTINGS, KEPT_STATE, FAILED_SETTINGS, FAILED_STATE)
+MAX_TRIALS = 3  # a power cut or a dead network fails a good release too
+MOST_FAILURES = 2  # in a probation: crashes, hangs and restarts for want of memory
 
 
 def new_record(rank: "list[int]") -> "Record":
     """For firmware that came by cable, which is found without a slot's name.
 
-    `phase` is that of the `candidate`, the release for the spare slot: "", "staged" (unpacked),
-    "armed" (the next start tries it), "trial", or "failed" (and not yet reported).
+    `phase` is that of the `candidate`, the release for the spare slot: "", "wanted" (the next
+    start fetches it), "staged" (unpacked), "armed" (the next start tries it), "trial", or "failed"
+    (and not yet reported). docs/updates.md lists the keys that come later.
     """
     return {"format": FORMAT, "slot": "", "rank": rank, "phase": "", "candidate": None, "trials": 0}
 
@@ -38,7 +42,7 @@ def load() -> "Record":
     try:
         with open(RECORD) as file:
             record: "Record" = json.load(file)
-    except OSError:
+    except (OSError, ValueError):  # boot.py takes a damaged one for none, too
         return new_record([0, 0, 0, 0])
     if record["format"] > FORMAT:
         raise ValueError(RECORD + " is for newer firmware")
@@ -52,8 +56,45 @@ def save(record: "Record", **changes: object) -> None:
     os.rename(RECORD + ".new", RECORD)
 
 
+def count_failure(record: "Record") -> bool:
+    """At a start after a failure. Returns whether the next one is to run the former slot."""
+    previous = record.get("previous")
+    if not previous or record["phase"]:
+        return False
+    previous["failures"] += 1
+    if previous["failures"] < MOST_FAILURES:
+        save(record)
+        return False
+    revoke(record, previous["trials"])  # the board may be the cause, so it gets its other trials
+    return True
+
+
+def revoke(record: "Record", trials: int) -> None:
+    """Make a confirmed release one whose trial is over, which every released boot.py takes back."""
+    previous = record["previous"]
+    save(
+        record,
+        phase="trial",
+        slot=previous["slot"],
+        rank=previous["rank"],
+        candidate=record["rank"],
+        trials=trials,
+        previous=None,
+    )
+
+
 def spare(record: "Record") -> str:
     return "lib" if record["slot"] == "alt" else "alt"
+
+
+def running_rank(record: "Record") -> "list[int]":
+    rank: "list[int]" = record["candidate" if record["phase"] == "trial" else "rank"]
+    return rank
+
+
+def clear_up() -> None:
+    for path in TEMPORARY:
+        remove(path)
 
 
 def exists(path: str) -> bool:

@@ -41,7 +41,10 @@ def answer(site: "Site", request: "Request") -> "Outcome":
         return refusal
     if name == "settings":  # it checks its values as the settings file does, and needs no form
         return setup.exchange(site.heater, form.raw("values"))
-    return _CHANGES[name](site.heater, form)
+    outcome = _CHANGES[name](site.heater, form)
+    if name in ("login", "check") or site.heater.store_changes():
+        return outcome
+    return 507, "", {"error": "the change works now, but is not stored; a power cut would undo it"}
 
 
 def _refusal(site: "Site", guess: object, token: object = None) -> "Answer | None":

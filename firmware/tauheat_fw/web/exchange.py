@@ -26,7 +26,12 @@ _KEPT = ("host", "origin", "content-type", "content-length")
 _PROTECTION = (
     "Content-Security-Policy: default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; "
     "form-action 'none'\r\nCross-Origin-Resource-Policy: same-origin\r\n"
-    "X-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\n\r\n"
+    "X-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\nConnection: close\r\n\r\n"
+)
+# Whole, so that sending it takes next to no memory.
+_SHORT_OF_MEMORY = (
+    b"HTTP/1.0 503 \r\nContent-Type: application/json\r\n\r\n"
+    b'{"error": "the controller is short of memory; try again"}'
 )
 
 
@@ -37,18 +42,26 @@ class Request:
         self.method = self.path = ""
         self.headers: "dict[str, str]" = {}
         self.body = b""
+        self.takes_chunks = self.answered = False
 
 
-async def serve(stream: "Any", tasks: "Tasks", route: "Route") -> None:
+async def serve(stream: "Any", tasks: "Tasks", heard: "Callable[[], None]", route: "Route") -> None:
+    """`heard` is called once the request is in."""
     request = Request()
     try:
-        status = await _read(request, stream)
-    except ValueError:
-        status = 400
-    if status:
-        why = "the request is malformed or too large"
-        return await _send(stream, request, status, "", {"error": why})
-    await tasks.in_turn(PAGE, lambda: _send(stream, request, *_answer(tasks, route, request)))
+        try:
+            status = await _read(request, stream)
+        except ValueError:
+            status = 400
+        heard()
+        if status:
+            why = "the request is malformed or too large"
+            return await _send(stream, request, status, "", {"error": why})
+        await tasks.in_turn(PAGE, lambda: _send(stream, request, *_answer(route, request)))
+    except MemoryError:
+        if not request.answered:
+            await stream.awrite(_SHORT_OF_MEMORY)
+        raise
 
 
 async def _read(request: Request, stream: "Any") -> int:
@@ -72,6 +85,7 @@ async def _read(request: Request, stream: "Any") -> int:
         else:
             request.method, target = line.decode().split()[:2]
             request.path = target.split("?")[0]
+            request.takes_chunks = line.rstrip().endswith(b"HTTP/1.1")
         line = b""
     else:
         return 431
@@ -87,32 +101,48 @@ async def _read(request: Request, stream: "Any") -> int:
     return 0
 
 
-def _answer(tasks: "Tasks", route: "Route", request: Request) -> "Answer":
+def _answer(route: "Route", request: Request) -> "Answer":
     try:
         found = route(request)
     except ValueError as error:
         return 400, "", {"error": str(error)}
-    except MemoryError:
-        tasks.shortages.count += 1
-        return 503, "", {"error": "the controller is short of memory; try again"}
     return found if isinstance(found, tuple) else (200, "", found or {})
 
 
 async def _send(stream: "Any", request: Request, status: int, headers: str, body: "Any") -> None:
-    if isinstance(body, dict):
-        headers, body = headers + "Content-Type: application/json\r\n", (json.dumps(body),)
+    """Each answer shows where it ends, so that one which is cut short cannot pass for whole."""
     try:
-        packet = f"HTTP/1.0 {status} \r\n{headers}{_PROTECTION}".encode()
-        pieces = _pieces(body) if hasattr(body, "read") else body
+        pieces, chunked = body, False
+        if isinstance(body, dict):
+            pieces = (json.dumps(body).encode(),)
+            headers += f"Content-Type: application/json\r\nContent-Length: {len(pieces[0])}\r\n"
+        elif hasattr(body, "read"):
+            pieces = _pieces(body)
+            headers += f"Content-Length: {body.seek(0, 2)}\r\n"
+            body.seek(0)
+        elif request.takes_chunks:
+            chunked = True
+            headers += "Transfer-Encoding: chunked\r\n"
+        head = f"HTTP/1.{int(chunked)} {status} \r\n{headers}{_PROTECTION}".encode()
+        packet = b""
         for piece in () if request.method == "HEAD" else pieces:
             packet += piece.encode() if isinstance(piece, str) else piece
             if len(packet) >= _PIECE_BYTES:
+                packet = head + _framed(packet, chunked)
+                head, request.answered = b"", True
                 await stream.awrite(packet)
                 packet = b""
+        packet = head + _framed(packet, chunked)
+        packet += b"0\r\n\r\n" if chunked and request.method != "HEAD" else b""
+        request.answered = True
         await stream.awrite(packet)
     finally:
         if hasattr(body, "close"):
             body.close()
+
+
+def _framed(packet: bytes, chunked: bool) -> bytes:
+    return b"%x\r\n" % len(packet) + packet + b"\r\n" if chunked and packet else packet
 
 
 def _pieces(file: "Any") -> "Iterable[bytes]":

@@ -17,7 +17,10 @@ _PROBE_PORT = 80  # where phones look for a sign-in page
 
 
 async def run(
-    site: "Site", access_point: "AccessPoint", accept: "Any", held_s: "Callable[[], int]"
+    site: "Site",
+    access_point: "AccessPoint",
+    listen: "Callable[[Site, str, int], Any]",
+    held_s: "Callable[[], int]",
 ) -> None:
     """Offer an open network for a while, so that the page can be reached without the home's."""
     heater, port, names, probes = site.heater, site.settings.port, None, None
@@ -28,17 +31,21 @@ async def run(
         heater.log.add("recovery opened at the button")
         names = asyncio.create_task(portal.answer_names(address))
         if port != _PROBE_PORT:
-            try:
-                probes = await asyncio.start_server(accept, address, _PROBE_PORT)
-            except OSError:
-                pass  # the page can still be opened by its address
+            probes = asyncio.create_task(_serve_probes(listen(site, address, _PROBE_PORT)))
         await asyncio.sleep(RECOVERY_S)
     finally:
         site.recovery_url = ""
         if names:
             names.cancel()
         if probes:
-            probes.close()
+            probes.cancel()
         access_point.close()
     while held_s():  # a jammed button must not keep recovery open
         await asyncio.sleep(1)
+
+
+async def _serve_probes(listening: "Any") -> None:
+    try:
+        await listening
+    except OSError:
+        pass  # the page can still be opened by its address

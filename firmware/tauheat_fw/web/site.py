@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
         id: str
 
+        def store_changes(self) -> bool: ...
         def status(self) -> dict[str, Any]: ...
         def set_mode(self, mode: str, until_s: int | None = None) -> None: ...
         def set_temperatures(self, t_min_c: float | None, t_max_c: float | None) -> None: ...
@@ -29,4 +30,5 @@ class Site:
         self.history = history
         self.tasks = tasks
         self.forgiven_s = 0  # the uptime by which all wrong passwords are forgiven
+        self.failures = 0  # visits in a row that found no memory
         self.recovery_url = ""  # while the way round the password is open

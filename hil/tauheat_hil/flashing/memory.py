@@ -1,46 +1,43 @@
 """Which of the chosen features fit the board's heap."""
 
+from tauheat_fw.capacity import HEAP_BYTES, Capacity, features_in, peak_bytes
 from tauheat_fw.settings.values import Settings
 from tauheat_hil.flashing.chips import find_family
 from tauheat_hil.flashing.probe import Chip
 from tauheat_hil.flashing.profiles import PROFILES
 from tauheat_hil.image import Build, build_for
-from tauheat_hil.image.costs import HEAP_BYTES, SPARE_BYTES, feature_costs
 
 _REMEDY = "use a board with PSRAM, or a frozen image (docs/memory.md)"
 
 
 def memory_report(settings: Settings, chip: Chip) -> list[str]:
-    """Lines for the installer. Features count in the order of their importance."""
+    """Lines for the installer. They foretell what the device will shed."""
     if build_for(chip.heap_bytes) is Build.AS_WRITTEN:
         return [f"Memory: {chip.heap_bytes / 1e6:.1f} MB with PSRAM, in which every feature fits."]
     if chip.is_frozen:
         return ["Memory: the firmware is frozen into the image, so its code takes no heap."]
     # A chip reports the system's largest block as free too, but Wi-Fi lives on that.
     heap_bytes = chip.heap_bytes if chip.virtual_page_port else min(chip.heap_bytes, HEAP_BYTES)
+    capacity = Capacity(heap_bytes)
+    capacity.fit(settings.document)
+    kept = [name for name in features_in(settings.document) if name not in capacity.shed]
     lines = [
-        f"Memory: {heap_bytes // 1000} kB of heap, of which {SPARE_BYTES // 1000} are a reserve."
+        f"Memory: {heap_bytes // 1000} kB of heap, of which {peak_bytes(kept) // 1000} are needed."
     ]
-    used_bytes, tight, over = 0, [], []
-    for name, cost_bytes in feature_costs(settings.document).items():
-        verdict = "fits"
-        if used_bytes + cost_bytes > heap_bytes:
-            verdict = "does not fit"
-            over.append(name)
-        elif (used_bytes := used_bytes + cost_bytes) > heap_bytes - SPARE_BYTES:
-            verdict = "fits only in the reserve"
-            tight.append(name)
+    lines.append(f"  {'control':<16}{peak_bytes(()) / 1000:>4.0f} kB  with room to work in")
+    counted: list[str] = []
+    for name in features_in(settings.document):
+        cost_bytes = peak_bytes([*counted, name]) - peak_bytes(counted)
+        counted += [name] * (name in kept)
+        verdict = "fits" if name in kept and peak_bytes(counted) <= heap_bytes else "does not fit"
         lines.append(f"  {name:<16}{cost_bytes / 1000:>4.0f} kB  {verdict}")
-    if over:
+    if capacity.shed:
         lines.append(
-            f"Warning: there is no room for {', '.join(over)}. Prices, the page or control may "
-            f"fail for want of memory. Turn a feature off, or {_REMEDY}."
+            f"Warning: there is no room for {', '.join(capacity.shed)}. The device will leave that "
+            f"off, and show a fault. Turn a feature off, or {_REMEDY}."
         )
-    elif tight:
-        lines.append(
-            f"Warning: {', '.join(tight)} leaves {(heap_bytes - used_bytes) // 1000} kB free, so "
-            f"a fetch or a request may fail at times. For more room, {_REMEDY}."
-        )
+    if peak_bytes(kept) > heap_bytes:
+        lines.append(f"Warning: control and the page may fail in so small a heap; {_REMEDY}.")
     if settings.net and settings.net.needs_authorities:
         lines.append(
             "Warning: TLS (https, mqtts) does not fit without PSRAM, and will fail with ENOMEM. "

@@ -15,7 +15,7 @@ from tauheat.support.atomic import write_files
 from tauheat_core.jws import MessageError
 from tauheat_fw.settings.address import Address
 from tauheat_fw.update import manifest as manifests
-from tauheat_fw.update.poll import release_folder
+from tauheat_fw.update.settings import release_folder
 from tauheat_fw.update.slots import label
 from tauheat_hil.image import files as image
 

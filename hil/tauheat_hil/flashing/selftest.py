@@ -4,7 +4,9 @@ import time
 from typing import Any
 
 from tauheat import TauheatError
+from tauheat_fw.capacity import without
 from tauheat_fw.settings.values import Settings
+from tauheat_fw.settings_file import parse
 from tauheat_hil.flashing.link import Link
 from tauheat_hil.flashing.query import STATUS, ask, ask_stopped
 from tauheat_hil.flashing.status_text import JOBS
@@ -22,14 +24,12 @@ def self_test(link: Link, settings: Settings) -> tuple[dict[str, Any], list[str]
     cannot fetch and verify prices.
     """
     link.stop()  # which forgets the modules and the slot of the firmware that was there
-    link.run(
-        "from tauheat_fw.hardware import rtc\n"
-        f"rtc.set_time({round(time.time())}); rtc.set_crashes(0)"
-    )
+    link.run(f"from tauheat_fw.hardware import rtc\nrtc.set_time({round(time.time())})")
     link.restart()
     status: dict[str, Any] | None = ask(link, STATUS, START_S)
     if status is None:
         raise _failure(link, _faults(ask_stopped(link, "status")))
+    settings = parse(without(settings.document, status.get("shed", [])))
     started_s, jobs = time.monotonic(), _jobs(settings)
     while _is_pending(status, settings, jobs, time.monotonic() - started_s):
         time.sleep(0.2)

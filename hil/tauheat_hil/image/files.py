@@ -18,7 +18,7 @@ import mpy_cross
 from tauheat import TauheatError
 from tauheat.support.atomic import write_file
 from tauheat_fw import tracebacks
-from tauheat_fw.update.manifest import LARGE_HEAP_BYTES
+from tauheat_fw.capacity import LARGE_HEAP_BYTES
 from tauheat_hil.image.compact import arrange
 from tauheat_hil.image.compact.source_map import source_map
 

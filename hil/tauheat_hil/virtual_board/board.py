@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from tauheat import InputError, TauheatError
-from tauheat_fw.update.manifest import LARGE_HEAP_BYTES
-from tauheat_hil.image.costs import HEAP_BYTES
+from tauheat_fw.capacity import HEAP_BYTES, LARGE_HEAP_BYTES
 from tauheat_hil.virtual_board.chip import ChipProcess
 from tauheat_hil.virtual_board.heater import WiredTank
 from tauheat_hil.virtual_board.ports import LOOPBACK, PtyPort, SocketPort, listen

@@ -111,6 +111,7 @@ def test_a_wish_keeps_its_hour_over_a_clock_change(tmp_path):
 )
 def test_wishes_are_read_as_people_type_them(tmp_path, text, shown):
     device = MeteredHome(tmp_path, FLAT).device
+    wishes.set_from_text(device, False, "12:00")
     for typed in (text, shown):
         wishes.set_from_text(device, False, typed)
         assert device.household.hot_by.in_words(MIDNIGHT_S)["hot_by"] == shown

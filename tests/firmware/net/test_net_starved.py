@@ -59,7 +59,7 @@ def test_enomem_is_named_and_each_restart_in_vain_doubles_the_wait(run):
 
 def test_an_empty_system_heap_counts_even_without_the_error(run):
     minute, note, _ = run(RESET, number=116, system_free=3000)
-    assert (minute, note) == (30, "too little system memory for the network's packets")
+    assert (minute, note) == (5, "too little system memory for the network's packets")
 
 
 def test_a_network_that_is_merely_down_brings_no_restart(run):

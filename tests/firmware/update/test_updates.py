@@ -17,6 +17,7 @@ from support.updates import (
     NOON_S,
     POWER_ON,
     SOFT_RESET,
+    WARMING,
     ReleaseSite,
     UpdatingDevice,
     changed_image,
@@ -76,7 +77,8 @@ def test_releases_alternate_between_the_slots_and_leave_nothing_else(site, devic
         trial = device.run(TRIAL_S + 3600)
         assert (trial["reset"], trial["new_code"]) == (False, True), "it outlives the deadline"
         assert (device.record["slot"], trial["status"]["firmware"]) == (slot, made.name)
-    later = device.run(60)
+    assert device.record["previous"], "it is still on probation"
+    later = device.run(73 * 3600, WARMING)
     assert (later["new_code"], note(later)) == (True, "up to date")
     assert "tauheat_fw.update.loader" not in later["modules"]
     left = {"alt", "lib", "state", "boot.py", "main.py", "settings.json", "update.json"}
@@ -125,13 +127,21 @@ def test_this_release_fits_the_flash_beside_371fea0(site, device):
     assert "waits for a hot tank" in note(run)
 
 
-def test_it_waits_for_a_hot_tank_but_not_for_ever(site, device):
+def test_it_waits_while_heat_arrives_but_not_for_ever(site, device):
     site.release()
-    cold = device.run(1800, COLD_C)
-    assert not cold["reset"]
-    assert "waits for a hot tank" in note(cold)
+    heating = device.run(1800, COLD_C)
+    assert not heating["reset"]
+    assert "waits for a hot tank" in note(heating)
     assert sum(b".bin" in request for request in site.requests) == 1
-    assert device.run(60, COLD_C, time_s=NOON_S + 4 * 86400)["reset"]
+    large = device.run(5 * 3600, WARMING | {"from_c": 12, "k_per_h": 13})
+    assert large["reset"]
+    assert 3 * 3600 < large["end_s"] < 3.3 * 3600
+
+
+def test_a_cold_tank_that_is_not_heated_does_not_delay_a_release(site, device):
+    site.release()
+    run = device.run(60, [None, None])
+    assert run["reset"]
 
 
 def test_a_share_of_zero_halts_a_release_that_is_already_fetched(site, device):
@@ -241,7 +251,7 @@ def test_a_release_that_fails_its_trial_is_taken_back_with_nothing_lost(site, de
     settings, learned = device.read("settings.json"), device.read("state/controller")
     trial = device.run(4000, COLD_C)  # so that the relay is on when it fails
     assert trial["reset"]
-    assert 300 < trial["end_s"] <= within_s
+    assert 300 <= trial["end_s"] <= within_s
     back = device.run(600, COLD_C, before="board.pins[16] = 1")
     assert [level for _, level in back["relay"][:2]] == [0, 1]
     assert back["relay"][0][0] == 0

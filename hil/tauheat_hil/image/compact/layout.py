@@ -48,6 +48,7 @@ _DECIDING = """
     core.belief core.sensing core.habits core.outlook core.disinfection core.control.state
     control.safety control.budget control.water_bound control.rise control.readings
     control.diagnosis control.placement control.wall control.faults controller device keeper
+    control.fallback capacity
 """
 _RUNNING = "hardware.board hardware.ds18b20 report shortages tasks"
 _RECOVERING = "control.recovery control.ceiling control.supply"
@@ -60,11 +61,20 @@ PARTS = (
     Part(
         "app",
         "relay",
-        "app clock storage.* settings.fields:SettingsError loader loader:*",
+        """
+            app clock restarts storage.log storage.store settings.fields:SettingsError
+            loader loader:*
+        """,
         {
             "stored settings": "storage.store:Store.*_settings",
             "tracebacks": "tracebacks:place",
             "radio": "app:_start_radio",
+            "last end": "restarts:Restarts.__init__ restarts:Restarts._count_power_cut",
+            "probation's count": "app:_ends_probation",
+            "next end": """
+                restarts:Restarts.announce restarts:Restarts.cure_shortage
+                restarts:Restarts._make_room restarts:Restarts._settle
+            """,
         },
         module="app",
         exports="main hold status log_lines device",
@@ -74,7 +84,10 @@ PARTS = (
         "app",
         f"{_DECIDING} {_RUNNING} core.localtime core.pricelist loop loop:run",
         {
-            "settings": "settings_file:parse",
+            "settings": "settings_file:parse settings_file:read_services",
+            "startup": "startup:equip startup:after_going_back",
+            "going back": "update.rollback:take_over",
+            "capacity": "capacity:Capacity.[a-z]* capacity:Capacity._wanted",
             "heater's settings": "settings_file:read_heater",
             "tank's settings": "settings_file:_read_tank settings_file:_read_board",
             "household's settings": "household.settings:read_settings",
@@ -88,10 +101,11 @@ PARTS = (
             "status": "device:Device.status controller:Controller.plan",
             "change": """
                 device:Device.set_temperatures device:Device.set_mode device:Device.clear_faults
-                device:Device.start_household control.faults:sentence
+                device:Device.start_* device:Device._report_failure control.faults:sentence
+                control.fallback:keep_accounts tasks:Tasks._show_failure
             """,
             "sensor's test": "control.budget:HeatBudget._may_test",
-            "save": "keeper:Keeper.save_all control.stored_state:export",
+            "save": "keeper:Keeper.s[at]* keeper:Keeper._save_* control.stored_state:export",
             "zone": "core.localtime:Zone.__init__ core.localtime:Zone._find_span",
             "guided check": "commissioning.check:Check",
             "check's commands": "commissioning.check:command",
@@ -205,18 +219,34 @@ PARTS = (
     Part(
         "updates",
         "network",
-        "update.poll:run",
+        "update.poll",
         {
-            "release": "update.poll:_look",
-            "manifest": "update.manifest:read_manifest",
-            "download": "update.download:stage",
-            "trial": "update.trial:[a-z]*",
+            "release": "update.poll:Updater._look",
+            "manifest": "update.poll:Updater._consider update.poll:Updater._report",
+            "signature": "update.manifest:read_manifest",
+            "next step": """
+                update.poll:Updater.__init__ update.poll:Updater._prepare
+                update.poll:Updater._switch
+                update.poll:Updater._is_good_moment update.poll:Updater._await_heat
+            """,
+            "download": "update.poll:Updater._take update.download:stage",
+            "trial": "update.trial:arm update.trial:confirm update.trial:begin_download",
+            "verdict": "update.trial:has_passed",
+        },
+    ),
+    Part(
+        "probation",
+        "control",
+        "update.probation",
+        {
+            "watch": "update.probation:Probation._*",
+            "rehearsal": "update.rehearsal:flaw",
         },
     ),
     Part(
         "page",
         "control",
-        "web.site web.server:run history.recording",
+        "web.site web.server web.server:run web.server:tend web.server:listen history.recording",
         {
             "exchange": "web.exchange:serve",
             "routes": "web.routes:answer",
@@ -231,7 +261,8 @@ PARTS = (
         },
     ),
     # For `flash`, the rig, and the REPL.
-    _interface("hardware.rtc", "app", "set_time set_crashes"),
+    _interface("hardware.rtc", "app", "set_time"),
+    _interface("storage.memory", "app", "MemoryStore"),
     _interface("clock", "app", "Clock"),
     _interface("device", "control", "Device"),
     _interface("controller", "control", "Controller"),
@@ -244,7 +275,7 @@ PARTS = (
 PASSING_CLASSES = """
     settings.fields:Fields core.message:Message web.exchange:Request update.download:_Unpacker
     net.tcp:Connection prices.feed:Feed prices.scanner:Scanner commissioning.heating:Heating
-    commissioning.comparison:TapComparison
+    commissioning.comparison:TapComparison storage.memory:MemoryStore update.rehearsal:_Ticks
 """
 
 # At the REPL and to the rig, objects of these have the public names that the source shows.

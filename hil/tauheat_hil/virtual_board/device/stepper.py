@@ -11,41 +11,13 @@ from tauheat_fw import app
 from tauheat_fw.clock import Clock
 from tauheat_fw.device import Device
 from tauheat_fw.settings_file import parse
+from tauheat_fw.storage.memory import MemoryStore
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from orders import Orders  # on the board it is sent first, into the same globals
-
-
-class MemoryStore:
-    """A `Storage` with no budget of writes."""
-
-    def __init__(self) -> None:
-        self.writes = 0
-        self.problem: "str | None" = None
-        self.refused: "dict[str, str]" = {}
-        self._records: "dict[str, bytes]" = {}
-
-    def earn(self, elapsed_s: int) -> None:
-        pass
-
-    def can_write(self, urgent: bool = False) -> bool:
-        return True
-
-    def load(self, name: str) -> "bytes | None":
-        return self._records.get(name)
-
-    def load_pieces(self, name: str) -> "list[bytes] | None":
-        return self._records[name].split(b"\n") if name in self._records else None
-
-    def save(self, name: str, data: "bytes | list[bytes]", urgent: bool = False) -> bool:
-        self._records[name] = b"".join(data) if isinstance(data, list) else data
-        return True
-
-    def save_settings(self, document: object, urgent: bool = False) -> bool:
-        return True
 
 
 class Stepper:
