@@ -15,28 +15,28 @@ HEAP_BYTES = 112_000  # what a board without PSRAM can give Python, and still ru
 # No chip has so much heap without PSRAM. A board that has runs the code as it is written.
 LARGE_HEAP_BYTES = 1_000_000
 SPARE_BYTES = 10_000  # the usual features should leave so much
-CONTROL_BYTES = 52_000
+CONTROL_BYTES = 56_800
 WORKING_BYTES = 23_000  # at the peak, for code that is loaded only while it runs
-DOWNLOAD_BYTES = 14_000  # on top of that, since a slow download overlaps everything else
+DOWNLOAD_BYTES = 10_000  # on top of that, since a slow download overlaps everything else
 
 # Code that features have in common, which is counted once.
-SHARED_BYTES = {"MQTT": 3_000, "household": 1_500, "meter": 3_500}
+SHARED_BYTES = {"MQTT": 2_600, "household": 500, "meter": 5_200}
 # The name, what it holds at rest, the shared code that it needs, and its keys in the settings.
 # Where not all of them fit, the earlier ones are kept.
 FEATURES = (
-    ("Wi-Fi and time", 11_400, (), "net"),
-    ("page", 3_400, (), "web"),
-    ("supply hours", 5_200, (), "tank.supply_hours tank.cutoff_c"),
-    ("updates", 4_400, (), "net.updates"),
-    ("peak limit", 3_000, ("household", "meter"), "home.peak_limit_kw"),
-    ("prices by HTTP", 5_900, (), "net.prices"),
-    ("prices by MQTT", 6_700, ("MQTT",), "net.prices"),
+    ("Wi-Fi and time", 6_900, (), "net"),
+    ("page", 6_500, (), "web"),
+    ("supply hours", 4_800, (), "tank.supply_hours tank.cutoff_c"),
+    ("updates", 4_500, (), "net.updates"),
+    ("peak limit", 1_500, ("household", "meter"), "home.peak_limit_kw"),
+    ("prices by HTTP", 5_700, (), "net.prices"),
+    ("prices by MQTT", 6_300, ("MQTT",), "net.prices"),
     ("tariff", 2_000, ("household",), "home.fixed_ct_kwh home.fees"),
     ("price list", 3_500, ("household", "MQTT"), "net.price_list"),
-    ("hot by", 1_200, ("household",), "home.hot_by home.hot_by_once"),
-    ("solar surplus", 3_400, ("household", "meter"), "home.feed_in_ct_kwh"),
+    ("hot by", 1_600, ("household",), "home.hot_by home.hot_by_once"),
+    ("solar surplus", 2_100, ("household", "meter"), "home.feed_in_ct_kwh"),
     ("meter by MQTT", 1_000, ("MQTT",), ""),
-    ("Home Assistant", 3_500, ("MQTT",), "net.home_assistant"),
+    ("Home Assistant", 3_200, ("MQTT",), "net.home_assistant"),
 )
 _NEVER_SHED = ("Wi-Fi and time", "page", "supply hours", "meter by MQTT")
 

@@ -1,8 +1,10 @@
+from pathlib import Path
+
 import pytest
 
 from support.rigging import Bench, flashed, on_board
 from tauheat_fw.storage.log import MAX_LINES, stored_lines
-from tauheat_fw.storage.store import URGENT, WRITES_PER_DAY, Store
+from tauheat_fw.storage.store import CHANGES_AT_ONCE, URGENT, WRITES_PER_DAY, Store
 from tauheat_hil.image import Build
 
 FORMAT_1 = {
@@ -102,6 +104,67 @@ def test_no_stream_of_commands_passes_the_write_budget_and_the_last_one_is_kept(
     bench.hold([58, 59], 8 * 60)
     assert Bench(tmp_path).device.controller.mode == "off"
     assert bench.device.store.load_settings()["tank"]["t_min_c"] == 40 + 1439 % 7
+
+
+def test_what_people_change_is_stored_at_once_or_said_not_to_be(tmp_path):
+    bench = Bench(tmp_path)
+    stored = []
+    for number in range(CHANGES_AT_ONCE + 1):
+        bench.device.set_temperatures(t_min_c=30 + number / 4)
+        stored.append(bench.device.store_changes())
+        assert (bench.device.store.load_settings()["tank"]["t_min_c"] == 30 + number / 4) == stored[
+            -1
+        ]
+    assert stored == [True] * CHANGES_AT_ONCE + [False]
+    bench.hold([58, 59], 15)
+    bench.device.set_mode("off")
+    assert bench.device.store_changes()
+    assert Bench(tmp_path).device.controller.mode == "off"
+
+
+@pytest.mark.parametrize("step_s", [10, 60])
+def test_the_energy_total_never_falls_at_a_power_cut_and_gains_two_minutes_at_most(
+    tmp_path, step_s
+):
+    bench, heated_s = Bench(tmp_path), 0
+    for step in range(3000 // step_s):
+        heated_s += step_s * bench.device.relay
+        bench.step(
+            [30 + heated_s / 260, 40 + heated_s / 260] if heated_s < 1500 else [61, 62], step_s
+        )
+        shown_kwh = bench.device.status()["energy_total_kwh"]
+        assert shown_kwh == bench.device.controller.energy_total_kwh
+        after_kwh = Bench(tmp_path).device.status()["energy_total_kwh"]
+        assert shown_kwh <= after_kwh <= shown_kwh + 2 * 120 / 3600, step
+    assert after_kwh == shown_kwh == pytest.approx(2 * heated_s / 3600, abs=0.01)
+
+
+def test_marks_erase_few_blocks(tmp_path):
+    script = f"""
+        sys.path.append({str(Path(__file__).parents[1] / "support")!r})
+        import littlefs_cuts, vfs
+        from tauheat_fw.storage.store import MARK, Store
+
+        class Counted(littlefs_cuts.Flash):
+            erases = 0
+            def ioctl(self, operation, block):
+                self.erases += operation == 6
+                return super().ioctl(operation, block)
+
+        flash = Counted()
+        vfs.VfsLfs2.mkfs(flash)
+        vfs.mount(vfs.VfsLfs2(flash), "/lfs")
+        store = Store("/lfs")
+        for name in ("controller", "log", "history", "days", "months", "message"):
+            store.save(name, bytes(600))
+        flash.erases = 0
+        for number in range(1000):
+            assert store.save("energy", b"1 %d 1" % (9_000_000 + number), MARK)
+        tell(flash.erases)
+    """
+    (erases,), _ = on_board(flashed(tmp_path, kind=Build.AS_WRITTEN), script)
+    print(erases, "erases for 1,000 marks")
+    assert 0 < erases < 100
 
 
 def test_an_unchanged_record_is_not_written_again(tmp_path):

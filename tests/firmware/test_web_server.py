@@ -3,11 +3,12 @@
 import socket
 from contextlib import ExitStack, suppress
 
+import httpx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import live
+from support import live, publishing
 from support.live import PASSWORD, WIFI_PASSWORD, change, status, until
 from tauheat_fw.settings.values import PAGE_SECRET
 from tauheat_fw.web import password
@@ -170,6 +171,57 @@ def test_guessing_is_slowed_and_the_button_puts_password_and_wifi_right(tmp_path
         stored = live.stored_settings(board)
         assert stored["net"]["wifi_ssid"] == "Café"
         assert stored["secrets"]["wifi_password"] == "new key 1"
+
+
+def test_a_reply_that_fails_is_an_error_and_never_a_short_success(tmp_path):
+    live.preinstall(tmp_path)
+    main = """
+from tauheat_fw import app, controller
+counts = [0, 100]
+def plan(self):
+    for _ in range(counts.pop(0)):
+        yield 0, 900, 30.0, 1.0
+    raise MemoryError
+controller.Controller.plan = plan
+app.main()
+"""
+    (tmp_path / "flash/main.py").write_text(main)
+    with live.powered(tmp_path) as board:
+        status(board)
+        assert board.http.get("api/plan").status_code == 503
+        with pytest.raises(httpx.RemoteProtocolError, match="incomplete"):
+            board.http.get("api/plan")
+        assert status(board)["heap"]
+
+
+def test_a_confirmed_change_outlasts_a_power_cut_and_one_that_would_not_says_so(tmp_path):
+    live.preinstall(tmp_path)
+    with live.powered(tmp_path) as board:
+        status(board)
+        for t_min_c in range(30, 50):
+            assert change(board, "temperatures", t_min_c=t_min_c).is_success
+        assert change(board, "mode", mode="off").is_success
+    with live.powered(tmp_path) as board:
+        assert (status(board)["t_min_c"], status(board)["mode"]) == (49, "off")
+        (board.flash / "state/controller.new").mkdir()
+        reply = change(board, "mode", mode="thermostat")
+        assert (reply.status_code, status(board)["mode"]) == (507, "thermostat")
+
+
+def test_the_page_can_end_updates_but_not_hand_them_to_another(tmp_path):
+    updates = {"url": "http://127.0.0.1:1/", "public_key": publishing.key_text()}
+    live.preinstall(tmp_path, {"updates": updates})
+    with live.powered(tmp_path) as board:
+        status(board)
+        assert change(board, "settings").json()["net.updates"] == updates
+        for other in ({"url": "http://127.0.0.1:2/"}, {"public_key": "A" + updates["public_key"]}):
+            assert change(board, "settings", values={"net.updates": updates | other}).is_error
+        for value in (updates | {"report": True}, None):
+            assert until(
+                lambda v=value: change(board, "settings", values={"net.updates": v})
+            ).is_success
+            assert live.stored_settings(board)["net"].get("updates") == value
+        assert until(lambda: change(board, "settings", values={"net.updates": updates})).is_error
 
 
 def test_a_version_1_password_hash_still_opens():

@@ -111,7 +111,7 @@ class ReleaseSite(WebServer):
         return path
 
     def _answer(self, request):
-        path = request.split()[1].decode()
+        path = request.split()[1].decode().partition("?")[0]
         file = self.folder / path.removeprefix("/releases/")
         if path in self.others:
             return self.others[path]

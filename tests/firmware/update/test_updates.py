@@ -138,7 +138,7 @@ def test_it_waits_while_heat_arrives_but_not_for_ever(site, device):
     assert 3 * 3600 < large["end_s"] < 3.3 * 3600
 
 
-def test_a_cold_tank_that_is_not_heated_does_not_delay_a_release(site, device):
+def test_a_device_without_sensors_takes_a_release_that_may_mend_them(site, device):
     site.release()
     run = device.run(60, [None, None])
     assert run["reset"]

@@ -170,6 +170,9 @@ PARTS = (
         """,
         {
             "network's settings": "settings_file:read_net",
+            "meter's settings": "meters:read_settings settings.address:read_topic",
+            "broker's settings": "home_assistant.session:read_settings",
+            "updates' settings": "update.settings:read_settings",
             "address": "settings.address:Address.__init__",
             "join": _constructors("hardware.wifi net.network") + "hardware.wifi:WifiLink.join",
             "name look-up": "net.dns:_look_up",
