@@ -42,7 +42,9 @@ def joined(parts: Sequence[Intervals]) -> Intervals:
     return Intervals(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
 
 
-def read_channels(channels: list[Channel], intake: Intake, notes: Notes) -> dict[str, Intervals]:
+def read_channels(
+    channels: list[Channel], intake: Intake, notes: Notes, blanks: list[Intervals] | None = None
+) -> dict[str, Intervals]:
     """One meter's intervals in one table, for each tariff or phase."""
     export, zone = channels[0].export, intake.timezone
     parts: dict[str, tuple[Records, IntArray, FloatArray, NDArray[np.bool_]]] = {}
@@ -58,8 +60,6 @@ def read_channels(channels: list[Channel], intake: Intake, notes: Notes) -> dict
     found: dict[str, Intervals] = {}
     for part, (records, exact_s, values, power) in parts.items():
         order = np.flatnonzero(~np.isnan(values))
-        if not len(order):
-            continue
         times_s = (exact_s + 30) // 60 * 60  # loggers stamp a few seconds off
         length_s = _lengths_s(records, steps_s[np.searchsorted(grid_s, times_s)])
         estimated = records["status"] == ESTIMATED
@@ -67,10 +67,13 @@ def read_channels(channels: list[Channel], intake: Intake, notes: Notes) -> dict
             # A row with a start and an end has the register as it stood at the end.
             times_s += records["minutes"].clip(0, 1) * length_s * (export.role == "start")
             length_s = np.zeros_like(length_s)
-        else:
+        elif len(order):
             order = _short(order, length_s, export, notes)
             values = np.where(power, values, values * 3600 / length_s.clip(1))
         start_s = times_s - length_s * (export.role == "end" and not export.numbered)
+        if blanks is not None:
+            blank = np.isnan(values) & (length_s > 0) & (length_s <= LONGEST_SLOT_S)
+            blanks.append(Intervals(start_s, length_s, values, estimated)[blank])
         order = order[np.lexsort((estimated[order], length_s[order], start_s[order]))]
         intervals = Intervals(start_s, length_s, values, estimated)[order]
         _check(intervals, records[order], exact_s[order], export, zone)

@@ -19,14 +19,21 @@ from tauheat.support.errors import InputError
 
 
 def meter_load(
-    channels: list[Channel], intake: Intake, notes: Notes, fail: Callable[[InputError], None]
+    channels: list[Channel],
+    intake: Intake,
+    notes: Notes,
+    fail: Callable[[InputError], None],
+    blanks: list[Intervals] | None = None,
 ) -> Intervals | None:
-    """Power in kW. The channels are in the order of their tables; `fail` hears of a bad one."""
+    """Power in kW. The channels are in the order of their tables; `fail` hears of a bad one.
+
+    The intervals that are listed without a value are added to `blanks`.
+    """
     source = channels[-1].export.source
     pieces: dict[tuple[str, bool], list[Intervals]] = {}
     for export, group in groupby(channels, lambda channel: channel.export):
         try:
-            for part, intervals in read_channels(list(group), intake, notes).items():
+            for part, intervals in read_channels(list(group), intake, notes, blanks).items():
                 pieces.setdefault((part, export.running_total), []).append(intervals)
         except InputError as error:
             fail(error)
@@ -54,6 +61,9 @@ def _whole(parts: dict[str, list[Intervals]], source: str) -> Intervals:
         for found in parts.values():
             tariffs.add(each_once(found, source, unsaid))
         summed = tariffs.result()[0]
-        summed.estimated[:] = np.True_  # so that it yields to the whole
+        for own in whole:
+            at = np.searchsorted(own.start_s, summed.start_s).clip(max=len(own) - 1)
+            given = (own.start_s[at] == summed.start_s) & (own.length_s[at] == summed.length_s)
+            summed = summed[~given]
         whole.insert(0, summed)
     return each_once(whole, source, unsaid)

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.meters import conventions, registers
-from tauheat.readers.meters.exports import Export
+from tauheat.readers.meters.exports import Channel, Export
 from tauheat.readers.meters.files import list_files, open_exports
 from tauheat.readers.meters.identity import group_by_meter
 from tauheat.readers.meters.intake import Intake
@@ -84,19 +84,7 @@ def sum_meters(
 
     intake, total = Intake(timezone, options), RunningSum()
     with closing(intake.spool):
-        exports = _read_files(list_files(paths), intake, fail, report)
-        registers.leave_out_feed_in(exports, intake.notes)
-        exports = [export for export in exports if export.channels]
-        conventions.share_roles(exports)
-        for export in exports:
-            if not registers.is_own_form(export):
-                registers.describe(export, intake.notes)
-        meters = group_by_meter(
-            exports,
-            options.files,
-            lambda channels: meter_load(channels, intake, Notes(), lambda _: None),
-            intake.notes,
-        )
+        meters = find_meters(paths, intake, fail, report)
         for done, channels in enumerate(meters, 1):
             if load := meter_load(channels, intake, intake.notes, fail):
                 total.add(load)
@@ -105,6 +93,25 @@ def sum_meters(
     if not total.lengths_s:
         raise InputError(next(iter(skipped), f"{source}: no interval has a reading"))
     return finish(total, source, intake, tuple(skipped))
+
+
+def find_meters(
+    paths: list[Path], intake: Intake, fail: Callable[[InputError], None], report: Progress
+) -> list[list[Channel]]:
+    """Read the files into the spool, and give the channels of each meter."""
+    exports = _read_files(list_files(paths), intake, fail, report)
+    registers.leave_out_feed_in(exports, intake.notes)
+    exports = [export for export in exports if export.channels]
+    conventions.share_roles(exports)
+    for export in exports:
+        if not registers.is_own_form(export):
+            registers.describe(export, intake.notes)
+    return group_by_meter(
+        exports,
+        intake.options.files,
+        lambda channels: meter_load(channels, intake, Notes(), lambda _: None),
+        intake.notes,
+    )
 
 
 def _read_files(
