@@ -4,6 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from support.live import EXAMPLE, PASSWORD
+from tauheat.publishing.keys import create_key
 from tauheat.support.errors import InputError, TauheatError
 from tauheat_fw.settings.fields import SettingsError
 from tauheat_fw.settings.values import PAGE_SECRET
@@ -196,6 +197,24 @@ def test_supply_tariff_and_meter_can_be_asked_for_and_taken_away(applied):
         None,
         False,
     )
+
+
+def test_reports_need_a_yes_which_does_not_pass_to_another_supplier(applied, tmp_path):
+    for name in "ab":
+        create_key(tmp_path / name)
+    url, key = "http://supplier.example/releases", str(tmp_path / "a/public.pem")
+
+    def reports(document):
+        return check(document, ESP32)[0].document["net"]["updates"].get("report", False)
+
+    assert not reports(answered(applied(), ["updates"], url, key, ""))
+    agreed = answered(applied(), ["updates"], url, key, "y")
+    assert reports(agreed)
+    assert reports(answered(agreed, ["updates"], "", key, ""))
+    assert not reports(answered(agreed, ["updates"], "", key, "n"))
+    assert not reports(answered(agreed, ["updates"], "http://other.example/", key, ""))
+    (tmp_path / "key.toml").write_text("net.updates.public_key = 'b/public.pem'")
+    assert not reports(merge(agreed, read_changes(tmp_path / "key.toml")))
 
 
 def roms(readings, earlier=(), sensors=({}, {}), wait_s=0):

@@ -15,8 +15,11 @@ import httpx
 import pytest
 from click.testing import CliRunner
 
+from support.updates import ReleaseSite, UpdatingDevice
 from tauheat import InputError
+from tauheat.publishing.keys import create_key
 from tauheat_hil.cli.rollout import rollout
+from tauheat_hil.flashing.release import firmware_version
 from tauheat_hil.flashing.rollout import reports
 
 END_S = 1767312000
@@ -164,6 +167,27 @@ def test_it_reads_the_log_of_pythons_server_in_the_local_time_zone(tmp_path, tau
     assert start_s <= found["end_s"] <= time.time()
     assert found["counts"] == dict.fromkeys(reports.KINDS, 0) | {"reports": 4, "without_report": 1}
     assert found["faults"] == {"memory": [A, B], "release": [B]}
+
+
+def test_it_reads_what_the_firmware_sends_and_only_with_consent(tmp_path):
+    create_key(tmp_path / "key")
+    log = tmp_path / "server.log"
+    with (
+        ReleaseSite(tmp_path / "site", tmp_path / "key") as site,
+        python_server(tmp_path, log) as url,
+    ):
+        site.url = url + "/site"
+        for consent in (False, True):
+            device = UpdatingDevice(tmp_path / f"board-{consent}", site)
+            settings = json.loads(device.read("settings.json"))
+            settings["net"]["updates"]["report"] = consent
+            settings["board"]["button_pin"] = 34  # which is a fault
+            (device.root / "settings.json").write_text(json.dumps(settings))
+            status = device.run(60)["status"]
+    found = summary(log)
+    assert found["counts"] == dict.fromkeys(reports.KINDS, 0) | {"reports": 1, "without_report": 1}
+    assert found["versions"][0]["version"] == "{}.{}.{}+0".format(*firmware_version())
+    assert found["faults"] == {"button": [status["id"]]}
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ _OPTIONAL = (
     *("net", "web", "home", "prices", "home_assistant", "meter", "price_list", "updates"),
     *("button_pin", "led_pin", "sensor_power_pin", "cutoff_c", "supply_hours"),
     *("feed_in_ct_kwh", "peak_limit_kw", "fixed_ct_kwh", "fees", "hot_by", "hot_by_once"),
-    *("username", "poll_minutes", "path"),
+    *("username", "poll_minutes", "path", "report"),
 )
 _KINDS = ("profile", "source", "type")  # a table whose kind changes starts afresh
 _PASTED_SPACES = re.compile(r"^[ \xa0]*([\w.]+)[ \xa0]*=[ \xa0]*", re.MULTILINE)
@@ -78,6 +78,8 @@ def merge(stored: Document, changes: Document) -> Document:
     merged = {} if afresh else deepcopy(stored)
     if afresh and str(changes.get("profile")) in PROFILES:
         merged = dict(PROFILES[changes["profile"]].board)
+    if "public_key" in changes and changes["public_key"] != stored.get("public_key"):
+        merged.pop("report", None)  # the household's consent was for the former key's holder
     for key, change in changes.items():
         if change is False and key in _OPTIONAL:
             merged.pop(key, None)

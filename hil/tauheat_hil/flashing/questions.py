@@ -107,7 +107,15 @@ def _updates(now: Document) -> Document:
     if not url:
         return {"net": {"updates": False}}
     key = click.prompt("The public.pem of the supplier's update key")
-    return {"net": {"updates": {"url": url, "public_key": key}}}
+    click.echo(
+        "With each request for a release, the device can report its id, its firmware's version, "
+        "the codes of its faults and the end of its prices. It sends no temperature, energy or "
+        "habit."
+    )
+    # Consent was given to one party, so another address starts without it.
+    agreed = bool(old.get("report")) and url == old.get("url")
+    report = click.confirm("Does the household agree to that?", agreed)
+    return {"net": {"updates": {"url": url, "public_key": key, "report": report}}}
 
 
 def _password(now: Document) -> Document:
