@@ -4,6 +4,7 @@ import re
 import pytest
 
 from support.page_texts import FIRMWARE, STATIC, page_texts
+from tauheat_fw.capacity import FEATURES
 
 LANGUAGES = sorted((STATIC / "lang").glob("*.json"))
 
@@ -17,7 +18,8 @@ def test_a_language_has_every_text_with_its_figures(path):
     words = json.loads(path.read_text(encoding="utf-8"))
     faults = (FIRMWARE / "control/faults.txt").read_text(encoding="utf-8").splitlines()
     sentences = [line.split(" ", 1)[1].replace("{sensor}", "{0}") for line in faults]
-    assert [text for text in page_texts() + sentences if text not in words] == []
+    names = [name for name, *_ in FEATURES]
+    assert [text for text in page_texts() + sentences + names if text not in words] == []
     for english, translated in words.items():
         assert set(re.findall(r"{\d}", english)) == set(re.findall(r"{\d}", translated)), english
 

@@ -1,6 +1,8 @@
 """The page in Chromium at a phone's size, served by the firmware on MicroPython."""
 
+import json
 import time
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -9,8 +11,12 @@ from playwright.sync_api import expect
 from support import live, publishing
 from support.browser import PHONE, browser  # noqa: F401
 from support.live import PASSWORD, status, until
+from support.page_texts import STATIC
 from support.servers import WebServer, http_reply, ntp_server
-from tauheat.publishing.keys import device_key
+from tauheat.publishing.keys import create_key, device_key, read_master_key
+from tauheat_fw.capacity import FEATURES
+from tauheat_fw.update import slots
+from tauheat_hil.virtual_board.stepped import rig_settings
 
 NAME = "<b>Bad & bäth</b>"
 expect.set_options(timeout=60_000)
@@ -47,6 +53,34 @@ def page(browser, board):  # noqa: F811
 def unlock(page, password=PASSWORD):
     page.get_by_label("The controller's password").fill(password)
     page.get_by_role("button", name="Unlock").click()
+
+
+def press_and_restart(page, board, button):
+    restarts = board.said.count(b"joined Wi-Fi")
+    button.click()
+    expect(page.locator("#toast")).to_contain_text("restarts")
+    until(lambda: board.said.count(b"joined Wi-Fi") > restarts and status(board))
+    page.reload()
+
+
+@contextmanager
+def with_updates(browser, folder, locale="en-GB", **top):  # noqa: F811
+    """The narrowest page of a board that takes updates, the board, and the releases' server."""
+    create_key(folder / "key")
+    narrow = PHONE | {"viewport": {"width": 320, "height": 568}}
+    with (
+        ntp_server() as ntp,
+        WebServer(http_reply(status=404)) as site,
+        browser.new_page(locale=locale, **narrow) as page,
+    ):
+        key = device_key(folder / "key/public.pem")
+        updates = {"url": f"http://{site.address}/releases", "public_key": key, "poll_minutes": 9}
+        live.preinstall(folder, {"ntp_servers": [ntp.address] * 2, "updates": updates}, **top)
+        (folder / "flash" / slots.RECORD).write_text(json.dumps(slots.new_record([0, 2, 0, 7])))
+        with live.powered(folder, speed=4) as board:
+            status(board)
+            page.goto(board.page_url)
+            yield page, board, site
 
 
 def test_it_shows_water_prices_plan_and_cost_within_a_phone(page, board):
@@ -154,11 +188,7 @@ def test_tariff_meter_and_price_source_are_set(browser, tauheat, tmp_path):  # n
     pem = tmp_path / "keys/public.pem"
 
     def save(form):
-        restarts = board.said.count(b"joined Wi-Fi")
-        form.get_by_role("button", name="Save").click()
-        expect(page.locator("#toast")).to_contain_text("restarts")
-        until(lambda: board.said.count(b"joined Wi-Fi") > restarts and status(board))
-        page.reload()
+        press_and_restart(page, board, form.get_by_role("button", name="Save"))
 
     with ntp_server() as ntp, browser.new_page(locale="en-GB", **PHONE) as page:
         live.preinstall(tmp_path, {"ntp_servers": [ntp.address] * 2})
@@ -204,6 +234,79 @@ def test_tariff_meter_and_price_source_are_set(browser, tauheat, tmp_path):  # n
             source.get_by_label("The supplier's public.pem").fill(pem.read_text())
             save(source)
             assert live.stored_settings(board)["net"]["prices"]["public_key"] == device_key(pem)
+
+
+def test_the_household_sees_who_may_update_agrees_to_reports_and_ends_updates(browser, tmp_path):  # noqa: F811
+    with with_updates(browser, tmp_path) as (page, board, site):
+        before, part = live.stored_settings(board)["net"]["updates"], page.locator("#updates")
+        page.get_by_text("Updates", exact=True).click()
+        unlock(page)
+        expect(page.locator("#update-host")).to_have_text(site.address)
+        modulus = read_master_key(tmp_path / "key/public.pem")
+        expect(page.locator("#update-key")).to_have_text(modulus[:8].hex(" ", 2).upper())
+        expect(page.locator("#report")).not_to_be_checked()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 320
+        page.locator("#report").check()
+        press_and_restart(page, board, part.get_by_role("button", name="Save"))
+        assert live.stored_settings(board)["net"]["updates"] == before | {"report": True}
+        until(lambda: any(b"release.jws?report=1&" in request for request in site.requests))
+
+        page.get_by_text("Updates", exact=True).click()
+        expect(page.locator("#report")).to_be_checked()
+        expect(page.locator("#last-look")).to_have_text("no release is published")
+        expect(page.locator("#firmware")).to_have_text("0.2.0+7")
+        part.get_by_role("button", name="End updates…").click()
+        page.locator("#end-dialog").get_by_role("button", name="Cancel").click()
+        part.get_by_role("button", name="End updates…").click()
+        expect(page.locator("#end-dialog")).to_contain_text("Only a cable can bring updates back")
+        assert "updates" in live.stored_settings(board)["net"]
+        press_and_restart(page, board, page.locator("#end-dialog [value=end]"))
+        assert not live.stored_settings(board)["net"].get("updates")
+        page.get_by_text("Updates", exact=True).click()
+        expect(page.locator("#no-updates")).to_be_visible()
+
+
+def test_a_new_price_source_offers_to_end_the_former_suppliers_updates(browser, tmp_path):  # noqa: F811
+    def change_supplier(name):
+        create_key(tmp_path / name)
+        page.get_by_text("Price source", exact=True).click()
+        if name == "first":
+            unlock(page)
+        source.get_by_label("Prices come from").select_option("supplier")
+        source.get_by_label("Address").first.fill(site.url)
+        source.get_by_label("public.pem").fill((tmp_path / name / "public.pem").read_text())
+        source.get_by_role("button", name="Save").click()
+        expect(dialog).to_contain_text(f"{site.address} can still install code")
+        return device_key(tmp_path / name / "public.pem")
+
+    with with_updates(browser, tmp_path) as (page, board, site):
+        source, dialog = page.locator("#source"), page.locator("#end-dialog")
+        for name, button, kept in (("first", "Keep updates", True), ("next", "End updates", False)):
+            key = change_supplier(name)
+            press_and_restart(page, board, dialog.get_by_role("button", name=button))
+            net = live.stored_settings(board)["net"]
+            assert (net["prices"]["public_key"], bool(net.get("updates"))) == (key, kept)
+
+
+def test_a_form_that_does_not_fit_says_what_would_have_to_go(browser, tmp_path):  # noqa: F811
+    german = json.loads((STATIC / "lang/de.json").read_text(encoding="utf-8"))
+    names = {german[name] for name, *_ in FEATURES}
+    home = {"fixed_ct_kwh": 30, "hot_by": [{"time": "06:30", "showers": 2}]}
+    tank = rig_settings()["tank"] | {"supply_hours": "22:00-06:00"}
+    with with_updates(browser, tmp_path, "de-DE", home=home, tank=tank) as (page, board, site):
+        before, meter = live.stored_settings(board), page.locator("#meter")
+        page.get_by_text("Zähler und Solar").click()
+        page.locator("#password-dialog input").fill(PASSWORD)
+        page.keyboard.press("Enter")
+        meter.locator("select").select_option("mqtt")
+        meter.get_by_label("Adresse").fill(f"mqtt://{site.address}/grid")
+        meter.get_by_label("Vergütung").fill("8")
+        meter.get_by_label("Spitzenlimit").fill("5")
+        meter.get_by_role("button").click()
+        expect(page.locator("#toast")).to_contain_text("Spitzenlimit, Solarüberschuss, Zähler über")
+        going = page.inner_text("#toast").partition(" ab: ")[2]
+        assert set(going.split(", ")) <= names
+        assert live.stored_settings(board) == before
 
 
 def test_the_guided_check_runs_from_the_page(page, board):

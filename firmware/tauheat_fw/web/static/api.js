@@ -3,7 +3,7 @@
 
 import { fromDevice, t } from "./text.js";
 
-const TIMEOUT_MS = 15000, TOAST_MS = 8000;
+const TIMEOUT_MS = 15000, TOAST_MS = 8000, LETTER_MS = 100;
 export const byId = (id) => document.getElementById(id);
 export const say = (id, text) => { byId(id).textContent = text; };
 export const make = (tag, textContent = "", more = {}) =>
@@ -43,17 +43,22 @@ function post(path, values) {
 export function toast(text) {
   Object.assign(byId("toast"), { textContent: text, hidden: false });
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => { byId("toast").hidden = true; }, TOAST_MS);
+  toastTimer = setTimeout(() => { byId("toast").hidden = true; }, Math.max(TOAST_MS, LETTER_MS * text.length));
+}
+
+// Resolves to the value of the button that closed the dialog.
+export function choose(id) {
+  const dialog = byId(id);
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => { dialog.onclose = () => resolve(dialog.returnValue); });
 }
 
 // Resolves to what was entered, or null if the dialog was dismissed.
-export function ask(id) {
-  const dialog = byId(id), input = dialog.querySelector("input");
-  dialog.returnValue = input.value = "";
-  dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.onclose = () => resolve(dialog.returnValue === "ok" ? input.value : null);
-  });
+export async function ask(id) {
+  const input = byId(id).querySelector("input");
+  input.value = "";
+  return await choose(id) === "ok" ? input.value : null;
 }
 
 // The device's errors begin with a settings key. People know the field by its label.

@@ -73,10 +73,24 @@ function read(form) {
   return values;
 }
 
+function origin({ "net.prices": prices, "net.price_list": list }) {
+  return [prices?.source, prices?.url, prices?.public_key, list?.url].join();
+}
+
+// Updates end in the same request as the source changes, since the controller then restarts.
+async function settleUpdates(values) {
+  const updates = stored["net.updates"];
+  if (!updates || origin(stored) === origin({ ...stored, ...values })) return true;
+  const choice = await (await import("./updates.js")).offerEnd(updates, true);
+  if (choice === "end") values["net.updates"] = null;
+  return !!choice;
+}
+
 for (const id of ["tariff", "source", "meter", "installation"]) {
   byId(id).onchange = () => showChosen(byId(id));
   onSubmit(id, async (_, form) => {
     const values = read(form), done = t("Saved. The controller restarts, which takes half a minute.");
+    if (!await settleUpdates(values)) return;
     if (await change("settings", { values }, { form, done })) Object.assign(stored, values);
   });
 }

@@ -20,9 +20,11 @@ export function t(english, ...values) {
   return lookUp(english).replace(/\{(\d)\}/g, (_, at) => values[at]);
 }
 
-// A sentence that the device has already filled in.
+// A sentence that the device has already filled in, or a list of names in one.
 export function fromDevice(text) {
   if (Object.hasOwn(words, text)) return words[text];
+  const names = text.split(", ");
+  if (names.every((name) => Object.hasOwn(words, name))) return names.map(lookUp).join(", ");
   for (const english of Object.keys(words).filter((one) => one.includes("{0}"))) {
     const pattern = english.replace(/[.?*+^$()[\]\\|]/g, "\\$&").replace(/\{\d\}/g, "(.+?)");
     const found = english.length > 12 && text.match(`^${pattern}$`);
