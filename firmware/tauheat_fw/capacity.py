@@ -18,6 +18,7 @@ SPARE_BYTES = 10_000  # the usual features should leave so much
 CONTROL_BYTES = 56_800
 WORKING_BYTES = 23_000  # at the peak, for code that is loaded only while it runs
 DOWNLOAD_BYTES = 10_000  # on top of that, since a slow download overlaps everything else
+CHECK_BYTES = 7_000  # likewise for the guided check, which lasts for hours
 
 # Code that features have in common, which is counted once.
 SHARED_BYTES = {"MQTT": 2_600, "household": 500, "meter": 5_200}

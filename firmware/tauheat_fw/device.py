@@ -76,6 +76,7 @@ class Device:
         self._recovery: "Recovery | None" = None  # a sound installation never needs one
         self.household: "Features | None" = None
         self.check: "Check | None" = None  # while it runs, it takes the controller's place
+        self.check_wanted = False  # it is to begin after the first step
         self.keeper = Keeper(store, self.log, settings)
 
         self.safety.no_rise = self.keeper.restore(self.controller)

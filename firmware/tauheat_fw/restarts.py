@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         clock: Clock
         report: Report
         capacity: Capacity
+        check_wanted: bool
         restart_wanted: bool
 
         def restart_when_idle(self, longest_wait_s: int) -> None: ...
@@ -102,7 +103,9 @@ class Restarts:
         if self.level >= PAUSE_FEATURES:
             is_over = "restarts" not in heater.report.faults  # someone has cleared it
         else:
-            is_over = heater.capacity.paused and heater.clock.uptime_s > _LONGEST_DOWNLOAD_S
+            # For a guided check, which the restart waits for, or else for a download.
+            is_due = heater.check_wanted or heater.clock.uptime_s > _LONGEST_DOWNLOAD_S
+            is_over = heater.capacity.paused and is_due
         if is_over:
             self._next_end = PLANNED
             heater.restart_when_idle(0)

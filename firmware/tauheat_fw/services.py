@@ -23,6 +23,10 @@ def start_local(device: "Device", platform: "Platform", tasks: "Tasks") -> None:
     """What needs no network. It starts first, as a rehearsal needs the others' memory."""
     if device.update == "watched":
         tasks.start("update", _probation, device, platform)
+    if device.check_wanted and None not in device.sensors_c:
+        from tauheat_fw.commissioning import check
+
+        check.command(device, "start")
     if device.settings.console:
         tasks.start("console", _console, device)
 

@@ -1,6 +1,8 @@
 """What a device runs after this start, and what it says of that."""
 
 from tauheat_fw import settings_file
+from tauheat_fw.capacity import features_in
+from tauheat_fw.commissioning import check
 from tauheat_fw.restarts import PAUSE_CONTROLLER, PAUSE_FEATURES
 from tauheat_fw.update import slots
 
@@ -37,7 +39,8 @@ def equip(device: "Device", platform: "Platform", restarts: "Restarts") -> None:
     downloading = device.update == "downloading"
     capacity.heap_bytes = platform.heap_bytes
     capacity.recovering = restarts.recovering = restarts.recovering or device.needs_recovery()
-    capacity.paused = downloading or restarts.level >= PAUSE_FEATURES
+    device.check_wanted = check.was_wanted(device.store)
+    capacity.paused = downloading or device.check_wanted or restarts.level >= PAUSE_FEATURES
     settings_file.read_services(settings, capacity.fit(settings.document, restarts.fewer), False)
     device.start_features()
     if capacity.shed:
@@ -63,7 +66,8 @@ def _take_up_update(device: "Device") -> None:
         device.update = "downloading"
     elif record["phase"] == "trial" or record.get("previous"):
         device.update = "watched"
-    if record.get("said") and record["phase"] != "trial":
+    updated = "updates" in features_in(device.settings.document)
+    if record.get("said") and record["phase"] != "trial" and updated:
         if record["phase"] == "failed":
             report.log.add(record["said"])
         name = slots.label(record["candidate"])

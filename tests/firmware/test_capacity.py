@@ -138,6 +138,19 @@ def test_a_device_that_starts_with_too_much_keeps_its_page_and_its_settings(tmp_
         assert not status(board)["faults"]
 
 
+@pytest.mark.parametrize("grows", [False, True], ids=["MemoryError", "Wi-Fi's block"])
+def test_a_full_device_runs_the_guided_check_with_its_features_paused(tmp_path, peers, grows):
+    net, meter = peers
+    live.preinstall(tmp_path, net | {"meter": meter}, home={"feed_in_ct_kwh": 8, "hot_by": WISH})
+    with live.powered(tmp_path, speed=20, grows=grows) as board:
+        until(lambda: status(board)["active_mode"] == "prices")
+        assert change(board, "check", action="start").json()["step"] == "click"
+        asking = until(lambda: (now := status(board)).get("check", {}).get("asks") and now)
+        assert (asking["faults"], "prices" in asking["net"]) == ([], False)
+        assert change(board, "check", action="cancel").is_success
+        assert "check" not in until(lambda: "prices" in (now := status(board))["net"] and now)
+
+
 def test_a_wish_from_home_assistant_is_refused_with_a_fault(tmp_path, program):
     with Mosquitto(program, tmp_path) as broker:
         net = {"home_assistant": {"url": broker.url}}

@@ -3,6 +3,7 @@
 import json
 
 from tauheat_core.disinfection import LIMIT_C
+from tauheat_fw.capacity import CHECK_BYTES
 from tauheat_fw.commissioning.comparison import TapComparison
 from tauheat_fw.commissioning.heating import Heating, rate_k_per_s
 from tauheat_fw.storage.store import CHANGE
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any, Protocol
 
+    from tauheat_fw.capacity import Capacity
     from tauheat_fw.control.safety import Safety
     from tauheat_fw.controller import Controller
     from tauheat_fw.platform import Storage
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
         settings: Settings
         store: Storage
         report: Report
+        capacity: Capacity
         safety: Safety
         controller: Controller
         relay: bool
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
         def restart(self) -> None: ...
 
 
+_WANTED = "check_wanted"
 _SWITCHINGS = 6
 _QUESTION_S = 15 * 60
 _TAP_S = 2 * 3600
@@ -61,13 +65,33 @@ def command(heater: "CheckedHeater", action: str, value: "Any" = None) -> "dict[
         if action != "state":
             heater.check.obey(action, value)
     elif action == "start":
-        heater.check = Check(heater)
+        _start(heater)
     elif action != "state":
         raise ValueError("the check is not running")
     state: "dict[str, Any]" = heater.report.notes.get("check") or json.loads(
         heater.store.load("check") or b'{"format":1,"step":"idle","asks":null,"results":{}}'
     )
     return state
+
+
+def _start(heater: "CheckedHeater") -> None:
+    if None in heater.sensors_c:
+        raise ValueError("every sensor must give a reading first")
+    capacity = heater.capacity
+    if capacity.paused or capacity.has_room(heater.settings.document, CHECK_BYTES):
+        heater.clear_faults()  # so that one from before the repair does not end it
+        heater.check = Check(heater)
+    elif heater.store.save(_WANTED, b"1 yes", CHANGE):
+        heater.report.notes["check"] = {"format": 1, "step": "click", "asks": None, "results": {}}
+        heater.report.log.add("pausing the features for the check")
+        heater.restart()
+    else:
+        raise ValueError(heater.store.problem or "too many changes today; try again in an hour")
+
+
+def was_wanted(store: "Storage") -> bool:
+    """Whether this start is to run the check with the features paused. It says so only once."""
+    return store.load(_WANTED) == b"1 yes" and store.save(_WANTED, b"1", CHANGE)
 
 
 class Check:
@@ -79,8 +103,6 @@ class Check:
     _overshoot_k: float
 
     def __init__(self, heater: "CheckedHeater") -> None:
-        if None in heater.sensors_c:
-            raise ValueError("every sensor must give a reading first")
         self._heater = heater
         self._results: "dict[str, str]" = {}
         self._state: "dict[str, Any]" = {"format": 1, "results": self._results}
@@ -91,7 +113,6 @@ class Check:
         self._comparison = TapComparison(heater.settings.t_env_c)
         self._enter("click")
         heater.report.notes["check"] = self._state
-        heater.clear_faults()  # so that one from before the repair does not end it
         heater.safety.end_rest()
         heater.report.log.add("check started")
 

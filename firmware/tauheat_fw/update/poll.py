@@ -167,6 +167,7 @@ class Updater:
         job.note("fetching " + name)
         if in_place:
             return None
+        heater.report.log.add("pausing the features to fetch " + name)
         heater.restart_when_idle(0)
         return _JUDGE_EVERY_S
 

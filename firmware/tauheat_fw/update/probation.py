@@ -14,10 +14,11 @@ if TYPE_CHECKING:
 COLD_FOR_MINUTES = 15
 _LOOK_EVERY_S = 60
 _COUNT_EVERY_H = 6
-_UPPER_SENSOR = 0.6  # a lower one is often cold in a tank that has hot water
+_UPPER_SENSOR = 0.7
 _COLD_K = 5  # under the comfort temperature
 _ROOM_K = 3  # under the maximum, where nothing keeps wanted heat back
-_EMPTY_L = 10
+_EMPTY_SHARE = 0.1  # of the volume, as hot water
+_FAULTS_OF_THE_HOME = ("no_rise", "own_thermostat", "no_sensor", "sensor_1", "sensor_2")
 
 
 class Probation:
@@ -84,10 +85,14 @@ def _is_left_cold(heater: "UpdatedHeater") -> bool:
     if heater.relay or heater.check or state.mode in (AWAY, OFF) or not known_c:
         return False
     held_back = (heater.report.notes.get("peak") or {}).get("holding")
-    if held_back or state.has_cuts or heater.safety.no_rise or not heater.safety.budget.allows:
+    if held_back or state.has_cuts or not heater.safety.budget.allows:
         return False
-    if state.reason and max(known_c) < min(state.t_max_c, state.ceiling_c) - _ROOM_K:
+    if any(code in heater.report.faults for code in _FAULTS_OF_THE_HOME):
+        return False
+    hottest_c = max(known_c)
+    if state.reason and hottest_c < min(state.t_max_c, state.ceiling_c) - _ROOM_K:
         return True
-    at_top = settings.heights[-1] >= _UPPER_SENSOR and heater.sensors_c[-1] is not None
-    is_empty = (heater.controller.hot_water_l or 0) < _EMPTY_L
-    return max(known_c) < settings.t_min_c - _COLD_K and (at_top or is_empty)
+    # Hot water may lie above any sensor, so one alone counts only if it is high up and cold.
+    if (heater.controller.hot_water_l or 0) < _EMPTY_SHARE * settings.volume_l:
+        return hottest_c < settings.t_min_c - _COLD_K
+    return settings.heights[-1] >= _UPPER_SENSOR and hottest_c < settings.t_min_c - 3 * _COLD_K

@@ -25,7 +25,7 @@ _SSID_BYTES = 32
 
 def answer(site: "Site", request: "Request") -> "Outcome":
     name = request.path[len("/api/") :]
-    if name not in _CHANGES and name != "settings":
+    if name not in _CHANGES and name not in ("settings", "check"):
         return 404, "", {"error": "there is no such change"}
     # Another site's page cannot send this type without the browser asking first, in vain.
     if request.headers.get("content-type", "").split(";")[0] != "application/json":
@@ -39,10 +39,13 @@ def answer(site: "Site", request: "Request") -> "Outcome":
     refusal = None if recovering else _refusal(site, form.raw("password"), token)
     if refusal:
         return refusal
-    if name == "settings":  # it checks its values as the settings file does, and needs no form
+    # These two store what they change themselves, and need the memory that this code takes.
+    if name == "settings":
         return setup.exchange(site.heater, form.raw("values"))
+    if name == "check":
+        return check.command(site.heater, form.text("action", 10), form.raw("value"))
     outcome = _CHANGES[name](site.heater, form)
-    if name in ("login", "check") or site.heater.store_changes():
+    if name == "login" or site.heater.store_changes():
         return outcome
     return 507, "", {"error": "the change works now, but is not stored; a power cut would undo it"}
 
@@ -93,11 +96,6 @@ def _weekly(heater: "ShownHeater", form: Fields) -> None:
     wishes.set_weekly(heater, form.raw("hot_by"))
 
 
-def _check(heater: "ShownHeater", form: Fields) -> "Outcome":
-    action, value = form.text("action", 10), form.raw("value")
-    return check.command(heater, action, value)
-
-
 def _access(heater: "ShownHeater", form: Fields) -> None:
     """A new password, or another Wi-Fi, which takes a restart."""
     document = heater.settings.document.copy()
@@ -125,7 +123,6 @@ _CHANGES: "dict[str, Callable[[ShownHeater, Fields], Outcome]]" = {
     "login": _login,
     "hot-by": _hot_by,
     "hot-by-weekly": _weekly,
-    "check": _check,
     "mode": _mode,
     "temperatures": _temperatures,
     "clear-faults": _clear_faults,

@@ -39,7 +39,7 @@ def test_the_access_point_closes_by_itself(tmp_path):
         "with open('settings.json', 'w') as file: json.dump(settings, file)\n"
         "listen = asyncio.start_server\n"
         "asyncio.start_server = lambda accept, *_: listen(accept, '127.0.0.1', 0)\n"
-        "moved['192.168.4.1', 53] = '127.0.0.1', 0"
+        "moved['4.3.2.1', 53] = '127.0.0.1', 0"
     )
     with NetBoard(tmp_path, {"wifi_ssid": ""}, setup=add) as board:
         board.run_for(20)

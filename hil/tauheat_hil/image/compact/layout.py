@@ -93,6 +93,7 @@ PARTS = (
             "household's settings": "household.settings:read_settings",
             "start": _constructors(_DECIDING)
             + "keeper:Keeper.restore control.stored_state:restore device:Device._new_controller",
+            "new diagnosis": _constructors("control.diagnosis control.placement control.wall"),
             "pins": _constructors(_RUNNING) + "hardware.ds18b20:Bus.scan hardware.board:Esp32.link",
             "services": "services:*",
             "observe": "core.control.decide:_observe",
@@ -101,13 +102,16 @@ PARTS = (
             "status": "device:Device.status controller:Controller.plan",
             "change": """
                 device:Device.set_temperatures device:Device.set_mode device:Device.clear_faults
-                device:Device.start_* device:Device._report_failure control.faults:sentence
-                control.fallback:keep_accounts tasks:Tasks._show_failure
+                device:Device.start_* control.faults:sentence
             """,
+            "failure": "device:Device._report_failure tasks:Tasks._show_failure",
+            "thermostat's accounts": "control.fallback:keep_accounts",
             "sensor's test": "control.budget:HeatBudget._may_test",
             "save": "keeper:Keeper.s[at]* keeper:Keeper._save_* control.stored_state:export",
             "zone": "core.localtime:Zone.__init__ core.localtime:Zone._find_span",
-            "guided check": "commissioning.check:Check",
+            # Its objects last for hours, and hold only the first of these two.
+            "guided check": "commissioning.*",
+            "check's steps": "commissioning.*:[A-Z]*.*",
             "check's commands": "commissioning.check:command",
             "wishes": "household.wishes:set_*",
         },
@@ -277,8 +281,8 @@ PARTS = (
 # Their objects last no longer than the work of the file that makes them.
 PASSING_CLASSES = """
     settings.fields:Fields core.message:Message web.exchange:Request update.download:_Unpacker
-    net.tcp:Connection prices.feed:Feed prices.scanner:Scanner commissioning.heating:Heating
-    commissioning.comparison:TapComparison storage.memory:MemoryStore update.rehearsal:_Ticks
+    net.tcp:Connection prices.feed:Feed prices.scanner:Scanner
+    storage.memory:MemoryStore update.rehearsal:_Ticks
 """
 
 # At the REPL and to the rig, objects of these have the public names that the source shows.
