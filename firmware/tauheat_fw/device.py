@@ -59,9 +59,8 @@ class Device:
         self.steps = self.longest_gap_s = 0
         self.capacity = Capacity()
         self.fallback = Fallback()
-        self.update = (
-            ""  # "downloading" with features paused, or "watched" in a release's first days
-        )
+        # What this start is for. `startup` sets these, and `services` acts on them.
+        self.downloading = self.on_probation = self.check_wanted = False
         self.restart_wanted = False
         self._restart_by_s: "int | None" = None  # the uptime until which that waits for idleness
         self._stepped_s = clock.uptime_s
@@ -76,7 +75,6 @@ class Device:
         self._recovery: "Recovery | None" = None  # a sound installation never needs one
         self.household: "Features | None" = None
         self.check: "Check | None" = None  # while it runs, it takes the controller's place
-        self.check_wanted = False  # it is to begin after the first step
         self.keeper = Keeper(store, self.log, settings)
 
         self.safety.no_rise = self.keeper.restore(self.controller)
@@ -302,10 +300,9 @@ class Device:
             wanted = features.permit(state, elapsed_s, now_s, was_on, wanted)
         if recovery:
             wanted = recovery.supply.choose(wanted, was_on)
-        if self.fallback.shortages:
-            if "MemoryError" in self.faults.get("controller", ""):
-                self.report.set_fault("controller", None)
-            self.fallback.shortages = 0
+        if self.fallback.is_starved():
+            self.report.set_fault("controller", None)
+        self.fallback.shortages = 0
         return wanted
 
     def _recover(self, elapsed_s: int, was_on: bool) -> "Recovery | None":

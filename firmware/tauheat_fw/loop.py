@@ -38,11 +38,14 @@ async def run(device: "Device", platform: "Platform", restarts: "Restarts") -> N
             platform.relay.set(device.step(platform.sensors.read_c()))
             platform.watchdog.feed()
             missed_steps = 0
-            _after_step(device, platform, restarts, tasks.shortages, button)
         except MemoryError:
             missed_steps += 1
             if missed_steps > _MOST_MISSED_STEPS:
                 raise
+        try:
+            _after_step(device, platform, restarts, tasks.shortages, button)
+        except Exception as error:  # none of it is worth a cold tank
+            device.log.add_error("a task failed", error)
         if not started:
             started = True
             services.start_local(device, platform, tasks)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def start_local(device: "Device", platform: "Platform", tasks: "Tasks") -> None:
     """What needs no network. It starts first, as a rehearsal needs the others' memory."""
-    if device.update == "watched":
+    if device.on_probation:
         tasks.start("update", _probation, device, platform)
     if device.check_wanted and None not in device.sensors_c:
         from tauheat_fw.commissioning import check
@@ -109,7 +109,7 @@ def _updates(
 ) -> "Service":
     from tauheat_fw.update.poll import Updater
 
-    return Updater(network, settings, device, large_heap, device.update == "downloading").run()
+    return Updater(network, settings, device, large_heap, device.downloading).run()
 
 
 def _probation(device: "Device", platform: "Platform") -> "Service":

@@ -36,11 +36,10 @@ def equip(device: "Device", platform: "Platform", restarts: "Restarts") -> None:
         _take_up_update(device)
     except (OSError, ValueError) as error:  # no record of an update is worth a cold tank
         report.log.add_error("the record of updates failed", error)
-    downloading = device.update == "downloading"
     capacity.heap_bytes = platform.heap_bytes
     capacity.recovering = restarts.recovering = restarts.recovering or device.needs_recovery()
     device.check_wanted = check.was_wanted(device.store)
-    capacity.paused = downloading or device.check_wanted or restarts.level >= PAUSE_FEATURES
+    capacity.paused = device.downloading or device.check_wanted or restarts.level >= PAUSE_FEATURES
     settings_file.read_services(settings, capacity.fit(settings.document, restarts.fewer), False)
     device.start_features()
     if capacity.shed:
@@ -53,7 +52,7 @@ def equip(device: "Device", platform: "Platform", restarts: "Restarts") -> None:
         device.fallback.stand_in_for_good()
     # The stored mark of a running element may have been among the things that failed. And most
     # downloads end within a rest, so that the thermostat need not heat at whatever the price is.
-    if restarts.failures or downloading:
+    if restarts.failures or device.downloading:
         device.safety.rest()
 
 
@@ -63,9 +62,8 @@ def _take_up_update(device: "Device") -> None:
         report.notes["firmware"] = slots.label(slots.running_rank(record))
     if record["phase"] == "wanted":  # for this one start, however it ends
         slots.save(record, phase="")
-        device.update = "downloading"
-    elif record["phase"] == "trial" or record.get("previous"):
-        device.update = "watched"
+        device.downloading = True
+    device.on_probation = record["phase"] == "trial" or bool(record.get("previous"))
     updated = "updates" in features_in(device.settings.document)
     if record.get("said") and record["phase"] != "trial" and updated:
         if record["phase"] == "failed":

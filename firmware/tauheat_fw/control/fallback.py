@@ -31,12 +31,16 @@ class Fallback:
     def stand_in_for_good(self) -> None:
         self.left_s = 1 << 29
 
+    def is_starved(self) -> bool:
+        """Whether it stands in, or last did, for want of memory."""
+        return self.shortages >= _TRIES_WITHOUT_MEMORY
+
     def note(self, error: Exception, uptime_s: int) -> None:
         if self.left_s:
             return
         if isinstance(error, MemoryError):
             self.shortages += 1
-            if self.shortages >= _TRIES_WITHOUT_MEMORY:
+            if self.is_starved():
                 self.failure, self.left_s = error, SHORTAGE_S
             return
         self.repeated = uptime_s < self._suspect_until_s

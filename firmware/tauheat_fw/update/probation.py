@@ -46,7 +46,7 @@ class Probation:
         if not (on_trial or previous):
             return False
         found = trial.flaws(heater, record) if on_trial else []
-        if "MemoryError" not in heater.report.faults.get("controller", "MemoryError"):
+        if "controller" in heater.report.faults and not heater.fallback.is_starved():
             found.append("controller")
         if heater.relay != self._relay.is_on():
             found.append("the relay does not follow")

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tauheat_core.pricelist import PriceList
     from tauheat_fw.capacity import Capacity
     from tauheat_fw.clock import Clock
+    from tauheat_fw.control.fallback import Fallback
     from tauheat_fw.control.safety import Safety
     from tauheat_fw.controller import Controller
     from tauheat_fw.platform import Storage
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
         report: Report
         capacity: Capacity
         safety: Safety
+        fallback: Fallback
         controller: Controller
         prices: PriceList | None
         sensors_c: list[float | None]
