@@ -77,10 +77,16 @@ class OneWire:
         elif command == _READ_SCRATCHPAD:
             if board.converting and board.now_ms() >= self._ready_ms:
                 board.converting = False
-                self._pads = [_measured(value) for value in board.sensors_c]
+                self._convert()
             at = self._selected
             gone = at is None or board.sensors_c[at] is None
             self._reply = _NO_ANSWER if gone or at is None else self._pads[at]
+
+    def _convert(self) -> None:
+        try:
+            self._pads = [_measured(value) for value in board.sensors_c]
+        except MemoryError:
+            return  # a real sensor takes none of the heap, so the last reading stands in
 
     def readinto(self, buffer: bytearray) -> None:
         buffer[:] = self._reply
