@@ -85,7 +85,9 @@ def test_control_prices_and_the_page_fit_together(
         live.preinstall(tmp_path, net)
         topics = broker.watch()
         with (
-            live.powered(tmp_path, speed=2, heap_bytes=heap_bytes, grows=grows) as board,
+            live.powered(
+                tmp_path, speed=2, heap_bytes=heap_bytes, grows=grows, told_bytes=HEAP_BYTES
+            ) as board,
             ThreadPoolExecutor(6) as phone,
         ):
             board.http.headers.update(BROWSER)

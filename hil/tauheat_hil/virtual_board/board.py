@@ -30,6 +30,7 @@ class LiveBoard:
 
     Past `heap_bytes`, Python takes Wi-Fi's block as it does on the chip, and `growths` counts how
     often. Without `grows`, or with the heap of a board with PSRAM, it gets a MemoryError.
+    `told_bytes` is the heap that the firmware believes it has, if that is not the true one.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class LiveBoard:
         speed: float = 1,
         heap_bytes: int = HEAP_BYTES,
         grows: bool = True,
+        told_bytes: int = 0,
     ) -> None:
         self.growths = 0
         self.on_growth: Callable[[], None] = lambda: None
@@ -67,6 +69,7 @@ class LiveBoard:
                 "sensors": sensors,
                 "speed": speed,
                 "heap_bytes": heap_bytes,
+                "told_bytes": told_bytes,
                 "grows": grows and heap_bytes < LARGE_HEAP_BYTES,
             }
             self._chip = ChipProcess(options, self._write)

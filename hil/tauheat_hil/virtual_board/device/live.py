@@ -137,7 +137,7 @@ def main() -> None:
 
     board.on_reset = await_the_end
     heap_cap.on_growth = lambda: _tell("grown")
-    heap_cap.cap(options["heap_bytes"], options["grows"])
+    heap_cap.cap(options["heap_bytes"], options["grows"], options["told_bytes"])
     scope = {"__name__": "__main__"}
     for header in jobs:
         job, size = header.decode().split()
