@@ -35,6 +35,8 @@ def feature_parts(peers: Addresses, page_port: int) -> dict[str, dict[str, dict[
         "updates": {"net": {"updates": updates}},
         "solar surplus": {"net": {"meter": meter}, "home": {"feed_in_ct_kwh": 8}},
         "peak limit": {"net": {"meter": meter}, "home": {"peak_limit_kw": 4}},
+        "meter by MQTT": {"net": {"meter": {"type": "mqtt", "url": peers.broker + "/grid"}}},
+        "price list": {"net": {"price_list": {"url": peers.broker + "/list"}}},
         "tariff": {"home": {"fixed_ct_kwh": 30, "fees": fees}},
         "supply hours": {"tank": {"supply_hours": "22:00-06:00"}},
         "hot by": {"home": {"hot_by": [{"days": "Mon-Fri", "time": "06:30", "showers": 2}]}},

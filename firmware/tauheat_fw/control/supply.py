@@ -121,7 +121,9 @@ class SupplyHours:
             self._since_test_s, self._from_c, self._rises = 0, low_c, 0
         self._from_c = min(self._from_c, low_c)
         left_k = self._left_k + 1.5 * max(0.0, low_c - self._from_c - 0.1)  # a rise prolongs it
-        return left_k > 0.0 if on else left_k > _LEAST_TEST_K / 2 and self._since_test_s < 1800
+        if on:
+            return left_k > 0.0 or state.held_s < state.min_on_s
+        return left_k > _LEAST_TEST_K / 2 and self._since_test_s < 1800
 
     def forget(self) -> None:
         """Drop the hours that were learned."""

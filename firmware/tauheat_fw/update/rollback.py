@@ -41,11 +41,13 @@ def take_over(
             _take_record(store, name, failed.load(name))
     document = _take_settings(store, document, record, parse)
     text = "went back from " + slots.label(record["candidate"])
-    # The restart itself is noted last, and says nothing of its cause.
-    lines = [line for line in stored_lines(failed) if not line.endswith(" restarting")]
-    said = "".join(lines[-1:]).partition(" ")[2]
-    if said and not said.startswith("trying release"):
-        text += ", which last said: " + said[:120]
+    for line in reversed(stored_lines(failed)):
+        said = line.partition(" ")[2]
+        if said.startswith("trying release"):
+            break
+        if "crashed: " in said or "failed: " in said:
+            text += ", which last said: " + said[:120]
+            break
     slots.save(record, said=text)
     slots.clear_up()
     return document
