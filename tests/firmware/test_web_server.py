@@ -1,5 +1,6 @@
 """The page's server, on MicroPython under the ESP32's heap."""
 
+import json
 import socket
 from contextlib import ExitStack, suppress
 
@@ -136,6 +137,13 @@ def test_no_request_upsets_the_server(board, pieces):
 def test_an_oversized_request_is_refused_unread(board):
     head = b"POST /api/mode HTTP/1.1\r\nHost: a\r\nContent-Length: 1000000\r\n\r\n"
     assert exchange(board, head).startswith(b"HTTP/1.0 413")
+
+
+def test_the_status_needs_no_client_that_understands_chunks(board):
+    reply = exchange(board, b"GET /api/status HTTP/1.1\r\nHost: a\r\n\r\n")
+    head, _, body = reply.partition(b"\r\n\r\n")
+    assert f"Content-Length: {len(body)}\r\n".encode() in head
+    assert json.loads(body)["format"] == 1
 
 
 def test_idle_connections_do_not_lock_the_owner_out(board):

@@ -90,7 +90,9 @@ def _digest(*folders):
         for path, is_folder in _walk(folder):
             if not is_folder:
                 with open(path, "rb") as file:
-                    digest.update(path[4:].encode() + file.read())
+                    digest.update(path[4:].encode())
+                    while piece := file.read(2048):
+                        digest.update(piece)
     return digest.digest().hex()
 
 

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 
     from tauheat_fw.tasks import Tasks
 
-    # The status, header lines that each end in CRLF, and the body: an open file, pieces of text
-    # or bytes (a generator keeps them out of the heap), or a dictionary to be sent as JSON.
+    # The status, header lines that each end in CRLF, and the body: an open file, a list of bytes,
+    # a generator of text (which keeps it out of the heap), or a dictionary to be sent as JSON.
     Answer = tuple[int, str, Iterable[str | bytes] | dict[str, Any]]
     # Or a dictionary or None, for a success. A ValueError is a refusal, with a text to show.
     Outcome = Answer | dict[str, Any] | None
@@ -112,10 +112,12 @@ def _answer(route: "Route", request: Request) -> "Answer":
 async def _send(stream: "Any", request: Request, status: int, headers: str, body: "Any") -> None:
     """Each answer shows where it ends, so that one which is cut short cannot pass for whole."""
     try:
-        pieces, chunked = body, False
         if isinstance(body, dict):
-            pieces = (json.dumps(body).encode(),)
-            headers += f"Content-Type: application/json\r\nContent-Length: {len(pieces[0])}\r\n"
+            headers += "Content-Type: application/json\r\n"
+            body = [json.dumps(body).encode()]
+        pieces, chunked = body, False
+        if isinstance(body, list):
+            headers += f"Content-Length: {sum(len(piece) for piece in body)}\r\n"
         elif hasattr(body, "read"):
             pieces = _pieces(body)
             headers += f"Content-Length: {body.seek(0, 2)}\r\n"

@@ -7,7 +7,7 @@ from tauheat_fw.history import export
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
     from tauheat_fw.web.exchange import Answer
     from tauheat_fw.web.site import Site
@@ -19,14 +19,16 @@ def answer(site: "Site", name: str) -> "Answer":
     return 200, "Content-Type: application/json\r\n", _READINGS[name](site)
 
 
-def _status(site: "Site") -> "Iterator[str]":
+def _status(site: "Site") -> "list[bytes]":
+    """Of a known length, since programs read it, and not all of them understand chunks."""
     heater = site.heater
     settings, shown = heater.settings, heater.status()
     rise_k = settings.t_max_c - settings.t_inlet_c
     shown["full_l"] = settings.volume_l * rise_k / (TAP_C - settings.t_inlet_c)
     shown["usual_mode"] = heater.controller.usual_mode
     shown["recovery"] = bool(site.recovery_url)
-    return _joined("{", (f'"{key}":{json.dumps(shown[key])}' for key in shown), "}")
+    items = (f'"{key}":{json.dumps(shown.pop(key))}' for key in list(shown))
+    return [piece.encode() for piece in _joined("{", items, "}")]
 
 
 def _plan(site: "Site") -> "Iterator[str]":
@@ -64,4 +66,10 @@ def _joined(opening: str, items: "Iterator[str]", closing: str) -> "Iterator[str
     yield closing
 
 
-_READINGS = {"status": _status, "plan": _plan, "prices": _prices, "history": _history, "log": _log}
+_READINGS: "dict[str, Callable[[Site], Iterable[str | bytes]]]" = {
+    "status": _status,
+    "plan": _plan,
+    "prices": _prices,
+    "history": _history,
+    "log": _log,
+}
