@@ -9,7 +9,6 @@ import time
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from functools import cache
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -20,7 +19,7 @@ from benchmarks.endurance.features import PASSWORD
 from benchmarks.endurance.peers import Peers, servers
 from tauheat_fw.storage.store import Store
 from tauheat_hil import image
-from tauheat_hil.virtual_board.interpreter import find_micropython
+from tauheat_hil.virtual_board.interpreter import find_micropython, word_bytes
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
 
 _START_S = 1_759_700_000
@@ -215,7 +214,7 @@ class Endurance:
             [
                 find_micropython(),
                 "-X",
-                f"heapsize={_word_bytes() // 4 * (self._heap_bytes + 100_000)}",
+                f"heapsize={word_bytes() // 4 * (self._heap_bytes + 100_000)}",
                 str(script),
             ]
             + [str(argument) for argument in arguments],
@@ -246,12 +245,6 @@ class Endurance:
                 elif any(symptom in line for symptom in _SYMPTOMS):
                     self._symptom = self._symptom or line.strip()
                 self._prices_received += line.endswith("prices received\n")
-
-
-@cache
-def _word_bytes() -> int:
-    asked = [find_micropython(), "-c", "import struct; print(struct.calcsize('P'))"]
-    return int(subprocess.check_output(asked))
 
 
 def least_heap_bytes(features: Collection[str], held_bytes: int) -> int:

@@ -11,13 +11,14 @@ from typing import NamedTuple
 from benchmarks.soak.device import calls
 from tauheat_fw.capacity import HEAP_BYTES
 from tauheat_hil.virtual_board.chip import POWER_ON
-from tauheat_hil.virtual_board.interpreter import find_micropython
+from tauheat_hil.virtual_board.interpreter import find_micropython, word_bytes
 from tauheat_hil.virtual_board.stepped import DEVICE_FOLDER
 
 _FOLDER = Path(__file__).with_name("device")
 _CALL, _ANSWER = struct.Struct("5i"), struct.Struct("6i")
-# No more than a 64-bit interpreter needs, since every collection scans the ballast too.
-_INTERPRETER_BYTES, _WIFI_BLOCK_BYTES = HEAP_BYTES * 3 // 2 + 75_000, 53_000
+# The heap, and Wi-Fi's block, by the interpreter's word. They are no larger than is needed, since
+# every collection scans the ballast too.
+_INTERPRETER_BYTES = {4: (HEAP_BYTES + 50_000, 37_000), 8: (HEAP_BYTES * 3 // 2 + 75_000, 53_000)}
 _PATIENCE_S = 60
 _RC_DRIFT = 0.03  # as in the virtual board
 
@@ -50,7 +51,8 @@ class Chip:
         self._rtc_at_start_s = float(first_line)
         self._heard_bytes = self._uptime_ms = 0
         self._unread = b""
-        heap = f"heapsize={_INTERPRETER_BYTES + _WIFI_BLOCK_BYTES * grows}"
+        heap_bytes, block_bytes = _INTERPRETER_BYTES[word_bytes()]
+        heap = f"heapsize={heap_bytes + block_bytes * grows}"
         self._process = subprocess.Popen(
             [find_micropython(), "-X", heap, _FOLDER / "board.py", *map(str, arguments)],
             env=os.environ | {"MICROPYPATH": f".frozen:{DEVICE_FOLDER}:{_FOLDER}"},

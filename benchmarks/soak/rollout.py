@@ -7,9 +7,7 @@ from benchmarks.soak.scenario import FLAWS, HOUR_S, Event
 from benchmarks.soak.servers import Servers
 from benchmarks.soak.timeline import Timeline, clock
 
-_TO_GO_BACK_S = (
-    3 * HOUR_S
-)  # a flaw that shows later than this before the end is not held against it
+_TO_GO_BACK_S = 3 * HOUR_S  # a flaw that shows later before the end is not held against it
 _TRIALS = 3  # after so many upsets, a device may have given up on a genuine release
 
 

@@ -7,7 +7,7 @@ from benchmarks.soak.scenario import scenario
 
 
 @pytest.mark.parametrize("seed", [114, 119, 127])
-def test_a_day_of_trouble_breaks_no_promise(seed):
+def test_hours_of_trouble_break_no_promise(seed):
     outcome = run(scenario(seed))
     assert not outcome.violations, failure_text(seed, outcome)
     assert outcome.starts > 1

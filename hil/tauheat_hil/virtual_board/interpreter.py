@@ -39,6 +39,13 @@ def find_micropython() -> str:
 
 
 @cache
+def word_bytes() -> int:
+    """Of that interpreter. An ESP32's are 4."""
+    asked = [find_micropython(), "-c", "import struct; print(struct.calcsize('P'))"]
+    return int(subprocess.check_output(asked))
+
+
+@cache
 def _will_do(program: str) -> bool:
     try:
         asked = subprocess.run([program, "-c", _PROBE], capture_output=True, timeout=30)
