@@ -14,7 +14,7 @@ from tauheat.support.errors import TauheatError
 
 _OWN = (
     *("init", "bid", "daily", "settle", "fleet", "price", "backtest", "evaluate", "calibrate"),
-    *("market", "meter"),
+    *("market", "meter", "imbalance", "target"),
     *("keygen", "publish", "withdraw", "check", "serve", "reproduce", "study", "sweep"),
 )
 _PLACES = {name: f"tauheat.cli.{name}:{name}" for name in _OWN} | {

@@ -1,4 +1,3 @@
-import json
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -6,19 +5,21 @@ from zoneinfo import ZoneInfo
 
 import click
 
+from tauheat.cli.converting import (
+    PRICE_UNITS,
+    protect,
+    report,
+    save,
+    table_options,
+    timezone_option,
+    written_options,
+)
 from tauheat.cli.options import PATH, parse_day
-from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone, iso_time
-from tauheat.support.atomic import write_file
+from tauheat.model.days import find_timezone
 from tauheat.support.errors import InputError
 
 if TYPE_CHECKING:
     from tauheat.model.series import Series
-
-_timezone = click.option(
-    "--timezone", default=DEFAULT_TIMEZONE, show_default=True, help="For days and local times."
-)
-_out = click.option("--out", type=PATH, metavar="FILE", required=True, help="The CSV to write.")
-_json = click.option("--json", "as_json", is_flag=True, help="Print what was written as JSON.")
 
 
 @click.group()
@@ -29,22 +30,23 @@ def market() -> None:
 @market.command()
 @click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
 @click.option("--zone", help="The bidding zone, in a file with several.")
-@_timezone
-@_out
-@_json
-def convert(files: tuple[Path], zone: str | None, timezone: str, out: Path, as_json: bool) -> None:
+@table_options("The prices.", PRICE_UNITS)
+@written_options
+def convert(
+    files: tuple[Path], zone: str | None, timezone: str, out: Path, as_json: bool, **options: Any
+) -> None:
     """Write exports as one start,price_eur_mwh file.
 
-    Takes the files of ENTSO-E, SMARD, energy-charts, aWATTar, Nord Pool, Energinet, Elering, OMIE,
-    Tibber and Octopus. They may overlap.
+    The files of ENTSO-E, SMARD, energy-charts, aWATTar, Nord Pool, Energinet, Elering, OMIE, Tibber
+    and Octopus need no options. The options settle any other table, workbook or JSON list. Files
+    may overlap.
     """
     from tauheat.readers.markets import read_market
-    from tauheat.readers.markets.merging import merge
+    from tauheat.readers.tables.slots import merge
 
     local = find_timezone(timezone)
-    prices = merge([read_market(file, local, zone) for file in files], local)
-    if out.exists() and any(map(out.samefile, files)):
-        raise InputError(f"{out}: --out would overwrite the export; choose another file")
+    protect(files, out)
+    prices = merge([read_market(file, local, zone, **options) for file in files], local)
     _warn_of_flat_days(prices, local)
     _save(prices, local, out, as_json)
 
@@ -61,14 +63,13 @@ def convert(files: tuple[Path], zone: str | None, timezone: str, out: Path, as_j
     "--day", default="tomorrow", show_default=True, metavar="YYYY-MM-DD", help="The first day."
 )
 @click.option("--days", default=1, show_default=True, help="How many days.")
-@_timezone
+@timezone_option
 @click.option("--url", envvar="TAUHEAT_MARKET_URL", help="A mirror, in place of the service.")
 @click.option(
     "--timeout", "timeout_s", default=30.0, show_default=True, help="Seconds for each attempt."
 )
 @click.option("--attempts", type=click.IntRange(1, 10), default=4, show_default=True)
-@_out
-@_json
+@written_options
 def fetch(day: str, timezone: str, out: Path, as_json: bool, **options: Any) -> None:
     """Download whole days of day-ahead prices.
 
@@ -97,12 +98,5 @@ def _warn_of_flat_days(prices: "Series", timezone: ZoneInfo) -> None:
 def _save(prices: "Series", timezone: ZoneInfo, out: Path, as_json: bool) -> None:
     from tauheat.readers.markets import market_csv
 
-    for note in prices.notes:
-        click.echo(f"Note: {note}", err=True)
-    text = market_csv(prices, timezone)
-    write_file(out, text)
-    slots = text.count("\n") - 1
-    start, end = iso_time(prices.start_s[0], timezone), iso_time(prices.end_s[-1], timezone)
-    facts = {"format": 1, "slots": slots, "start": start, "end": end, "unit": prices.unit}
-    words = f"Wrote {slots:,} prices, from {start} to {end}, to {out}"
-    click.echo(json.dumps(facts | {"notes": prices.notes}) if as_json else words)
+    facts = save(prices, market_csv(prices, timezone), timezone, out)
+    report(prices, facts, "prices", out, as_json)

@@ -16,6 +16,10 @@ FILE = click.Path(path_type=Path, dir_okay=False)
 _RELATIVE_DAYS = {"yesterday": -1, "today": 0, "tomorrow": 1}
 
 
+class OwnOption(click.Option):
+    """Only its command's own table sets it. At the file's top, `unit` is that of meters."""
+
+
 def parse_day(text: str, timezone: str) -> date:
     """YYYY-MM-DD, or yesterday, today or tomorrow as the calendar stands in this time zone."""
     ahead = _RELATIVE_DAYS.get(text.strip().lower())

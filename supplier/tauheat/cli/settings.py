@@ -12,6 +12,7 @@ from typing import Any, cast
 import click
 from click.core import ParameterSource
 
+from tauheat.cli.options import OwnOption
 from tauheat.readers.tables.decoding import load
 from tauheat.support.errors import InputError
 
@@ -51,7 +52,8 @@ class SettingsFile:
         options, found = _options(command), {}
         for section in sorted((s for s in self._sections if _covers(s, name)), key=len):
             for key, value in self._sections[section].items():
-                if option := options.get(_spelled(key)):
+                option = options.get(_spelled(key))
+                if option and (section or not isinstance(option, OwnOption)):
                     place = f"{self._path}: {_place(section, key)}"
                     found[str(option.name)] = _Setting(option, value, self._path.parent, place)
         return found

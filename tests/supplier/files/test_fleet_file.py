@@ -79,9 +79,9 @@ def test_absent_columns_and_empty_cells_are_the_defaults(saved):
     assert [columns[name][0] for name in ("power_kw", "t_min_c", "t_max_c")] == [2, 40, 70]
 
 
-def test_unknown_columns_of_numbers_are_named(saved, caplog):
+def test_unknown_columns_are_named(saved, caplog):
     read_fleet(saved("volume_l,standby_kwh_per_day,thermostat,street\n80,1,60,High St\n"))
-    assert "ignored the unknown columns 'thermostat'\n" in caplog.text
+    assert "ignored the unknown columns 'thermostat', 'street'\n" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -196,3 +196,16 @@ def test_text_never_becomes_a_formula_but_numbers_stay_numbers():
     cells = ["=A1", "+1+2", "-2+3", "@x", "\t=1", " =1", "-3.250", -1.5, "a,b"]
     expected = "'=h\n'=A1,'+1+2,'-2+3,'@x,'\t=1,' =1,-3.250,-1.5,\"a,b\"\n"
     assert csv_text(["=h"], [cells]) == expected
+
+
+def test_a_feeder_and_one_zone_get_a_note(saved, caplog):
+    text = "volume_l,standby_kwh_per_day,Feeder ID,zone\n80,1,F1,DE-LU\n90,1,F2,Germany\n99,1,F2,\n"
+    assert read_fleet(saved(text)).volume_l.tolist() == [80, 90, 99]
+    assert "'Feeder ID'; prices and caps hold for the whole fleet" in caplog.text
+    assert "'zone'; --zone chooses" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["zone", "Bidding Zone", "PriceArea", "Gebotszone"])
+def test_several_zones_are_refused(saved, name):
+    with pytest.raises(InputError, match=f"row 4, column {name}: .* several zones, 'SE3', 'SE4'"):
+        read_fleet(saved(f"volume_l,standby_kwh_per_day,{name}\n80,1,SE3\n80,1,SE3\n90,1,SE4\n"))

@@ -92,7 +92,7 @@ def test_a_zone_is_picked_under_any_of_its_names(read, zone):
 def test_without_a_zone_germany_or_the_only_one_is_taken_and_named(read):
     assert "took the zone DE-LU" in read(exports.nordpool(DAY)).notes[0]
     assert "took the zone SE3" in read(exports.nordpool(DAY, ["SE3"])).notes[0]
-    with pytest.raises(InputError, match="several zones; choose with --zone among 'FI', 'SE3'"):
+    with pytest.raises(InputError, match="several zones; choose with --zone among 'SE3', 'FI'"):
         read(exports.nordpool(DAY, ["SE3", "FI"]))
     with pytest.raises(InputError, match="no prices for 'DE'; choose with --zone among 'AT'"):
         read(exports.awattar(DAY, "at"), "DE")
@@ -179,7 +179,7 @@ def test_tibber_homes_with_other_prices_need_a_choice(read):
 
 
 def test_preliminary_prices_are_named(read):
-    assert "preliminary" in read(exports.nordpool(DAY, state="Preliminary")).notes[-1]
+    assert "preliminary" in read(exports.nordpool(DAY, state="Preliminary")).notes[0]
 
 
 XML = exports.entsoe_xml(DAY)
@@ -199,15 +199,15 @@ XML = exports.entsoe_xml(DAY)
         ("<!DOCTYPE html><html><body>Sign in</body></html>", "a web page"),
         (exports.awattar(DAY)[:-40], r"line 1, column \d+: the JSON is broken or cut off"),
         (exports.awattar(DAY).replace("Eur/MWh", "ct/kWh", 1), "mixes the units"),
-        (exports.awattar([(*DAY[0][:2], "cheap")]), "entry 1 of data: the price 'cheap'"),
-        (exports.awattar([(*DAY[0][:2], 1e9)]), "beyond any exchange"),
+        (exports.awattar([(*DAY[0][:2], "cheap")]), "entry 1, column marketprice: 'cheap'"),
+        (exports.awattar([(*DAY[0][:2], 1e9)]), "entry 1, .* outside -100,000 to 100,000"),
         ('{"unix_seconds": [1736118000], "price": [1, 2]}', "same length"),
         ('{"errors": [{"message": "invalid token"}], "data": null}', "invalid token"),
         ('{"weather": []}', "no price list.*'weather'"),
         ("[" * 100_000, "nested"),
         ("start,price\n2025-01-06 00:00,1\n", "'price' states no unit"),
-        ("start,price_eur_mwh\n2025-01-06,1\n2025-01-07,2\n", "24 hours apart"),
-        ("a,b\n1,2\n", "no header row with start and price_eur_mwh"),
+        ("start,price_eur_mwh\n2025-01-06,1\n2025-01-07,2\n", "dates but no times of day"),
+        ("a,b\n1,2\n", "no rows with a time"),
     ],
     ids=lambda value: value[:25],
 )

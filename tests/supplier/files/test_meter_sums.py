@@ -7,7 +7,8 @@ import pytest
 from support import meter_exports as exports
 from support.meter_exports import POINT, fields, found, load, rounded, simple, summed, table
 from tauheat import InputError
-from tauheat.readers.meters import read_meters, spool
+from tauheat.readers.meters import read_meters
+from tauheat.readers.series import spool
 from tauheat.readers.tables import decoding
 
 HOMES = [load(days=3, meter=number) for number in range(3)]

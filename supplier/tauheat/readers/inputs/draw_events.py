@@ -10,11 +10,12 @@ import numpy as np
 
 from tauheat.model.days import local_day
 from tauheat.readers.inputs.draw_profile import minutes_of_day
-from tauheat.readers.inputs.notes import log_notes
+from tauheat.readers.series import vocabulary as terms
+from tauheat.readers.series.documents import is_time
+from tauheat.readers.series.reading import times_of
 from tauheat.readers.tables import Column, Layout, Table, read_table
 from tauheat.readers.tables.columns import LITRE_UNITS, key, listed, missing
 from tauheat.readers.tables.numbers import read_numbers
-from tauheat.readers.tables.starts import names_a_start, read_starts
 from tauheat.readers.tables.table import quoted
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.errors import InputError
@@ -33,7 +34,7 @@ _FLOW = Column("flow_l_min", ("flow",), {"lmin": 1.0, "lpm": 1.0}, 0, 500)
 _USE, _PROFILE = Column("use"), Column("profile")
 _COLUMNS = (_MINUTE, _DAY, _VOLUME, _ENERGY, _DURATION, _FLOW, _USE, _PROFILE)
 _LAYOUT = Layout(
-    lambda cell: names_a_start(cell) or any(column.matches(cell) for column in _COLUMNS),
+    lambda cell: terms.TIME(cell) or any(column.matches(cell) for column in _COLUMNS),
     "start or time, and volume_l",
 )
 
@@ -84,7 +85,7 @@ def read_draw_events(path: Path, timezone: ZoneInfo, profile: str | None = None)
     volume_l, duration_s = _amounts(table)
     minutes = _minutes(table)
     if minutes is None:
-        start_s = read_starts(table, timezone).readings(volume_l).start_s.astype(float)
+        start_s = times_of(table, timezone).astype(float)
         events = DrawEvents(start_s, duration_s, volume_l, timezone)
     else:
         at = _DAY.find(table)
@@ -100,7 +101,7 @@ def read_draw_events(path: Path, timezone: ZoneInfo, profile: str | None = None)
         events = DrawEvents(
             minutes[rows] * 60, *amounts, timezone, cycle_day, days_each * len(turns)
         )
-    log_notes(table)
+    table.log_notes()
     return events
 
 
@@ -140,11 +141,10 @@ def _minutes(table: Table) -> FloatArray | None:
     """Minutes since local midnight, unless the draws have dates."""
     if (at := _MINUTE.find(table)) is not None:
         return read_numbers(table, at, _MINUTE)
-    times = [
-        at for at, name in enumerate(table.header) if names_a_start(name) and key(name) != "day"
-    ]
-    if len(times) == 1 and ":" in table.cells(times[0])[0][:3]:
-        return minutes_of_day(table, times[0])
+    tops = {at: table.cells(at)[0] for at, name in enumerate(table.header) if terms.TIME(name)}
+    clocks = [at for at, cell in tops.items() if ":" in cell[:3]]
+    if clocks and not any(map(is_time, tops.values())):
+        return minutes_of_day(table, clocks[0])
     return None
 
 

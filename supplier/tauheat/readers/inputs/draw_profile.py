@@ -7,7 +7,6 @@ import numpy as np
 
 from tauheat.model.draws import DrawProfile
 from tauheat.readers.inputs.misspelling import refuse_misspelt
-from tauheat.readers.inputs.notes import log_notes
 from tauheat.readers.tables import Column, Layout, Table, csv_text, read_table
 from tauheat.readers.tables.columns import LITRE_UNITS
 from tauheat.readers.tables.dates import clock_s
@@ -40,7 +39,7 @@ def read_draws(path: Path) -> DrawProfile:
     for column, values in zip(columns, shares, strict=True):
         if not values.any():
             raise InputError(f"{table.source}: every {column.name} is zero")
-    log_notes(table)
+    table.log_notes()
     return DrawProfile(*(values[np.argsort(minutes)] for values in shares))
 
 

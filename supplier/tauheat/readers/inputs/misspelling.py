@@ -16,13 +16,12 @@ _OTHER_WORDS = ("account", "amount", "country", "county", "discount")  # close t
 def refuse_misspelt(table: Table, columns: Sequence[Column]) -> None:
     """Refuse an unknown column of numbers that resembles an absent one, and name the others."""
     absent = [column for column in columns if column.stems and column.find(table) is None]
-    unknown = [
-        heading
+    unknown = {
+        heading: cells
         for heading, cells in zip(table.header, table.columns, strict=True)
-        if heading and _HOLDS_NUMBERS.match(cells)
-        if not any(column.matches(heading) for column in columns)
-    ]
-    for heading in unknown:
+        if heading and not any(column.matches(heading) for column in columns)
+    }
+    for heading in (name for name, cells in unknown.items() if _HOLDS_NUMBERS.match(cells)):
         scores = [_likeness(heading, column) for column in absent]
         if max(scores, default=0) >= 0.8 and key(heading) not in _OTHER_WORDS:
             meant = absent[scores.index(max(scores))].name
@@ -30,8 +29,8 @@ def refuse_misspelt(table: Table, columns: Sequence[Column]) -> None:
                 f"{table.source}: unknown column {quoted(heading)}; if it is {meant}, give it "
                 "that name and unit, and if not, a name that is less like it"
             )
-    if unknown and absent:
-        table.note(f"ignored the unknown columns {listed(unknown)}")
+    if unsaid := [name for name in unknown if quoted(name) not in "".join(table.notes)]:
+        table.note(f"ignored the unknown columns {listed(unsaid)}")
 
 
 def _likeness(heading: str, column: Column) -> float:

@@ -1,6 +1,5 @@
 """Exchange prices from the files that their sources export. docs/markets.md lists them."""
 
-from tauheat.readers.markets.reading import read_market
-from tauheat.readers.markets.writing import market_csv
+from tauheat.readers.markets.reading import market_csv, read_market
 
 __all__ = ["market_csv", "read_market"]

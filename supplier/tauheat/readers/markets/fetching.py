@@ -13,12 +13,11 @@ from zoneinfo import ZoneInfo
 from tauheat.model.days import day_span_s
 from tauheat.model.series import Series, join
 from tauheat.readers.markets.download import Downloader, PassingError
-from tauheat.readers.markets.merging import merge
 from tauheat.readers.markets.reading import parse_market
 from tauheat.readers.markets.request import PriceRequest
 from tauheat.readers.markets.services import SERVICES, TOKEN_VARIABLE, Service
 from tauheat.readers.markets.zones import GERMANY, JOINT, SPLIT_S, zone_name
-from tauheat.readers.tables.decoding import decode
+from tauheat.readers.tables.slots import merge
 from tauheat.readers.tables.table import quoted
 from tauheat.support.errors import InputError, NotPublishedError, TauheatError
 
@@ -82,7 +81,7 @@ def _read_reply(service: Service, request: PriceRequest, status: int, body: byte
     for spelling in _spellings(service.token):  # before any message can cut it in two
         body = body.replace(spelling.encode(), b"***")
     try:
-        prices = parse_market(decode(body, "the reply"), replace(request, source="the reply"))
+        prices = parse_market(body, replace(request, source="the reply"))
         if status == 200:
             return replace(prices, source=service.name)
     except NotPublishedError:

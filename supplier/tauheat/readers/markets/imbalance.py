@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -12,16 +11,15 @@ import numpy as np
 from tauheat.model.days import iso_time
 from tauheat.model.series import Series
 from tauheat.model.trading import ImbalancePrices
-from tauheat.readers.markets.columns import read_columns, with_start
-from tauheat.readers.markets.merging import merge
-from tauheat.readers.markets.request import PriceRequest
-from tauheat.readers.markets.units import find_unit
-from tauheat.readers.tables import Layout, Table, read_table
-from tauheat.readers.tables.columns import key, missing
-from tauheat.readers.tables.starts import names_a_start, zone_column
-from tauheat.readers.tables.table import quoted
-from tauheat.readers.tables.zones import stated_zone
-from tauheat.support.errors import InputError
+from tauheat.readers.markets.reading import price_tables
+from tauheat.readers.markets.request import PriceRequest, price_options
+from tauheat.readers.markets.tables import PriceTable
+from tauheat.readers.series import vocabulary as terms
+from tauheat.readers.series.layout import free_columns, number_columns
+from tauheat.readers.series.reading import with_hint
+from tauheat.readers.tables.columns import key
+from tauheat.readers.tables.slots import merge
+from tauheat.support.errors import InputError, NotPublishedError
 
 # ENTSO-E marks the price for a surplus with a plus, and that for a deficit with a minus.
 _SIDES = {
@@ -29,76 +27,67 @@ _SIDES = {
     "long": re.compile(r"(?i)\blong|(?:ü|ue)berdeckt|surplus|(?:^|/)\s*\+\s*imbalance\s*price"),
 }
 _ONE_PRICE = re.compile("rebap|imbalanceprice|ausgleichsenergiepreis|^imbalance[a-z]{3}mwh")
-_PERIOD = re.compile("imbalancesettlementperiod|balancingtimeunit|^isp")
-_LAYOUT = Layout(
-    lambda cell: bool(
-        names_a_start(cell)
-        or _ONE_PRICE.search(key(cell))
-        or any(side.search(cell) for side in _SIDES.values())
-    ),
-    "start, short_eur_mwh and long_eur_mwh",
-)
+_ADVICE = "give --value-column once for a single price, or twice for the short and the long one"
 
 
-def read_imbalance(paths: Sequence[Path], timezone: ZoneInfo) -> ImbalancePrices:
-    """The files may come in any order, and overlap where they agree."""
-    shorts, longs = zip(*(_read_file(path, timezone) for path in paths), strict=True)
-    return ImbalancePrices(merge(list(shorts), timezone), merge(list(longs), timezone))
+def read_imbalance(
+    paths: Sequence[Path], timezone: ZoneInfo, **options: str | Sequence[str] | None
+) -> ImbalancePrices:
+    """The files may come in any order, and overlap where they agree.
+
+    The options are those of `tauheat imbalance convert`.
+    """
+    checked, longs = price_options(options), list[Series]()
+
+    def read() -> Series:
+        shorts = []
+        for path in paths:
+            request = PriceRequest(str(path), timezone, None, options=checked)
+            for prices, channels, intake in price_tables(Path(path), request, _columns):
+                sides = [[c for c in channels if c.meter in (side, "")] for side in _SIDES]
+                if not all(any(c.has_values for c in side) for side in sides):
+                    raise NotPublishedError(f"{path}: has only one of the short and the long price")
+                short, long = (prices.series([side], intake) for side in sides)
+                if len(one_sided := np.setxor1d(short.start_s, long.start_s)):
+                    when = iso_time(one_sided[0], timezone)
+                    raise InputError(f"{path}: {when} has only one of the short and the long price")
+                shorts.append(short)
+                longs.append(replace(long, notes=()))
+        return merge(shorts, timezone)
+
+    short = read() if options else with_hint(read, "imbalance")
+    return ImbalancePrices(short, merge(longs, timezone))
 
 
-def _read_file(path: Path, timezone: ZoneInfo) -> tuple[Series, Series]:
-    table = read_table(path, _LAYOUT)
-    _check_zones(table)
-    stamps: tzinfo = timezone
-    for at, heading in enumerate(table.header):
-        if _PERIOD.search(key(heading)):
-            stamps = stated_zone(heading) or timezone
-            table = with_start(table, at, "start")
-
-    def side(name: str) -> Series:
-        at = _column(table, name)
-        request = PriceRequest(str(path), timezone, None)
-        return read_columns(table, request, [(at, "", _unit(table, at))], stamps)
-
-    short, long = side("short"), side("long")
-    if len(one_sided := np.setxor1d(short.start_s, long.start_s)):
-        when = iso_time(one_sided[0], timezone)
-        raise InputError(f"{path}: {when} has only one of the short and the long price")
-    return short, replace(long, notes=())
+def _columns(prices: PriceTable) -> dict[int, str]:
+    """The side of each. A table with a single price gives it for both sides."""
+    table, free = prices.table, free_columns(prices.table, prices.times)
+    _check_zones(prices)
+    if len(prices.named) > 2:
+        raise InputError(_ADVICE)
+    found = [[at for at in free if sign.search(table.heading(at))] for sign in _SIDES.values()]
+    if prices.named:
+        found = [[at] for at in dict.fromkeys(prices.named)]
+    elif not any(found):
+        found = [[at for at in free if _ONE_PRICE.search(key(table.heading(at)))]]
+    if all(len(columns) == 1 for columns in found):
+        return {found[0][0]: "short", found[1][0]: "long"} if found[1:] else {found[0][0]: ""}
+    if numbers := number_columns(table, prices.times):
+        raise prices.doubt(numbers, f"may be imbalance prices; {_ADVICE}")
+    raise table.error("no columns have prices, as short_eur_mwh and long_eur_mwh would")
 
 
-def _check_zones(table: Table) -> None:
+def _check_zones(prices: PriceTable) -> None:
     """The reBAP comes in UTC or in local time, and only its column of zones says which."""
-    is_rebap = any("rebap" in key(heading) for heading in table.header)
-    if is_rebap and (at := zone_column(table)) is not None and "" in (zones := table.cells(at)):
-        raise table.error(zones.index(""), at, "the time zone is missing; give UTC, CET or CEST")
-
-
-def _column(table: Table, side: str) -> int:
-    """A table with a single price gives it for both sides."""
-    headings = list(enumerate(table.header))
-    found = [at for at, heading in headings if _SIDES[side].search(heading)]
-    if not any(pattern.search(heading) for pattern in _SIDES.values() for _, heading in headings):
-        found = [at for at, heading in headings if _ONE_PRICE.search(key(heading))]
-    if not found:
-        raise missing(table, f"{side}_eur_mwh")
-    if len(found) > 1:
-        first, second = (quoted(table.header[at]) for at in found[:2])
-        raise InputError(
-            f"{table.source}: {first} and {second} both give the {side} price; keep one"
+    table = prices.table
+    for at in table.names if prices.matching(".*rebap.*") else ():
+        cells = table.sample.columns
+        dated = zip(
+            cells[prices.times.columns[0]], cells[at], table.sample.row_numbers, strict=True
         )
-    return found[0]
-
-
-def _unit(table: Table, at: int) -> str:
-    """It stands in the heading, below it, or in a column of its own."""
-    heading = f"{table.header[at]} {table.units[at]}"
-    own = (column for column, name in enumerate(table.header) if key(name) in ("einheit", "unit"))
-    stated = [cell for column in own for cell in set(table.cells(column)) if cell]
-    for text in (heading, re.sub("^(?:short|long)", "price", key(heading)), *stated):
-        if find_unit(text) and len(stated) < 2:
-            return text
-    raise InputError(
-        f"{table.source}: the column {quoted(table.header[at])} states no unit, or the table "
-        "several; name the columns short_eur_mwh and long_eur_mwh, or the like"
-    )
+        blank = [row for date, zone, row in dated if date[:1].isdigit() and not zone.strip()]
+        if terms.ZONE(table.names[at]) and blank and not prices.options.file_timezone:
+            raise InputError(
+                f"{table.source}: row {blank[0]}, column {table.name(at)}: the time zone is "
+                "missing; write UTC, CET or CEST there, or give --file-timezone"
+            )

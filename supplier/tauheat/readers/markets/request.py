@@ -1,16 +1,13 @@
-"""What a source's reader is asked for, and the one way in which it answers."""
+"""Which prices a file is asked for."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
-from tauheat.model.series import Series
-from tauheat.readers.markets.units import PriceUnit, find_unit
+from tauheat.readers.markets.units import find_unit
 from tauheat.readers.markets.zones import GERMANY, JOINT, zone_name
+from tauheat.readers.series.options import SeriesOptions
 from tauheat.readers.tables.columns import key, listed
-from tauheat.readers.tables.slots import Readings, to_series
 from tauheat.readers.tables.table import quoted
 from tauheat.support.errors import InputError, NotPublishedError
 
@@ -22,9 +19,11 @@ class PriceRequest:
     zone: str | None
     notes: list[str] = field(default_factory=list)
     coupled_only: bool = False  # another auction's prices count as none
+    options: SeriesOptions = field(default_factory=SeriesOptions)
 
     def note(self, text: str) -> None:
-        self.notes.append(f"{self.source}: {text}")
+        if text:
+            self.notes.append(f"{self.source}: {text}")
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.source}: {cause}")
@@ -32,10 +31,17 @@ class PriceRequest:
     def unpublished(self) -> NotPublishedError:
         return NotPublishedError(f"{self.source}: holds no prices. Are they not published yet?")
 
-    def pick(self, zones: Iterable[str]) -> list[str]:
+    def wanted(self, zones: Iterable[str]) -> list[str]:
+        """Of these, the zone that is asked for and the one that it succeeded."""
+        wanted, offered = zone_name(self.zone or GERMANY), dict.fromkeys(zones)
+        names = [wanted, JOINT] if wanted in (GERMANY, "AT") else [wanted]
+        return [zone for name in names for zone in offered if key(zone) == key(name)]
+
+    def pick(self, zones: Iterable[str], others: bool) -> list[str]:
         """Which of the zones with prices to read: one, or one and the zone that it succeeded.
 
-        An empty name stands for a zone that the file does not name.
+        An empty name stands for a zone that the file does not name. `others` says whether the
+        file has further zones that were not read.
         """
         offered = list(dict.fromkeys(zones))
         if not offered:
@@ -44,42 +50,23 @@ class PriceRequest:
             if self.zone:
                 self.note(f"names no zone; took its prices to be those of {quoted(self.zone)}")
             return offered
-        wanted = zone_name(self.zone or GERMANY)
-        names = [wanted, JOINT] if wanted in (GERMANY, "AT") else [wanted]
-        taken = [zone for name in names for zone in offered if key(zone) == key(name)]
+        wanted, taken = zone_name(self.zone or GERMANY), self.wanted(offered)
         if not self.zone and len(offered) == 1:
             taken = offered
         if not taken:
             lacks = f"has no prices for {quoted(self.zone)}" if self.zone else "has several zones"
             raise self.error(f"{lacks}; choose with --zone among {listed(offered, 60)}")
         if not self.zone or JOINT in taken[1:] or key(taken[0]) != key(wanted):
-            others = "; --zone picks another" if len(offered) > len(taken) else ""
-            self.note(f"took the zone {' and '.join(taken)}{others}")
+            more = "; --zone picks another" if others or len(offered) > len(taken) else ""
+            self.note(f"took the zone {' and '.join(taken)}{more}")
         return taken
 
-    def unit(self, texts: Iterable[str]) -> PriceUnit:
-        """The unit that all these texts name."""
-        units = {}
-        for text in set(texts):
-            unit = find_unit(text)
-            if unit is None:
-                raise self.error(f"{quoted(text)} names no unit of price, such as EUR/MWh")
-            units[unit.currency, unit.factor] = unit
-        if len(units) > 1:
-            raise self.error(f"mixes the units {listed(sorted(u.written for u in units.values()))}")
-        return next(iter(units.values()))
 
-    def series(self, readings: Readings, unit: PriceUnit) -> Series:
-        """Prices in the file's unit, as a series per MWh."""
-        if np.isnan(readings.values).all():
-            raise self.unpublished()
-        if (absurd := np.abs(readings.values) > unit.most / unit.factor).any():
-            at = int(absurd.argmax())
-            raise self.error(
-                f"{readings.place(at)}: {readings.values[at]:g} {unit.written} is beyond any "
-                "exchange's prices; check the unit"
-            )
-        if unit.factor != 1:
-            self.note(f"converted {unit.written} to {unit.currency.upper()}/MWh")
-            readings = replace(readings, values=np.round(readings.values * unit.factor, 8))
-        return to_series(readings, unit.name, self.source, self.timezone, self.notes)
+def price_options(given: Mapping[str, object]) -> SeriesOptions:
+    options = SeriesOptions.checked(given, prices=True)
+    if options.unit and not (find_unit(options.unit) or find_unit(options.unit.upper())):
+        raise InputError(
+            "--unit takes money for energy, such as EUR/MWh, ct/kWh, NOK/kWh or NOK øre/kWh, "
+            f"not {quoted(options.unit)}"
+        )
+    return options if find_unit(options.unit) else replace(options, unit=options.unit.upper())

@@ -10,13 +10,17 @@ _CURRENCIES = ("eur", "gbp", "chf", "nok", "sek", "dkk", "pln", "czk", "huf", "r
 _MONEY = {
     **{code: (code, 1.0) for code in _CURRENCIES},
     "euro": ("eur", 1.0),
-    **dict.fromkeys(("eurct", "cents", "cent", "ct"), ("eur", 0.01)),
+    **dict.fromkeys(("eurct", "cents", "cent", "ct", "c", "snt"), ("eur", 0.01)),
+    "zł": ("pln", 1.0),
+    **{f"{code}ore": (code, 0.01) for code in ("nok", "sek", "dkk")},
     "pence": ("gbp", 0.01),
     "p": ("gbp", 0.01),
 }
 _ENERGY = {"mwh": 1.0, "kwh": 1000.0}
-_IN_TEXT = re.compile(r"([^\W\d_]+|[€£])\s*(?:/|_per_|_| per | pro )\s*([mk]wh)", re.IGNORECASE)
-_OWN_NAME = re.compile("(?:price|preis)([a-z]{1,5})([mk]wh)")
+_IN_TEXT = re.compile(
+    r"(\w{3} [øöo]re|[^\W\d_]+|[€£])\s*(?:/|_per_|_| per | pro )\s*([mk]wh)", re.IGNORECASE
+)
+_OWN_NAME = re.compile("(?:price|preis|short|long)([a-z]{1,5})([mk]wh)")
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,9 @@ def find_unit(text: str) -> PriceUnit | None:
     own = _OWN_NAME.match(key(text))
     for money, energy in _IN_TEXT.findall(text) + ([own.groups()] if own else []):
         is_code = re.fullmatch("[A-Z]{3}", money) or (own and money == own[1] and len(money) == 3)
-        if key(money) in _MONEY or (is_code and key(money) not in ("per", "pro", "vat", "net")):
+        if key(money) in _MONEY or (
+            is_code and key(money) not in ("per", "pro", "vat", "net", "ore")
+        ):
             currency, factor = _MONEY.get(key(money), (key(money), 1.0))
             return PriceUnit(currency, factor * _ENERGY[key(energy)], f"{money}/{energy}")
     return None

@@ -8,6 +8,7 @@ GERMANY = "DE-LU"
 JOINT = "DE-AT-LU"  # Germany, Austria and Luxembourg were one zone until September 2018
 SPLIT_S = 1_538_344_800  # Unix time of its end, on 1 October 2018
 SYSTEM = "SYS"  # the Nordic system price
+_NEIGHBOURS = "neighbours"  # SMARD gives their mean price
 
 # Short name: ENTSO-E's EIC code, then other names.
 _ZONES = {
@@ -65,7 +66,13 @@ _BY_KEY = {key(name): zone for zone, names in _ZONES.items() for name in (zone, 
 def zone_name(text: str) -> str:
     """The short name of a zone. One that is not known keeps the name it has."""
     text = " ".join(re.sub(r"^\s*(?:BZN|MBA)\|", "", text, flags=re.IGNORECASE).split())
+    if re.search("(?i)anrainer|neighbo", text):
+        return _NEIGHBOURS
     return _BY_KEY.get(key(text), "".join(filter(str.isprintable, text[:60])))
+
+
+def is_zone(text: str) -> bool:
+    return zone_name(text) in (*_ZONES, _NEIGHBOURS)
 
 
 def eic_code(zone: str) -> str | None:

@@ -2,6 +2,6 @@
 
 from tauheat.readers.meters.reading import read_meters
 from tauheat.readers.meters.result import MeterSum
-from tauheat.readers.meters.streaming import MeterReadings, Quality, stream_meters
+from tauheat.readers.meters.streaming import MeterEnergy, Quality, stream_meters
 
-__all__ = ["MeterReadings", "MeterSum", "Quality", "read_meters", "stream_meters"]
+__all__ = ["MeterEnergy", "MeterSum", "Quality", "read_meters", "stream_meters"]

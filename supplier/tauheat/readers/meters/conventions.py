@@ -4,21 +4,18 @@ from datetime import datetime
 
 import numpy as np
 
-from tauheat.readers.meters import vocabulary as terms
-from tauheat.readers.meters.clocks import wall_clock_s
-from tauheat.readers.meters.exports import Channel, Export
-from tauheat.readers.meters.intake import Intake
-from tauheat.readers.meters.labels import is_power
-from tauheat.readers.meters.spool import Records
-from tauheat.readers.meters.stamps import offsets_s, seconds_of
+from tauheat.readers.series import vocabulary as terms
+from tauheat.readers.series.clocks import settle_periods, wall_clock_s
+from tauheat.readers.series.intake import Intake
+from tauheat.readers.series.labels import is_power
+from tauheat.readers.series.layout import UNKNOWN, Channel, Export
+from tauheat.readers.series.spool import Records
+from tauheat.readers.series.stamps import offsets_s, seconds_of
 from tauheat.readers.tables.dates import DAY_S
-from tauheat.readers.tables.periods import period_s
 from tauheat.readers.tables.slots import commonest
 from tauheat.readers.tables.table import quoted
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.errors import InputError
-
-UNKNOWN = "for lack of any sign"
 
 _PROBED_CHANNELS = 12
 _SURE_RISES = 10  # uneven rises with no fall, which no load shows by chance
@@ -48,8 +45,7 @@ def settle(export: Export, intake: Intake) -> None:
     if export.running_total and any(is_power(channel.unit) for channel in export.channels):
         raise InputError(f"{export.source}: a running total is energy; give --unit kWh or Wh")
     if export.numbered:
-        export.first_period = min(1, int(seconds_of(stamps).min()))
-        export.step_s = period_s(int(seconds_of(stamps).max()))
+        settle_periods(export, stamps)
     elif export.role != "start" and (seconds_of(stamps) % 900 >= 840).all():
         export.role, export.why, export.last_minute = "end", "since each is its last minute", True
     elif not export.role:

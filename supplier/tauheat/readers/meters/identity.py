@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from tauheat.readers.meters.exports import Channel, Export
 from tauheat.readers.meters.intervals import Intervals
-from tauheat.readers.meters.notes import Notes
+from tauheat.readers.series.layout import Channel, Export
+from tauheat.readers.series.notes import Notes
 from tauheat.support.arrays import FloatArray
 
 Load = Callable[[list[Channel]], Intervals | None]

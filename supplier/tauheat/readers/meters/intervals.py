@@ -1,4 +1,4 @@
-"""One meter's readings as intervals: in kW, and each once."""
+"""Readings as intervals in kW: those of one meter, each once, and the sum of many."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -9,18 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tauheat.model.days import iso_time
-from tauheat.readers.meters.clocks import instants_s
-from tauheat.readers.meters.exports import Channel, Export
-from tauheat.readers.meters.intake import Intake
-from tauheat.readers.meters.labels import UNITS, is_power
-from tauheat.readers.meters.notes import Notes
-from tauheat.readers.meters.spool import ESTIMATED, MISSING, Records
+from tauheat.readers.series import clocks
+from tauheat.readers.series.intake import Intake
+from tauheat.readers.series.labels import UNITS, is_power
+from tauheat.readers.series.layout import Channel, Export
+from tauheat.readers.series.notes import Notes
+from tauheat.readers.series.spool import ESTIMATED, MISSING, Records
 from tauheat.readers.tables.limits import LONGEST_SLOT_S
-from tauheat.readers.tables.slots import commonest, slot_lengths_s
+from tauheat.readers.tables.slots import commonest
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.errors import InputError
 
 _FEWEST_READINGS = 5
+_MOST_OFF_S = 180
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +57,16 @@ def read_channels(
     grid_s = grid_s[np.diff(grid_s, prepend=0) != 0]  # many times quicker than np.unique
     if not len(grid_s):
         return {}
-    steps_s = _steps_s(grid_s, export, zone)
+    # A meter with too few readings to show a step of its own has that of its table.
+    few = export.numbered or len(grid_s) < _FEWEST_READINGS
+    grid_steps_s = (
+        np.full(len(grid_s), export.step_s) if few else clocks.steps_s(grid_s, export, zone)
+    )
     found: dict[str, Intervals] = {}
     for part, (records, exact_s, values, power) in parts.items():
         order = np.flatnonzero(~np.isnan(values))
         times_s = (exact_s + 30) // 60 * 60  # loggers stamp a few seconds off
-        length_s = _lengths_s(records, steps_s[np.searchsorted(grid_s, times_s)])
+        length_s = _lengths_s(records, grid_steps_s[np.searchsorted(grid_s, times_s)])
         estimated = records["status"] == ESTIMATED
         if export.running_total:
             # A row with a start and an end has the register as it stood at the end.
@@ -81,12 +86,20 @@ def read_channels(
     return found
 
 
-def _steps_s(grid_s: IntArray, export: Export, zone: ZoneInfo) -> IntArray:
-    """A meter with too few readings to show a step of its own has that of its table."""
-    if export.numbered or len(grid_s) < _FEWEST_READINGS:
-        return np.full(len(grid_s), export.step_s)
-    steps_s = slot_lengths_s(grid_s, zone)
-    return np.append(steps_s[0], steps_s[:-1]) if export.role == "end" else steps_s
+def _on_grid(records: Records, times_s: IntArray, export: Export) -> tuple[IntArray, int]:
+    """Times that a meter's clock put a few minutes off their grid, moved onto it, and how many."""
+    step_s, minute_s = export.step_s, (times_s + 30) // 60 * 60
+    if export.running_total or not 0 < step_s <= 3600 or not (np.diff(minute_s) % step_s).any():
+        return times_s, 0
+    phase_s = commonest(minute_s % step_s)[0]
+    off_s = (minute_s - phase_s + step_s // 2) % step_s - step_s // 2
+    most_s, stated_s = min(step_s // 5, _MOST_OFF_S), records["minutes"].astype(np.int64) * 60
+    moved = (off_s != 0) & (np.abs(off_s) <= most_s)
+    moved &= (stated_s == 0) | (np.abs(stated_s - step_s) <= 2 * most_s)
+    # Readings that would meet are those of shorter intervals.
+    if len(np.unique(minute_s - off_s * moved)) < len(np.unique(minute_s)):
+        return times_s, 0
+    return np.where(moved, minute_s - off_s, times_s), int(moved.sum())
 
 
 def _part(channel: Channel) -> str:
@@ -98,7 +111,7 @@ def _timed(
 ) -> tuple[Records, IntArray, FloatArray, NDArray[np.bool_]]:
     """A channel's records, their instants, their values in kW or kWh, and which are power."""
     export, records = channel.export, intake.spool.read(channel.key)
-    times_s = instants_s(records, export, intake.stamps)
+    times_s = clocks.instants_s(records, export, intake.stamps)
     if (skipped := np.isnan(times_s)).any():
         records, times_s = records[~skipped], times_s[~skipped]
     values, status = records["value"] * UNITS[channel.unit], records["status"]
@@ -115,7 +128,10 @@ def _timed(
         kept = "estimated values, kept unless a measured one replaces them (--estimated):"
         notes.count(export.source, kept, estimated.sum())
     power = np.full(len(values), is_power(channel.unit))
-    return records, times_s.astype(np.int64), values, power
+    exact_s, moved = _on_grid(records, times_s.astype(np.int64), export)
+    text = f"times a little off the grid of {export.step_s // 60} minutes, moved onto it:"
+    notes.count(export.source, text, moved)
+    return records, exact_s, values, power
 
 
 def _lengths_s(records: Records, steps_s: IntArray) -> IntArray:
@@ -124,6 +140,8 @@ def _lengths_s(records: Records, steps_s: IntArray) -> IntArray:
     if not stated_s.any():
         return steps_s
     usual_s = commonest(stated_s[stated_s > 0])[0]
+    late = np.abs(stated_s - usual_s) <= min(usual_s // 5, _MOST_OFF_S)
+    stated_s = np.where(late & (steps_s == usual_s), usual_s, stated_s)
     if usual_s > LONGEST_SLOT_S or not steps_s.all():
         return np.where(stated_s > 0, stated_s, usual_s)
     sound = (stated_s == usual_s) | (stated_s > LONGEST_SLOT_S) | (3600 % stated_s.clip(1) == 0)
@@ -163,20 +181,22 @@ def _check(
     if not (wrong := too_close | differs | off_grid).any():
         return
     at = int(wrong.argmax())
-    (before, this), (old, new) = records["row"][at : at + 2], records["value"][at : at + 2]
+    before, this = map(export.place, records["row"][at : at + 2])
+    old, new = records["value"][at : at + 2]
     if differs[at]:
-        cause = (
-            f"is given twice: as {new:g} here, and as {old:g} in row {before}. If these are two "
-            "meters or registers, give --meter-column or --where; if the clocks changed, --timezone"
-        )
+        cause = f"is given twice: as {new:g} here, and as {old:g} in {before}"
+        if len(export.header) > len(export.layout.times.columns) + len(export.layout.values):
+            cause += ". If these are two meters or registers, give --meter-column or --where"
+        if not export.has_offsets:
+            cause += ". If the clocks changed then, give --timezone"
     elif too_close[at]:
-        cause = f"is less than a minute after row {before}"
+        cause = f"is less than a minute after {before}"
     else:
         cause = (
-            f"is {steps_s[at] // 60} minutes after row {before}, "
+            f"is {steps_s[at] // 60} minutes after {before}, "
             f"but slots there are {length_s[at] // 60} minutes long"
         )
-    raise InputError(f"{export.source}: row {this}: {iso_time(exact_s[at + 1], zone)} {cause}")
+    raise InputError(f"{export.source}: {this}: {iso_time(exact_s[at + 1], zone)} {cause}")
 
 
 def each_once(parts: list[Intervals], source: str, notes: Notes) -> Intervals:
@@ -194,3 +214,44 @@ def each_once(parts: list[Intervals], source: str, notes: Notes) -> Intervals:
         both = both[first]
         both = both[np.append(np.diff(both.start_s) >= both.length_s[:-1], True)]
     return both
+
+
+class RunningSum:
+    def __init__(self) -> None:
+        # For each length of interval: the starts, and beside them the power, the number of
+        # series, and the number of estimates.
+        self._sums: dict[int, tuple[IntArray, FloatArray]] = {}
+
+    @property
+    def lengths_s(self) -> list[int]:
+        return sorted(self._sums)
+
+    def add(self, series: Intervals) -> None:
+        """Its intervals must be in order, and not overlap."""
+        for length_s in np.flatnonzero(np.bincount(series.length_s // 60)) * 60:
+            some = series.length_s == length_s
+            new_s = series.start_s[some]
+            start_s, sums = self._sums.get(int(length_s), (new_s, np.zeros((3, len(new_s)))))
+            at = np.searchsorted(start_s, new_s)
+            if (unseen := start_s[at.clip(max=len(start_s) - 1)] != new_s).any():
+                start_s = np.insert(start_s, at[unseen], new_s[unseen])
+                sums = np.insert(sums, at[unseen], 0, axis=1)
+                at = np.searchsorted(start_s, new_s)
+            sums[0, at] += series.values[some]
+            sums[1, at] += 1
+            sums[2, at] += series.estimated[some]
+            self._sums[int(length_s)] = start_s, sums
+
+    def result(self) -> tuple[Intervals, IntArray]:
+        """The sum, and how many series are in each interval. Long ones are cut at short ones."""
+        edges = [[start_s, start_s + length_s] for length_s, (start_s, _) in self._sums.items()]
+        edges_s = np.unique(np.concatenate([side for both in edges for side in both]))
+        total = np.zeros((3, len(edges_s)))
+        for length_s, (start_s, sums) in self._sums.items():
+            first, stop = np.searchsorted(edges_s, [start_s, start_s + length_s])
+            for ahead in range(int((stop - first).max())):
+                within = first + ahead < stop
+                total[:, first[within] + ahead] += sums[:, within]
+        at = np.flatnonzero(total[1])
+        summed = Intervals(edges_s[at], np.diff(edges_s)[at], total[0, at], total[2, at] > 0)
+        return summed, total[1, at].astype(np.int64)

@@ -1,47 +1,53 @@
 """Which columns hold the values, the meter, the register and the status."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from tauheat.readers.meters import vocabulary as terms
-from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, kind_of
-from tauheat.readers.meters.header import Headed
-from tauheat.readers.meters.labels import Label, Rank, find_unit, read_label
-from tauheat.readers.meters.meter_names import find_meter_column, find_point, titled_meter
-from tauheat.readers.meters.options import MeterOptions
-from tauheat.readers.meters.time_columns import TimeColumns, find_times
+from tauheat.readers.meters.meter_names import find_meter_column, titled, titled_meter
+from tauheat.readers.series import vocabulary as terms
+from tauheat.readers.series.cells import NUMBERS, Kind, kind_of
+from tauheat.readers.series.header import Headed
+from tauheat.readers.series.labels import Label, Rank, find_point, find_unit, is_flag, read_label
+from tauheat.readers.series.layout import (
+    SeriesLayout,
+    ValueColumn,
+    free_columns,
+    number_columns,
+    refusal,
+)
+from tauheat.readers.series.options import SeriesOptions
+from tauheat.readers.series.time_columns import TimeColumns, find_times
 from tauheat.readers.tables.columns import key, listed
 from tauheat.support.arrays import FloatArray
+from tauheat.support.errors import InputError
 
 _STAND_IN = "from the grid"  # a part of its own, which counts only where the whole has no value
 _PLAIN_NAME = re.compile("(?:power|load|leistung|last|energy|consumption|verbrauch)(?:[km]?wh?)?")
+_DIRECTION = terms.Terms("richtung richting direction grandeur_metier obis kennzahl kierunek")
 _OWN_NAMES = {False: "powerkw", True: "targetkw"}
 
 
-@dataclass(frozen=True)
-class ValueColumn:
-    at: int
-    label: Label
-    meter: str = ""  # if the column has a meter to itself
-    status: int | None = None
+def find_layouts(
+    whole: Headed, sheet_name: str, options: SeriesOptions
+) -> list[tuple[Headed, SeriesLayout]]:
+    """One for each of the tables that stand side by side."""
+    layouts, errors = [], []
+    for table in whole.side_by_side():
+        try:
+            layout = _directed(_layout(table, options), [sheet_name, *titled(table, _DIRECTION)])
+            layouts.append((table, layout))
+        except InputError as error:
+            errors.append(error)
+    if not layouts:
+        raise errors[0]
+    return layouts
 
 
-@dataclass(frozen=True, eq=False)
-class MeterLayout:
-    times: TimeColumns
-    values: list[ValueColumn]
-    meter: int | None
-    registers: list[int]  # columns that say what a row measures, and in which unit
-    where: dict[int, set[str]]
-    left_out: list[str]  # other columns of energy or power
-
-
-def find_layout(table: Headed, options: MeterOptions) -> MeterLayout:
+def _layout(table: Headed, options: SeriesOptions) -> SeriesLayout:
     times = find_times(table, options)
-    taken = {*times.columns, *times.unused, *times.across, times.offset, times.resolution}
-    free = [at for at in table.names if at not in taken and table.kinds[at] not in TIMES]
+    free = free_columns(table, times)
     registers = [at for at in free if _is_register(table, at)]
     if options.meter_column:
         meter: int | None = table.find(options.meter_column, "--meter-column")
@@ -56,21 +62,43 @@ def find_layout(table: Headed, options: MeterOptions) -> MeterLayout:
         label = replace(label, text=label.text.strip(" -–[]_"), part="")
         values, left_out = [ValueColumn(at, label, titled_meter(table)) for at in times.across], []
     else:
-        values = _value_columns(table, numeric, options)
+        values = _value_columns(table, times, numeric, options)
         used = {value.at for value in values}
         others = [
             read_label(table.names[at]) for at in numeric if at not in used and _filled(table, at)
         ]
         left_out = [label.text for label in others if label.rank not in (Rank.OTHER, Rank.UNNAMED)]
         registers = [at for at in registers if at not in used]
-    where: dict[int, set[str]] = {}
-    for name, _, wanted in (test.partition("=") for test in options.where):
-        where.setdefault(table.find(name, "--where"), set()).add(wanted.strip().lower())
     values = [
         replace(v, status=next((at for at in statuses if at > v.at), max(statuses, default=None)))
         for v in values
     ]
-    return MeterLayout(times, values, meter, registers, where, left_out)
+    if not times.role and not times.numbered:
+        role = _role_by_register(table, values[0])
+        times = replace(times, role=role, why="going by the register beside them")
+    return SeriesLayout(times, values, options, meter, registers, left_out, _titled_unit(table))
+
+
+def _titled_unit(table: Headed) -> str:
+    stated = next(filter(None, map(find_unit, titled(table, terms.UNIT))), "")
+    units = {find_unit(cell) for row in table.titles for cell in row} - {""}
+    return stated or (units.pop() if len(units) == 1 else "")
+
+
+def _directed(layout: SeriesLayout, titles: list[str]) -> SeriesLayout:
+    """A title or the sheet's name may say that a neutral column is feed-in."""
+    if not any(
+        read_label(title).rank is Rank.FEED_IN and terms.FEED_IN.found(title) != ["export"]
+        for title in titles
+    ):
+        return layout
+    values = [
+        value
+        if value.label.rank is Rank.CHOSEN
+        else replace(value, label=replace(value.label, rank=Rank.FEED_IN))
+        for value in layout.values
+    ]
+    return replace(layout, values=values)
 
 
 def _is_register(table: Headed, at: int) -> bool:
@@ -102,13 +130,6 @@ def _is_status(table: Headed, at: int) -> bool:
     return (terms.STATUS(name) and not find_unit(name)) or is_flag(name)
 
 
-def is_flag(name: str) -> bool:
-    """Whether a heading itself says "estimated" or "missing", so that its cells say yes or no."""
-    words = terms.ESTIMATED.found(name) + terms.MISSING.found(name)
-    both = "/" in name or "..." in name  # "REAL/ESTIMADO"
-    return any(len(word) > 3 for word in words) and not both and not terms.NO_QUANTITY(name)
-
-
 def _filled(table: Headed, at: int) -> bool:
     return table.kinds[at] is not Kind.EMPTY
 
@@ -124,7 +145,9 @@ def _is_quantity(table: Headed, at: int) -> bool:
     return table.kinds[at] in NUMBERS and not (is_id and cells[0].isdigit()) and not counter
 
 
-def _value_columns(table: Headed, numeric: list[int], options: MeterOptions) -> list[ValueColumn]:
+def _value_columns(
+    table: Headed, times: TimeColumns, numeric: list[int], options: SeriesOptions
+) -> list[ValueColumn]:
     named = [table.find(name, "--value-column") for name in options.value_column]
     own = [at for at in numeric if key(table.names[at]) == _OWN_NAMES[options.is_target]]
     targets = [at for at in numeric if options.is_target and terms.TARGET(table.names[at])]
@@ -140,22 +163,30 @@ def _value_columns(table: Headed, numeric: list[int], options: MeterOptions) -> 
         labels = {at: labels[at] for at in labels if at not in unnamed or _filled(table, at)}
     if not labels:
         wanted = "target_kw, or another" if options.is_target else "power_kw, or another"
-        raise table.error(f"no column {wanted} of electric power or energy; try --value-column")
+        cause = f"no column {wanted} of electric power or energy"
+        if not number_columns(table, times):
+            raise table.error(cause)
+        raise refusal(table, times, options, f"{cause}; name one with --value-column")
     if not named:
         best = max(label.preference for label in labels.values())
         filled = [labels[at].preference for at in labels if _filled(table, at)]
         # A better column that is empty so far may fill further down, so it is read as well.
         least = max((p for p in filled if p[0] > Rank.UNNAMED or best[0] == p[0]), default=best)
         labels = {at: label for at, label in labels.items() if label.preference >= least}
-    columns = _with_meters(table, labels, bool(named))
+    if not (columns := _with_meters(table, labels, bool(named))):
+        cause = (
+            f"{listed(map(table.name, labels), 6)} may each be the load; choose with "
+            "--value-column, which may be repeated to sum several"
+        )
+        raise refusal(table, times, options, cause)
     return columns if named or len(columns) > 1 else columns + _stand_in(table, columns[0], numeric)
 
 
-def role_by_register(table: Headed, layout: MeterLayout) -> str:
+def _role_by_register(table: Headed, column: ValueColumn) -> str:
     """A register beside the values shows whether it had counted each by the time in its row."""
-    values = _sampled(table, layout.values[0].at)
+    values = _sampled(table, column.at)
     for at, name in table.names.items():
-        if read_label(name).running_total and not layout.values[0].label.running_total:
+        if read_label(name).running_total and not column.label.running_total:
             rises = np.diff(_sampled(table, at))
             ends, starts = (
                 np.count_nonzero((some > 0) & (np.abs(rises - some) < 1e-6))
@@ -186,7 +217,7 @@ def _stand_in(table: Headed, column: ValueColumn, numeric: list[int]) -> list[Va
 
 
 def _with_meters(table: Headed, labels: dict[int, Label], named: bool) -> list[ValueColumn]:
-    """Columns of equal standing are tariffs of one meter, or a meter each, or a matter of doubt."""
+    """Columns of equal standing are tariffs of one meter, or a meter each. In doubt, none."""
     titled_name = titled_meter(table)
     meters = {at: find_point(" ".join(_above(table, at))) or titled_name for at in labels}
     kinds = {(meters[at], label.part, label.preference) for at, label in labels.items()}
@@ -201,10 +232,7 @@ def _with_meters(table: Headed, labels: dict[int, Label], named: bool) -> list[V
         # A few columns with unknown words may as well be consumption and feed-in.
         coded = len(names) > 3 or all(re.search(r"\d|\b[A-Z]\b", name) for name in names)
         if (len(meanings) > 1 or not apart or not coded) and not named:
-            raise table.error(
-                f"{listed(names, 6)} may each be the load; choose with "
-                "--value-column, which may be repeated to sum several"
-            )
+            return []
         meters = {at: table.name(at) if apart else f"column {at + 1}" for at in labels}
     return [ValueColumn(at, label, meters[at]) for at, label in labels.items()]
 

@@ -4,16 +4,11 @@ import re
 from collections import Counter
 from itertools import groupby
 
-from tauheat.readers.meters import vocabulary as terms
-from tauheat.readers.meters.cells import NUMBERS, TIMES, Kind, kind_of
-from tauheat.readers.meters.header import Headed
-from tauheat.readers.meters.labels import Rank, find_unit, read_label
-from tauheat.readers.meters.time_columns import TimeColumns
-
-# Metering points of Austria, Germany and Switzerland; Spain and Portugal; Italy; and an EAN.
-_POINT = re.compile(
-    r"\b(?:(?:AT|DE|CH)\d[0-9A-Z]{30}|(?:ES|PT)\d{16}[A-Z]{2}|IT\d{3}E\d{8}|\d{18}(?!\d))"
-)
+from tauheat.readers.series import vocabulary as terms
+from tauheat.readers.series.cells import NUMBERS, TIMES, Kind, kind_of
+from tauheat.readers.series.header import Headed
+from tauheat.readers.series.labels import POINT, Rank, find_point, find_unit, read_label
+from tauheat.readers.series.time_columns import TimeColumns
 
 
 def titled(table: Headed, *names: terms.Terms) -> list[str]:
@@ -31,15 +26,9 @@ def titled(table: Headed, *names: terms.Terms) -> list[str]:
     return list(filter(None, found))
 
 
-def find_point(text: str) -> str:
-    """The number of a metering point in a text, if it has one."""
-    found = _POINT.search(text)
-    return found[0] if found else ""
-
-
 def titled_meter(table: Headed) -> str:
     """The meter that the titles name, if any."""
-    points = {point for row in table.titles for point in _POINT.findall(" ".join(row))}
+    points = {point for row in table.titles for point in POINT.findall(" ".join(row))}
     named = [
         cell
         for cell in titled(table, terms.METERING_POINT) or titled(table, terms.METER)

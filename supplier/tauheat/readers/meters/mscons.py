@@ -7,15 +7,15 @@ from tauheat.readers.tables.numbers import unambiguous
 from tauheat.support.errors import InputError
 
 _SEGMENT_END, _ELEMENT_END, _COMPONENT_END = (re.compile(rf"(?<!\?)\{c}") for c in "'+:")
-_HEADER = ["metering point", "OBIS", "start", "end", "value", "unit", "status"]
+BEGINS = re.compile(r"\A(?:UNA|UNB\+)")
+HEADER = ["metering point", "OBIS", "start", "end", "value", "unit", "status"]
 # 220 is a true value, 67 a substitute, 201 a proposal, 187 a forecast and Z18 a provisional one.
 _STATUS = {"20": "invalid", **dict.fromkeys(("67", "201", "187", "Z18"), "estimated")}
 _UNITS = {"KWH": "kWh", "KWT": "kW", "K3": "kvarh", "MTQ": "m3", "": "kWh"}
 
 
 def rows(texts: Iterator[str], source: str) -> Iterator[list[str]]:
-    """A header, and a row for each quantity that has a span of time."""
-    yield _HEADER
+    """A row for each quantity that has a span of time."""
     point = register = tag = ""
     quantity: list[str] = []
     times: dict[str, str] = {}
@@ -30,16 +30,9 @@ def rows(texts: Iterator[str], source: str) -> Iterator[list[str]]:
         elif tag == "DTM" and quantity and first[0] in ("163", "164"):
             times[first[0]] = _time(first[1])
             if len(times) == 2:
-                status, value, unit = quantity[0], unambiguous(quantity[1]), quantity[2]
+                status, unit = _STATUS.get(quantity[0], ""), _UNITS.get(quantity[2], quantity[2])
                 span = times["163"], times["164"]
-                yield [
-                    point,
-                    register,
-                    *span,
-                    value,
-                    _UNITS.get(unit, unit),
-                    _STATUS.get(status, ""),
-                ]
+                yield [point, register, *span, unambiguous(quantity[1]), unit, status]
                 quantity = []
     if tag != "UNZ":
         raise InputError(f"{source}: the MSCONS message has no closing UNZ; is the file cut off?")

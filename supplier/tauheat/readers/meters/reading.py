@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing, suppress
+from functools import partial
 from itertools import accumulate
 from os import PathLike
 from pathlib import Path
@@ -9,15 +10,18 @@ from zoneinfo import ZoneInfo
 
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.meters import conventions, registers
-from tauheat.readers.meters.exports import Channel, Export
-from tauheat.readers.meters.files import list_files, open_exports
+from tauheat.readers.meters.files import list_files, meter_sheet
 from tauheat.readers.meters.identity import group_by_meter
-from tauheat.readers.meters.intake import Intake
+from tauheat.readers.meters.intervals import RunningSum
+from tauheat.readers.meters.layout import find_layouts
 from tauheat.readers.meters.meter import meter_load
-from tauheat.readers.meters.notes import Notes, name_files
-from tauheat.readers.meters.options import MeterOptions
+from tauheat.readers.meters.meter_names import is_unique
 from tauheat.readers.meters.result import MeterSum, finish
-from tauheat.readers.meters.summing import RunningSum
+from tauheat.readers.series.files import open_exports
+from tauheat.readers.series.intake import Intake
+from tauheat.readers.series.layout import Channel, Export
+from tauheat.readers.series.notes import Notes, name_files
+from tauheat.readers.series.options import SeriesOptions
 from tauheat.readers.tables.limits import LONGEST_SLOT_S
 from tauheat.support.errors import InputError
 
@@ -64,13 +68,13 @@ def read_meters(
     """
     local = find_timezone(timezone) if isinstance(timezone, str) else timezone
     given = [Path(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)]
-    return sum_meters(given, local, MeterOptions.checked(options), skip_unreadable, progress)
+    return sum_meters(given, local, SeriesOptions.checked(options), skip_unreadable, progress)
 
 
 def sum_meters(
     paths: list[Path],
     timezone: ZoneInfo,
-    options: MeterOptions,
+    options: SeriesOptions,
     skip_unreadable: bool = False,
     progress: Progress | None = None,
 ) -> MeterSum:
@@ -83,7 +87,7 @@ def sum_meters(
         skipped[str(error)] = None
 
     intake, total = Intake(timezone, options), RunningSum()
-    with closing(intake.spool):
+    with closing(intake):
         meters = find_meters(paths, intake, fail, report)
         for done, channels in enumerate(meters, 1):
             if load := meter_load(channels, intake, intake.notes, fail):
@@ -125,8 +129,10 @@ def _read_files(
             report(_READING_SHARE * min(1, (before + done) / ends[-1]))
 
         try:
-            for sheets in open_exports(file, report_bytes):
-                tables = intake.read(sheets)
+            for sheets in open_exports(file, str(file), meter_sheet, report=report_bytes):
+                tables = intake.read(sheets, partial(find_layouts, options=intake.options))
+                for export in () if intake.options.meter_column else tables:
+                    _forget_common_name(export)
                 registers.choose_channels(tables)
                 tables = [export for export in tables if export.channels]
                 for export in tables:
@@ -136,6 +142,15 @@ def _read_files(
             fail(error)
         report_bytes(_size(file))
     return exports
+
+
+def _forget_common_name(export: Export) -> None:
+    """One customer or town throughout a file does not make it the same meter as another file's."""
+    names = {channel.meter for channel in export.channels}
+    if export.meter_name and len(names) == 1 and not is_unique(export.meter_name, *names):
+        export.meter_name = ""
+        for channel in export.channels:
+            channel.meter = ""
 
 
 def _without_whole_days(tables: list[Export], notes: Notes) -> list[Export]:

@@ -4,11 +4,10 @@ import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from tauheat.readers.meters import vocabulary as terms
-from tauheat.readers.meters.conventions import UNKNOWN
-from tauheat.readers.meters.exports import Channel, Export
-from tauheat.readers.meters.labels import Rank, is_power
-from tauheat.readers.meters.notes import Notes
+from tauheat.readers.series import vocabulary as terms
+from tauheat.readers.series.labels import Rank, is_power
+from tauheat.readers.series.layout import Channel, Export
+from tauheat.readers.series.notes import Notes
 from tauheat.readers.tables.columns import key, listed
 from tauheat.readers.tables.table import quoted
 from tauheat.support.errors import InputError
@@ -71,16 +70,7 @@ def is_own_form(export: Export) -> bool:
 
 def describe(export: Export, notes: Notes) -> None:
     """What was taken for the time, the value, the unit and the meter, with the option for each."""
-    zone = "with their own offsets" if export.has_offsets else f"in {export.zone} (--file-timezone)"
-    if export.numbered:
-        minutes = export.step_s // 60
-        time = f"periods of {minutes} minutes, number {export.first_period} from midnight"
-    elif export.running_total:
-        time = "the moments of the readings"
-    else:
-        guess = "; if wrong, give --stamps end" if export.why == UNKNOWN else " (--stamps)"
-        time = f"the {export.role}s of the intervals, {export.why}{guess}"
-    notes.add(export.source, f"time: took {export.time_text} (--time-column) as {time}, {zone}")
+    notes.add(export.source, export.time_note())
     names = dict.fromkeys(_without_ids(channel) for channel in export.channels)
     units = " and ".join(dict.fromkeys(channel.unit for channel in export.channels))
     if export.running_total:

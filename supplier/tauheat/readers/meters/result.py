@@ -7,10 +7,10 @@ import numpy as np
 
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone, iso_time
 from tauheat.model.series import Series
-from tauheat.readers.meters.intake import Intake
-from tauheat.readers.meters.summing import RunningSum
-from tauheat.readers.meters.values import MOST_KW
-from tauheat.readers.tables import csv_text
+from tauheat.readers.meters.intervals import RunningSum
+from tauheat.readers.series.intake import Intake
+from tauheat.readers.series.values import MOST_KW
+from tauheat.readers.series.writing import series_csv
 from tauheat.readers.tables.slots import Readings, to_series
 from tauheat.support.arrays import IntArray
 from tauheat.support.errors import InputError
@@ -42,8 +42,7 @@ class MeterSum:
     def csv(self, timezone: ZoneInfo | str = DEFAULT_TIMEZONE) -> str:
         """The text of a `start,power_kw` file, with the offsets of this time zone."""
         local = find_timezone(timezone) if isinstance(timezone, str) else timezone
-        starts = (iso_time(start_s, local) for start_s in self.power.start_s.tolist())
-        return csv_text(["start", "power_kw"], zip(starts, self.power.values.tolist(), strict=True))
+        return series_csv({"power_kw": self.power}, local)
 
 
 def finish(total: RunningSum, source: str, intake: Intake, skipped: tuple[str, ...]) -> MeterSum:

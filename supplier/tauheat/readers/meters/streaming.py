@@ -10,13 +10,13 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.readers.meters.intake import Intake
 from tauheat.readers.meters.intervals import Intervals, each_once, joined
-from tauheat.readers.meters.labels import Rank
 from tauheat.readers.meters.meter import meter_load
-from tauheat.readers.meters.notes import Notes
-from tauheat.readers.meters.options import MeterOptions
 from tauheat.readers.meters.reading import find_meters
+from tauheat.readers.series.intake import Intake
+from tauheat.readers.series.labels import Rank
+from tauheat.readers.series.notes import Notes
+from tauheat.readers.series.options import SeriesOptions
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.errors import InputError
 
@@ -28,7 +28,7 @@ class Quality(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class MeterReadings:
+class MeterEnergy:
     """One meter's intervals, in order and without overlap."""
 
     meter: str  # in capitals and without spaces; empty if the file names none
@@ -44,19 +44,19 @@ def stream_meters(
     timezone: ZoneInfo,
     notes: list[str] | None = None,
     **options: str | Sequence[str] | None,
-) -> Iterator[MeterReadings]:
+) -> Iterator[MeterEnergy]:
     """Each meter in these exports, with the options of `read_meters`. Memory holds one at a time.
 
     InputError may come after some meters. `notes` gets the reader's notes after the last.
     """
-    intake = Intake(timezone, MeterOptions.checked(options))
-    with closing(intake.spool):
+    intake = Intake(timezone, SeriesOptions.checked(options))
+    with closing(intake):
         for channels in find_meters(list(paths), intake, _refuse, lambda _: None):
             blanks: list[Intervals] = []
             load = meter_load(channels, intake, intake.notes, _refuse, blanks)
             if not blanks or not len(listed := _with_blanks(load, joined(blanks))):
                 continue
-            yield MeterReadings(
+            yield MeterEnergy(
                 "".join(max(channel.meter for channel in channels).split()).upper(),
                 listed.start_s,
                 listed.start_s + listed.length_s,

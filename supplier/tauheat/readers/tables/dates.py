@@ -36,11 +36,19 @@ _OFFSETS_H = {
     "eest": 3,
 }
 _CLOCK = re.compile(
-    r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
+    r"(?P<hour>\d{1,2})(?:[:.hu](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h)? ?"
     r"\(?(?P<zone>[a-z]{1,4})? ?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?\)?"
     r"(?:\[[\w/]+\])?"
 )
+_TIGHT_RANGE = re.compile(r"((\d\d?)[:.](\d\d)(?::00)?)-(\d\d?)[:.](\d\d)(?::\d\d)?")
+_RANGE = re.compile(r"(?<=\S)\s+(?:[-–]|to|bis|tot|à)\s+(?=\S*\s?\S*\d[:./])|(?<=:\d\d)–")
+_CLOCK_BEGINS = re.compile(
+    r"(?:(?<=\d)[Tt_]|[\s,]+)(?=\d{1,2}(?::|[hu]\d|\.\d\d(?:\.\d\d)?(?:$| ?[-–])| ?[AaPp]\.?[Mm]))"
+)
+# Scandinavians write "kl." before a time of day, or before an hour such as 14-15.
+_O_CLOCK = re.compile(r"[\s,]+kl\.?\s*(?:(\d\d?)\s*[-–]\s*\d\d?$|(?=\d))", re.IGNORECASE)
+_NUMBER = re.compile(r"(?!\d{8}$)\d{5,}(?:[.,]\d+)?|\d(?:\.\d+)?[eE]\+?\d\d?", re.ASCII)
 
 
 def tidy(text: str) -> str:
@@ -95,7 +103,7 @@ def day_numbers(text: str) -> tuple[int | None, int | None]:
     return day_first, month_first
 
 
-def number_s(text: str) -> tuple[int, int | None]:
+def _number_s(text: str) -> tuple[int, int | None]:
     """A time that is one number: a spreadsheet's days, or Unix seconds or milliseconds."""
     if re.fullmatch(r"20\d{10}(?:\d\d)?", text):  # 202501311400
         day = day_numbers(text[:8])[0] or 0
@@ -125,3 +133,34 @@ def _day_number(year: str, month: str, day: str) -> int | None:
         )
     except (ValueError, OverflowError):
         return None
+
+
+def parse_clock(text: str) -> tuple[int, int | None]:
+    """The seconds and the offset from UTC in what `split_time` gives as the time of day."""
+    return _number_s(text) if _NUMBER.fullmatch(text) else clock_s(text)
+
+
+def split_time(cell: str) -> tuple[str, str]:
+    """The date and the time of day. A lone number counts as a time since 1970."""
+    cell = cell[:200]
+    if _NUMBER.fullmatch(cell):
+        return "1970-01-01", cell
+    between = _CLOCK_BEGINS.search(cell)
+    if "k" in cell.lower() and (spoken := _O_CLOCK.search(cell)):
+        return cell[: spoken.start()], spoken[1] or range_start(cell[spoken.end() :])
+    if not between:
+        return cell, "0:00"  # spreadsheets leave midnight out
+    clock = cell[between.end() :]
+    return cell[: between.start()].rstrip(" -"), range_start(clock, "T" not in between[0].upper())
+
+
+def range_start(clock: str, tight: bool = True) -> str:
+    """The first of two times. If `tight`, 14:00-15:00 is a range, and no offset from UTC."""
+    until = _RANGE.search(clock)
+    if until:
+        return clock[: until.start()]
+    if tight and (pair := _TIGHT_RANGE.fullmatch(clock)):
+        minutes = (int(pair[4]) - int(pair[2])) * 60 + int(pair[5]) - int(pair[3])
+        if 0 < minutes % 1440 <= 60 or (int(pair[2]) < 4 and -45 <= minutes <= 120):
+            return pair[1]  # the second case is a change of the clocks
+    return clock

@@ -41,7 +41,7 @@ class Document:
 
 
 def load(path: Path) -> Document:
-    path = Path(path)
+    path, source = Path(path), str(path)
     blocks: list[bytes] = []
     try:
         size = path.stat().st_size
@@ -56,10 +56,6 @@ def load(path: Path) -> Document:
         raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES // 10**6} MB")
     raw = b"".join(blocks)
     blocks.clear()
-    return decode(raw, str(path))
-
-
-def decode(raw: bytes, source: str) -> Document:
     if raw.startswith((ZIP, OLD_WORKBOOK)):
         return Document(source, workbook=raw)
     guesses: list[str] = []

@@ -1,21 +1,22 @@
-"""Finding the table in a file: its separator or sheet, and its header below any title rows."""
+"""A table that is held whole, such as a fleet: its sheet, its header, and its rows of data."""
 
-import csv
-import io
+import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice
 from pathlib import Path
 
-from tauheat.readers.tables.body import Rows, collect
-from tauheat.readers.tables.decoding import Document, load
+import numpy as np
+
+from tauheat.readers.tables.decoding import load
 from tauheat.readers.tables.limits import MAX_COLUMNS, MAX_NAME_LENGTH, MAX_ROWS, MAX_TITLE_ROWS
-from tauheat.readers.tables.table import Table, quoted
+from tauheat.readers.tables.sheets import NoRowsError, Rows, Sheet, from_rows, from_text
+from tauheat.readers.tables.table import CELL_BREAK, Table, quoted
 from tauheat.support.errors import InputError
 
-_SEPARATORS = ",;\t|"
 _BLOCK = 1 << 18
+_UNIT = re.compile(r"\b(?:[km]?wh?|l|lit(?:re|er)s?|c|h|min|eur|ct|utc)\b|[%€℃]", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)|©|(?i:source|quelle|note|stand):")
+_TOTAL = re.compile(r"\s*(?:(?:grand )?totals?|sum|summe|gesamt|gesamtsumme)\s*:?\s*", re.I)
 
 
 @dataclass(frozen=True)
@@ -26,113 +27,109 @@ class Layout:
     needs: str  # its columns in words, for a file that has none of them
     max_rows: int = MAX_ROWS
 
+    def claim(self, rows: Rows) -> tuple[int, bool, int]:
+        """That of the best header among these rows. The last item is minus its place."""
+        claims = (
+            (sum(map(self.knows, filter(_may_be_a_name, row[:MAX_COLUMNS]))), len(row) > 1, -at)
+            for at, row in enumerate(rows[: MAX_TITLE_ROWS + 1])
+        )
+        return max(claims, default=(0, False, 0))
+
 
 def read_table(path: Path, layout: Layout) -> Table:
-    return find_table(load(path), layout)
+    document, source = load(path), str(path)
+    if document.workbook:
+        from tauheat.readers.tables.workbook import open_sheets
 
-
-def find_table(document: Document, layout: Layout) -> Table:
-    table = (_from_workbook if document.workbook else _from_text)(document, layout)
+        with open_sheets(document.workbook, source) as book:
+            sheets = [from_rows(source, rows, name) for name, rows in book.items()]
+            empty = from_rows(source, iter([]))
+            sheet = max(sheets, key=lambda sheet: layout.claim(sheet.head)[:2], default=empty)
+            table = _collect(sheet, layout)
+        if sum(any(map(any, sheet.head)) for sheet in sheets) > 1:
+            table.note(f"took the sheet {quoted(sheet.name)}")
+        return table
+    if document.text.count("\n") > 2 * layout.max_rows + MAX_TITLE_ROWS:  # blanks may alternate
+        raise InputError(f"{source}: more rows than the limit of {layout.max_rows:,}")
+    table = _collect(from_text(source, _blocks(document.text), layout.claim, _is_data), layout)
     table.notes[:0] = document.notes
     return table
 
 
-def _from_text(document: Document, layout: Layout) -> Table:
-    text, source = document.text, document.source
-    if text.count("\n") > 2 * layout.max_rows + MAX_TITLE_ROWS:  # twice: blank lines may alternate
-        raise InputError(f"{source}: more rows than the limit of {layout.max_rows:,}")
-    if any(text.find("\n", at, at + _BLOCK) < 0 for at in range(0, len(text) - _BLOCK, _BLOCK)):
-        raise InputError(f"{source}: a line has more than {_BLOCK:,} characters; is it a table?")
-    heads = {separator: _head(text[:_BLOCK], separator) for separator in _SEPARATORS}
-    separator, at = _best_header(heads, layout, source)
-    lines = _lines(text)
-    # Titles may hold any quotation marks; in the table, a stray one would swallow rows.
-    above = list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), at + 1))
-    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        table = collect(source, above, rows, separator, layout.max_rows)
-    except csv.Error as error:
-        raise InputError(
-            f"{source}: row {_broken_row(text, separator, at)}: a quotation mark is not closed, "
-            "or its cell goes on after it, or a cell is far too long"
-        ) from error
-    _refuse_cut_off(table, text)
-    return table
+def _blocks(text: str) -> Iterator[str]:
+    begin = 0
+    while begin < len(text):
+        end = text.find("\n", begin + _BLOCK) + 1 or len(text)
+        yield text[begin:end]
+        begin = end
 
 
-def _from_workbook(document: Document, layout: Layout) -> Table:
-    from tauheat.readers.tables.workbook import open_sheets
-
-    with open_sheets(document.workbook, document.source) as sheets:
-        heads = {name: list(islice(rows, MAX_TITLE_ROWS + 1)) for name, rows in sheets.items()}
-        name, at = _best_header(heads, layout, document.source)
-        rows = chain(heads[name][at + 1 :], sheets[name])
-        table = collect(document.source, heads[name][: at + 1], rows, "", layout.max_rows)
-    if sum(any(map(any, head)) for head in heads.values()) > 1:
-        table.note(f"took the sheet {quoted(name)}")
-    return table
-
-
-def _best_header(heads: dict[str, Rows], layout: Layout, source: str) -> tuple[str, int]:
-    """The first row with the best claim, among several ways to read the file's top."""
-    best, most = None, (0, False)
-    for way, rows in heads.items():
-        for at, row in enumerate(rows):
-            names = sum(map(layout.knows, filter(_may_be_a_name, row[:MAX_COLUMNS])))
-            score = (names, len(row) > 1)
-            if names and score > most:
-                best, most = (way, at), score
-    if best is None:
-        first = next((row for rows in heads.values() for row in rows if any(row)), [])
-        raise InputError(
-            f"{source}: found no header row with {layout.needs}; "
-            f"the file begins with {quoted(','.join(first))}"
-        )
-    return best
+def _collect(sheet: Sheet, layout: Layout) -> Table:
+    """The rows below the header, without units, blanks, comments, repeated titles and totals."""
+    source, (names, _, place) = sheet.source, layout.claim(sheet.head)
+    if not names:
+        first = ",".join(next(filter(any, sheet.head), []))
+        cause = f"found no header row with {layout.needs}; the file begins with {quoted(first)}"
+        raise InputError(f"{source}: {cause}")
+    header, below = _names(sheet.head[-place]), [*sheet.head, []][1 - place]
+    if len(header) > MAX_COLUMNS:
+        raise InputError(f"{source}: more columns than the limit of {MAX_COLUMNS:,}")
+    above = sheet.head[: 1 - place + _is_units(below)]
+    repeats, firsts = {_filled(row[: len(header)]) for row in above}, {r[0] for r in above if r}
+    pieces, numbers = [], list[int]()
+    for block in sheet.blocks(len(above), len(header)):
+        # Rows without data begin with a blank or "#", which sort before "$", or are rare.
+        leading = block.columns[0]
+        if min(leading) < "$" or firsts & set(leading) or any(map(_COMMENT.match, leading)):
+            rows = map(list, zip(*block.columns, strict=True))
+            block = block.only(np.array([_is_data(r) and _filled(r) not in repeats for r in rows]))
+        pieces += [list(map(CELL_BREAK.join, block.columns))] if len(block.row_numbers) else []
+        numbers += block.row_numbers.tolist()
+        if len(numbers) > layout.max_rows:
+            raise InputError(f"{source}: more rows than the limit of {layout.max_rows:,}")
+    if not numbers:
+        raise NoRowsError(f"{source}: there are no rows below the header")
+    columns = [CELL_BREAK.join(parts) for parts in zip(*pieces, strict=True)]
+    units = [*_names(below) * _is_units(below), *[""] * len(header)][: len(header)]
+    return _without_total(Table(source, header, units, columns, np.array(numbers), sheet.separator))
 
 
 def _may_be_a_name(cell: str) -> bool:
     return 0 < len(cell) < MAX_NAME_LENGTH and not cell[0].isdigit()
 
 
-def _head(text: str, separator: str) -> Rows:
-    rows: Rows = []
-    with suppress(csv.Error):  # under the wrong separator, a cell can outgrow the module's limit
-        reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
-        for row in islice(reader, MAX_TITLE_ROWS + 1):
-            rows.append(row)
-    return rows
+def _is_data(row: list[str]) -> bool:
+    return bool(filled := _filled(row)) and not is_comment(filled)
 
 
-def _lines(text: str) -> Iterator[str]:
-    """Line by line, without a second copy of a large file."""
-
-    def blocks() -> Iterator[io.StringIO]:
-        begin = 0
-        while begin < len(text):
-            end = text.find("\n", begin + _BLOCK) + 1 or len(text)
-            yield io.StringIO(text[begin:end])
-            begin = end
-
-    return chain.from_iterable(blocks())
+def _names(row: list[str]) -> list[str]:
+    return [cell.strip()[:MAX_NAME_LENGTH] for cell in row]
 
 
-def _broken_row(text: str, separator: str, header_at: int) -> int:
-    lines = _lines(text)
-    good = len(list(islice(csv.reader(lines, delimiter=separator), header_at + 1)))
-    with suppress(csv.Error):
-        for _ in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
-            good += 1
-    return good + 1
+def _filled(row: list[str]) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, row)))
 
 
-def _refuse_cut_off(table: Table, text: str) -> None:
-    """A last line that has no line end, and fewer cells than the one before, was not finished."""
-    before, last = ["", *text[-5000:].split("\n")][-2:]
-    cells = [len(row) for line in (before, last) for row in _head(line, table.separator)]
-    begun = last.strip() and not last.lstrip().startswith("#")
-    if begun and len(table) > 1 and len(cells) == 2 and cells[1] < cells[0] <= len(table.header):
-        raise InputError(
-            f"{table.source}: {table.place(-1)} ends after {cells[1]} of {cells[0]} cells; "
-            "is the file cut off?"
-        )
+def _has_number(cells: tuple[str, ...]) -> bool:
+    return any(re.match(r"[-+−.,]?\d", cell) for cell in cells)
+
+
+def is_comment(filled: tuple[str, ...]) -> bool:
+    """An id such as "#12" has numbers beside it, and "#N/A" is a spreadsheet's error."""
+    return bool(_COMMENT.match(filled[0])) and not _has_number(filled[1:])
+
+
+def _is_units(row: list[str]) -> bool:
+    filled = _filled(row)
+    if not filled or _has_number(filled):
+        return False
+    # The first cell alone may be an id that looks like a unit.
+    return any(map(_UNIT.search, row[1:])) or all(c == "-" or _UNIT.search(c) for c in filled)
+
+
+def _without_total(table: Table) -> Table:
+    last = [column[column.rfind(CELL_BREAK) + 1 :] for column in table.columns]
+    if len(table) == 1 or not any(map(_TOTAL.fullmatch, _filled(last)[:1])):
+        return table
+    table.note(f"left out {table.place(-1)}, which holds totals")
+    return table.only(np.arange(len(table)) < len(table) - 1)

@@ -7,12 +7,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from tauheat.model.days import day_span_s, iso_time, local_day
-from tauheat.model.series import Series
+from tauheat.model.series import Series, join
 from tauheat.readers.tables.limits import LONGEST_SLOT_S, MAX_SLOTS
 from tauheat.support.arrays import FloatArray, IntArray
 from tauheat.support.errors import InputError
 
-GAP_NOTE = ": no values "
+_GAP_NOTE = ": no values "
 
 _HOUR_S = 3600
 _ENOUGH_STEPS = 4  # equal steps that it takes for a day to have a slot length of its own
@@ -29,9 +29,14 @@ class Readings:
 
 
 def to_series(
-    readings: Readings, unit: str, source: str, timezone: ZoneInfo, notes: Sequence[str] = ()
+    readings: Readings,
+    unit: str,
+    source: str,
+    timezone: ZoneInfo,
+    notes: Sequence[str] = (),
+    if_twice: str = "",
 ) -> Series:
-    """The readings that have a value, in order and each once."""
+    """The readings that have a value, in order and each once. `if_twice` ends that refusal."""
     order = np.flatnonzero(~np.isnan(readings.values))
     if not len(order):
         raise InputError(f"{source}: no row has a value for {unit}")
@@ -44,7 +49,7 @@ def to_series(
         """For the reading after `at` in time. {} in the cause is the place of the one at `at`."""
         before, this = order[at], order[at + 1]
         when = iso_time(readings.start_s[this], timezone)
-        cause = cause.format(readings.place(before))
+        cause = cause.format(readings.place(before)) + if_twice * ("twice" in cause)
         return InputError(f"{source}: {readings.place(this)}: {when} {cause}")
 
     order = order[_first_of_each(readings, order, minute_s[order], error)]
@@ -153,4 +158,26 @@ def _gap_notes(series: Series, listed_s: IntArray, timezone: ZoneInfo) -> list[s
         spans.append(f"from {iso_time(begin, timezone)} to {iso_time(end, timezone)}{more}")
     if listed_s.max() >= series.end_s[-1]:
         spans.append(f"from {iso_time(series.end_s[-1], timezone)} on; not published yet?")
-    return [f"{series.source}{GAP_NOTE}{span}" for span in spans]
+    return [f"{series.source}{_GAP_NOTE}{span}" for span in spans]
+
+
+def merge(parts: list[Series], timezone: ZoneInfo) -> Series:
+    """The parts may come in any order, and overlap where they agree."""
+    if len(parts) == 1:
+        return parts[0]
+    for part in parts:
+        if part.unit != parts[0].unit:
+            raise InputError(
+                f"{part.source} has {part.unit}, and {parts[0].source} {parts[0].unit}"
+            )
+    sources = list(dict.fromkeys(part.source for part in parts))
+    names = [part.source if sources[1:] else f"answer {at}" for at, part in enumerate(parts, 1)]
+    owners = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    whole = join(parts)
+    source = sources[0] + (f" and {len(sources) - 1} more" if sources[1:] else "")
+    readings = Readings(whole.start_s, whole.values, lambda at: names[owners[at]], whole.length_s)
+    slots = np.unique(np.stack([whole.start_s, whole.length_s]), axis=1)
+    if (slots[0, 1:] < slots.sum(axis=0)[:-1]).any():  # the same time, in hours and in quarters
+        readings = subdivided(readings, whole.length_s, int(np.gcd.reduce(whole.length_s)), source)
+    notes = dict.fromkeys(note for part in parts for note in part.notes if _GAP_NOTE not in note)
+    return to_series(readings, whole.unit, source, timezone, list(notes))

@@ -1,5 +1,6 @@
 """A table's cells as text, with what is needed to name a place in it."""
 
+import logging
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -48,6 +49,11 @@ class Table:
     def note(self, text: str) -> None:
         if (line := f"{self.source}: {text}") not in self.notes:
             self.notes.append(line)
+
+    def log_notes(self) -> None:
+        """For readers whose result has no place for notes. By default they go to standard error."""
+        for note in self.notes:
+            logging.getLogger("tauheat").warning("Note: %s", note)
 
 
 def quoted(value: object) -> str:

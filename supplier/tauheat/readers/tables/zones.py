@@ -34,12 +34,6 @@ def stated_zone(text: str) -> tzinfo | None:
     return UTC if named else None
 
 
-def without_zone(heading: str) -> str:
-    """A heading's key, apart from the zone that it states."""
-    plain = words(_PLACE.sub("", _OFFSET.sub("", heading)))
-    return "".join(word for word in plain if word not in _ZONES and word != "local")
-
-
 def is_offset(cell: str) -> bool:
     """Whether a cell, put after a time of day, gives its offset from UTC: "CEST", "+01:00"."""
     return bool(cell and _ONLY_ZONE.fullmatch(cell))
