@@ -30,7 +30,7 @@ def convert(files: tuple[Path], timezone: str, out: Path, as_json: bool, **optio
     The files of netztransparenz.de and ENTSO-E need no options. The options settle any other table.
     """
     from tauheat.readers.markets.imbalance import read_imbalance
-    from tauheat.readers.series.writing import series_csv
+    from tauheat.readers.tables.writing import series_csv
 
     local = find_timezone(timezone)
     protect(files, out)

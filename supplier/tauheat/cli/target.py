@@ -27,7 +27,7 @@ def target() -> None:
 def convert(file: Path, timezone: str, out: Path, as_json: bool, **options: Any) -> None:
     """Write a schedule, or what was bought, as a start,target_kw file."""
     from tauheat.readers.inputs import read_target
-    from tauheat.readers.series.writing import series_csv
+    from tauheat.readers.tables.writing import series_csv
 
     local = find_timezone(timezone)
     protect([file], out)

@@ -47,6 +47,25 @@ def polish(rows):
     return json.dumps({"value": ends})
 
 
+def two_clocks(rows):
+    def entry(at_s, length_s, price):
+        spans = {
+            name: f"{clock(at_s, '%H:%M', zone)} - {clock(at_s + length_s, '%H:%M', zone)}"
+            for name, zone in (("period", BERLIN), ("period_utc", UTC))
+        }
+        return spans | {"rce": price, "business_date": clock(at_s, "%F")}
+
+    return json.dumps([entry(*row) for row in rows])
+
+
+def written(header, pattern):
+    def line(at_s, length_s, price):
+        until, hour = clock(at_s + length_s, "%H"), int(clock(at_s, "%H")) + 1
+        return f"{clock(at_s, pattern).format(until=until, hour=hour)};{price}"
+
+    return lambda rows: lines(header, line, rows)
+
+
 def norwegian(rows):
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Dato/klokkeslett", "NO1", "NO2"])
@@ -84,6 +103,12 @@ TABLES = {
     "money in cells": (belgian, slots("2026-03-04"), EUROS | {"dates": "day-first"}),
     "cents": (finnish, AUTUMN, {"unit": "snt/kWh", "file_timezone": "UTC"}),
     "a row for each day": (by_day, slots("2026-03-03", 2), EUROS),
+    "a local date beside UTC": (two_clocks, SPRING, EUROS),
+    "o'clock": (written("Aika;Hinta", "%d.%m.%Y klo %H.%M"), AUTUMN, EUROS),
+    "hours after the date": (written("Tid;Pris", "%F %H-{until}"), AUTUMN, EUROS),
+    "hours beside the date": (written("Dato;Time;Pris", "%F;Kl. %H-{until}"), AUTUMN, EUROS),
+    "lettered hours": (written("Datum;Stunde;Preis", "%F;H{hour}"), AUTUMN, EUROS),
+    "times as keys": (lambda rows: json.dumps({iso(s): p for s, _, p in rows}), SPRING, EUROS),
     "pairs": (
         lambda rows: json.dumps({"series": [[s * 1000, p] for s, _, p in rows]}),
         SPRING,

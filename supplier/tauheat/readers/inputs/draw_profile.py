@@ -6,9 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from tauheat.model.draws import DrawProfile
-from tauheat.readers.inputs.misspelling import refuse_misspelt
 from tauheat.readers.tables import Column, Layout, Table, csv_text, read_table
-from tauheat.readers.tables.columns import LITRE_UNITS
+from tauheat.readers.tables.columns import LITRE_UNITS, refuse_misspelt
 from tauheat.readers.tables.dates import clock_s
 from tauheat.readers.tables.numbers import read_numbers
 from tauheat.readers.tables.table import quoted

@@ -18,10 +18,9 @@ from tauheat.model.fleet import (
     Fleet,
     make_fleet,
 )
-from tauheat.readers.inputs.misspelling import refuse_misspelt
 from tauheat.readers.markets.zones import zone_name
 from tauheat.readers.tables import Column, Layout, Table, csv_text, read_table
-from tauheat.readers.tables.columns import LITRE_UNITS, POWER_UNITS, key, listed
+from tauheat.readers.tables.columns import LITRE_UNITS, POWER_UNITS, key, listed, refuse_misspelt
 from tauheat.readers.tables.numbers import read_numbers
 from tauheat.readers.tables.table import quoted
 from tauheat.readers.tables.writing import unguarded

@@ -43,6 +43,7 @@ def sheet(text: str, request: PriceRequest) -> Sheet:
     if not auctions:
         raise request.unpublished()
     periods = [period for some in auctions.values() for period in _one_resolution(some, request)]
+    periods.sort(key=lambda period: period.begin_s)  # so that each time is parsed only once
     rows = (
         [
             str(at_s),

@@ -47,7 +47,7 @@ def read_imbalance(
                 sides = [[c for c in channels if c.meter in (side, "")] for side in _SIDES]
                 if not all(any(c.has_values for c in side) for side in sides):
                     raise NotPublishedError(f"{path}: has only one of the short and the long price")
-                short, long = (prices.series([side], intake) for side in sides)
+                short, long = (prices.series(side, intake) for side in sides)
                 if len(one_sided := np.setxor1d(short.start_s, long.start_s)):
                     when = iso_time(one_sided[0], timezone)
                     raise InputError(f"{path}: {when} has only one of the short and the long price")

@@ -20,11 +20,11 @@ from tauheat.readers.series.header import Headed
 from tauheat.readers.series.intake import Intake
 from tauheat.readers.series.layout import Channel, SeriesLayout
 from tauheat.readers.series.reading import open_tables, read_sheet, with_hint
-from tauheat.readers.series.writing import series_csv
 from tauheat.readers.tables.columns import listed
 from tauheat.readers.tables.sheets import NoRowsError, Sheet
 from tauheat.readers.tables.slots import merge
 from tauheat.readers.tables.table import quoted
+from tauheat.readers.tables.writing import series_csv
 
 
 def read_market(
@@ -52,8 +52,7 @@ def parse_market(content: Path | bytes, request: PriceRequest) -> Series:
         zones = {channel: prices.zone(channel) for channel in channels}
         offered = [zones[channel] for channel in channels if channel.has_values]
         taken = request.pick(offered, others=len(_filled(prices, prices.price_columns())) > 1)
-        groups = [[channel for channel in channels if zones[channel] == zone] for zone in taken]
-        parts.append(prices.series(groups, intake))
+        parts.append(prices.series([c for z in taken for c in zones if zones[c] == z], intake))
     return merge(parts, request.timezone)
 
 

@@ -28,7 +28,7 @@ from tauheat.readers.series.reading import readings_of
 from tauheat.readers.series.time_columns import TimeColumns, find_times
 from tauheat.readers.tables import Column
 from tauheat.readers.tables.columns import key, listed
-from tauheat.readers.tables.slots import Readings, subdivided, to_series
+from tauheat.readers.tables.slots import subdivided, to_series
 from tauheat.readers.tables.table import quoted
 from tauheat.support.errors import InputError
 
@@ -166,7 +166,7 @@ class PriceTable:
             or (in_rows if in_rows[1:] else headed or in_rows)
             or (titled if len(titled) == 1 else [])
         )
-        return stated or _found([self.known.unit]), bool(stated)
+        return stated or _found([self.known.unit] * (not any(currencies))), bool(stated)
 
     def _cell(self, channel: Channel, name: str) -> str:
         return channel.cells[list(self._keys).index(name)] if name in self._keys else ""
@@ -178,17 +178,20 @@ class PriceTable:
         in_row = pattern(self.known.zone_cell).match(cell)
         return channel.meter or zone_name(in_row[1] if in_row else "") or self.known.zone
 
-    def series(self, groups: list[list[Channel]], intake: Intake) -> Series:
-        """Prices per MWh. A later group of channels fills in where the earlier have no price."""
-        request, priced = self.request, [c for group in groups for c in group if c.has_values]
+    def series(self, channels: list[Channel], intake: Intake) -> Series:
+        """Prices per MWh. A second zone's channels fill in where the first's have no price."""
+        request, priced = self.request, [channel for channel in channels if channel.has_values]
         kinds = self.known.choose_kinds({self._cell(c, "kind") for c in priced}, request)
         priced = [channel for channel in priced if self._cell(channel, "kind") in kinds]
         unit = self._unit(priced)
         # Rows without a price show what is not published yet.
-        groups = [[c for c in group if c in priced or not c.has_values] for group in groups]
-        readings, *others = (readings_of(group, intake) for group in groups if group)
-        for other in others:
-            readings = _filled_in(readings, other)
+        channels = [channel for channel in channels if channel in priced or not channel.has_values]
+        readings = readings_of(channels, intake)
+        if (first := [c for c in channels if self.zone(c) == self.zone(channels[0])]) != channels:
+            own = readings_of(first, intake)
+            given = np.isin(readings.start_s, own.start_s[~np.isnan(own.values)])
+            given[: len(own.start_s)] = False
+            readings = replace(readings, values=np.where(given, np.nan, readings.values))
         step_s = self.known.step_s
         if step_s and readings.length_s is not None and not (readings.length_s % step_s).any():
             readings = subdivided(readings, readings.length_s, step_s, request.source)
@@ -220,14 +223,3 @@ def _found(texts: Iterable[str]) -> list[PriceUnit]:
     """The different units that these texts name."""
     units = filter(None, map(find_unit, texts))
     return list({(unit.currency, unit.factor): unit for unit in units}.values())
-
-
-def _filled_in(first: Readings, second: Readings) -> Readings:
-    taken = np.isin(second.start_s, first.start_s[~np.isnan(first.values)])
-    count, lengths = len(first.start_s), [first.length_s, second.length_s]
-    return Readings(
-        np.append(first.start_s, second.start_s),
-        np.append(first.values, np.where(taken, np.nan, second.values)),
-        lambda at: first.place(at) if at < count else second.place(at - count),
-        None if any(length is None for length in lengths) else np.concatenate(lengths),  # type: ignore[arg-type]
-    )

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from tauheat.readers.series.documents import from_xml
-from tauheat.readers.series.files import limited
+from tauheat.readers.tables.decoding import limited
 from tauheat.readers.tables.numbers import unambiguous
 from tauheat.support.errors import InputError
 

@@ -185,9 +185,12 @@ def _check(
     old, new = records["value"][at : at + 2]
     if differs[at]:
         cause = f"is given twice: as {new:g} here, and as {old:g} in {before}"
-        if len(export.header) > len(export.layout.times.columns) + len(export.layout.values):
+        layout, times = export.layout, export.layout.times
+        read = {*times.columns, *times.unused, times.resolution, layout.meter, *layout.registers}
+        read |= {at for value in layout.values for at in (value.at, value.status)}
+        if set(range(len(export.header))) - read:
             cause += ". If these are two meters or registers, give --meter-column or --where"
-        if not export.has_offsets:
+        if not (export.has_offsets or times.zone):
             cause += ". If the clocks changed then, give --timezone"
     elif too_close[at]:
         cause = f"is less than a minute after {before}"

@@ -13,7 +13,9 @@ from tauheat.readers.tables.table import quoted
 from tauheat.support.errors import InputError
 
 # Some retailers leave the 100 record out.
-BEGINS = re.compile(r'(?im)^\W*(?:100"? *([,;\t|])\W*NEM12|200"? *([,;\t|]).*\s+\W*300\W+\d{8}\b)')
+BEGINS = re.compile(
+    r'(?im)^\W*(?:100(?:\.0)?"? *([,;\t|])\W*NEM12|200"? *([,;\t|]).*\s+\W*300\W+\d{8}\b)'
+)
 # The market's time is that of Brisbane, all year and in every state.
 HEADER = [
     *("NMI", "direction", "tariff", "date", "start (UTC+10)"),
@@ -57,7 +59,7 @@ def _days(texts: Iterator[str], source: str) -> Iterator[_Day]:
     day, closed, number = None, True, 0
     try:
         for number, cells in enumerate(csv.reader(lines, delimiter=separator), 1):  # noqa: B007
-            kind, *_ = cells = [cell.strip() for cell in cells or [""]]
+            kind, *_ = cells = [cell.strip().removesuffix(".0") for cell in cells or [""]]
             if day and kind in ("200", "300"):
                 yield day
                 day = None

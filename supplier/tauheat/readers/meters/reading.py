@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing, suppress
+from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
 from os import PathLike
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
+import numpy as np
+
+from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone, iso_time
+from tauheat.model.series import Series
 from tauheat.readers.meters import conventions, registers
 from tauheat.readers.meters.files import list_files, meter_sheet
 from tauheat.readers.meters.identity import group_by_meter
@@ -16,18 +20,83 @@ from tauheat.readers.meters.intervals import RunningSum
 from tauheat.readers.meters.layout import find_layouts
 from tauheat.readers.meters.meter import meter_load
 from tauheat.readers.meters.meter_names import is_unique
-from tauheat.readers.meters.result import MeterSum, finish
 from tauheat.readers.series.files import open_exports
 from tauheat.readers.series.intake import Intake
 from tauheat.readers.series.layout import Channel, Export
 from tauheat.readers.series.notes import Notes, name_files
 from tauheat.readers.series.options import SeriesOptions
+from tauheat.readers.series.values import MOST_KW
 from tauheat.readers.tables.limits import LONGEST_SLOT_S
+from tauheat.readers.tables.slots import Readings, to_series
+from tauheat.readers.tables.writing import series_csv
+from tauheat.support.arrays import IntArray
 from tauheat.support.errors import InputError
 
 Progress = Callable[[float], None]
 
 _READING_SHARE = 0.8  # of the progress bar; summing takes the rest
+
+
+@dataclass(frozen=True, eq=False)
+class MeterSum:
+    """The summed load of some meters.
+
+    Attributes
+    ----------
+    power : Series
+        Mean power in kW (`values`) of each interval with a reading, with its start in Unix
+        seconds (`start_s`) and its length (`length_s`). Its `notes` say what was taken for the
+        time, the value and the unit, and what became of gaps, estimates and running totals.
+    reporting : numpy.ndarray
+        How many meters have a reading in each of those intervals.
+    meters : int
+        The most meters that have one at the same time.
+    skipped : tuple of str
+        With `skip_unreadable`, the message for each file that was left out.
+    """
+
+    power: Series
+    reporting: IntArray
+    meters: int
+    skipped: tuple[str, ...] = ()
+
+    def csv(self, timezone: ZoneInfo | str = DEFAULT_TIMEZONE) -> str:
+        """The text of a `start,power_kw` file, with the offsets of this time zone."""
+        local = find_timezone(timezone) if isinstance(timezone, str) else timezone
+        return series_csv({"power_kw": self.power}, local)
+
+
+def _finish(total: RunningSum, source: str, intake: Intake, skipped: tuple[str, ...]) -> MeterSum:
+    summed, reporting = total.result()
+    notes, gaps, meters = intake.notes, intake.options.gaps, int(reporting.max())
+    if meters > 1:
+        notes.add(source, f"summed {meters:,} meters")
+    if meters > 1 and len(total.lengths_s) > 1:
+        minutes = " and ".join(str(length_s // 60) for length_s in total.lengths_s)
+        notes.add(source, f"intervals have {minutes} minutes; spread long ones evenly over short")
+    if (short := reporting < meters).any():
+        handled = {
+            "sum": "their sum is of the others alone, and so too low. See --gaps scale",
+            "scale": "scaled their sum up by the number of meters (--gaps)",
+            "drop": "left those intervals out (--gaps)",
+        }
+        notes.add(
+            source,
+            f"gaps: {short.sum():,} of {len(short):,} intervals are missing up to "
+            f"{meters - reporting.min():,} of {meters:,} meters, first at "
+            f"{iso_time(summed.start_s[short.argmax()], intake.timezone)}; {handled[gaps]}",
+        )
+    if gaps == "drop":
+        summed, reporting = summed[~short], reporting[~short]
+    values = np.round(summed.values * (meters / reporting if gaps == "scale" else 1), 9)
+    if np.abs(values).max() > MOST_KW:
+        raise InputError(f"{source}: {np.abs(values).max():g} kW is beyond any load; check --unit")
+    if values.max() <= 0 and values.min() < 0:
+        notes.add(source, "no value is positive; consumption should be")
+    readings = Readings(summed.start_s, values, lambda _: "the sum", summed.length_s)
+    unit = "target_kw" if intake.options.is_target else "power_kw"
+    power = to_series(readings, unit, source, intake.timezone, notes.lines())
+    return MeterSum(power, reporting, meters, skipped)
 
 
 def read_meters(
@@ -96,7 +165,7 @@ def sum_meters(
     source = name_files(list(map(str, paths)))
     if not total.lengths_s:
         raise InputError(next(iter(skipped), f"{source}: no interval has a reading"))
-    return finish(total, source, intake, tuple(skipped))
+    return _finish(total, source, intake, tuple(skipped))
 
 
 def find_meters(

@@ -90,6 +90,9 @@ def entries(documents: list[Any], source: str, around: Around) -> list[Entry]:
 
 def _flatten(node: dict[str, Any], path: str, own: Record, lists: list[tuple[str, object]]) -> None:
     columns = {}
+    if node and all(is_time(name) and not isinstance(v, dict | list) for name, v in node.items()):
+        lists.append((path, [{"time": name, "value": value} for name, value in node.items()]))
+        return
     for name, value in node.items():
         if isinstance(value, dict):
             _flatten(value, f"{path} {name}" if _is_telling(path) else name, own, lists)

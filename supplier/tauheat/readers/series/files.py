@@ -6,7 +6,7 @@ import re
 import shutil
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
@@ -16,7 +16,15 @@ from typing import Any
 from tauheat.readers.series import documents
 from tauheat.readers.series.cells import is_data_row
 from tauheat.readers.series.documents import page_rows
-from tauheat.readers.tables.decoding import GZIP, OLD_WORKBOOK, SAMPLE_BYTES, ZIP, text_blocks
+from tauheat.readers.tables.decoding import (
+    GZIP,
+    OLD_WORKBOOK,
+    SAMPLE_BYTES,
+    SIZE_LIMIT,
+    ZIP,
+    limited,
+    text_blocks,
+)
 from tauheat.readers.tables.limits import MAX_BYTES, MAX_PACKING
 from tauheat.readers.tables.sheets import Rows, Sheet, from_rows, from_text
 from tauheat.support.errors import InputError
@@ -30,7 +38,6 @@ IS_MARKUP = re.compile(r"\s*<[?!\w]")
 _FORMULA = re.compile(r'="[^"\n]*"')
 _DEEPEST_ARCHIVE = 2
 _READ_ERRORS = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError)
-_LIMIT = f"the limit of {MAX_BYTES // 10**6} MB"
 
 
 def open_exports(
@@ -70,7 +77,7 @@ def _check_size(file: Any, source: str, any_size: bool) -> None:
     """Unpacking alone is far quicker than reading, so an archive is unpacked once to measure it."""
     size, unpacked = file.seek(0, io.SEEK_END), 0
     if size > MAX_BYTES and not any_size:
-        raise InputError(f"{source}: the file is larger than {_LIMIT}")
+        raise InputError(f"{source}: the file is larger than {SIZE_LIMIT}")
     file.seek(0)
     is_gzip = file.peek(2).startswith(GZIP)
     for _, member in _members(file, source, 0):
@@ -83,7 +90,7 @@ def _check_size(file: Any, source: str, any_size: bool) -> None:
 def _check_packing(unpacked: int, packed: int, source: str) -> None:
     if unpacked > max(MAX_BYTES, MAX_PACKING * packed):
         ratio = f", and to over {MAX_PACKING} times its size; if it is sound, unpack it first"
-        raise InputError(f"{source}: unpacks to more than {_LIMIT}{ratio if packed else ''}")
+        raise InputError(f"{source}: unpacks to more than {SIZE_LIMIT}{ratio if packed else ''}")
 
 
 def _members(file: Any, source: str, depth: int) -> Iterator[tuple[str, Any]]:
@@ -161,15 +168,5 @@ def _without_formulas(text: str) -> str:
 
 
 def _fit(rows: Rows) -> tuple[int, int]:
-    wide = [row for row in rows if len(row) > 1]
+    wide = [row for row in rows if len(row) > 1 and any(row)]
     return sum(map(is_data_row, wide[-20:])), len(wide)
-
-
-def limited(pieces: Iterable[Any], source: str) -> list[Any]:
-    """For what is held in memory."""
-    kept, size = [], 0
-    for piece in pieces:
-        kept.append(piece)
-        if (size := size + len(piece)) > MAX_BYTES:
-            raise InputError(f"{source}: the file is larger than {_LIMIT}")
-    return kept

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, groupby, pairwise
+from unicodedata import normalize
 
 from tauheat.readers.series import vocabulary as terms
 from tauheat.readers.series.cells import NUMBERS, TIMES, Kind, is_data_row, kind_of, usual_kind
@@ -33,7 +34,9 @@ class Headed:
 
     def heading(self, at: int) -> str:
         """Without any row of units."""
-        return " ".join(_cell(self.heading_rows[0], at).split())[:MAX_NAME_LENGTH]
+        return " ".join(
+            normalize("NFKC", _cell(self.heading_rows[0], at)[:MAX_NAME_LENGTH]).split()
+        )
 
     def distinct(self, at: int) -> list[str]:
         return self._distinct[at]
@@ -165,7 +168,12 @@ def _header_row(rows: Rows, is_data: list[bool], body: int) -> int:
     ]
     if wordy and named and any(is_data[named[0] : wordy[0]]) and _only_words(rows[wordy[0]]):
         named = []  # that row heads a small table of facts about the export
-    measuring = [at for at in above[:3] if rows[at][0] and sum(map(_is_heading, rows[at][:40])) > 2]
+    timed = next((at for at, cell in enumerate(rows[body]) if kind_of(cell) in TIMES), 0)
+    measuring = [
+        at
+        for at in above[:3]
+        if _cell(rows[at], timed) and sum(map(_is_heading, rows[at][:40])) > 2
+    ]
     if measuring and named and named[0] < measuring[0]:
         return measuring[0]  # each column has a stack of facts above its heading
     found = named or wordy

@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.model.days import find_timezone
 from tauheat.readers.series import vocabulary as terms
 from tauheat.readers.series.cells import is_data_row
 from tauheat.readers.series.header import Headed, read_header
@@ -18,7 +17,6 @@ from tauheat.readers.series.options import SeriesOptions
 from tauheat.readers.series.scanning import RowScanner
 from tauheat.readers.series.spool import Spool
 from tauheat.readers.series.stamps import Stamps
-from tauheat.readers.series.time_columns import heading
 from tauheat.readers.tables.columns import listed
 from tauheat.readers.tables.sheets import NoRowsError, RowBlock, Sheet
 from tauheat.readers.tables.table import quoted
@@ -72,7 +70,7 @@ class Intake:
         number, scanners = next(self._numbers), []
         for table, layout in layouts:
             table = table if source == table.source else replace(table, source=source)
-            export = self._export(table, layout, number)
+            export = Export(table, layout, number, self.timezone)
             scanners.append(RowScanner(table, export, self.stamps, self._keys))
         for block in blocks:
             for scanner in scanners:
@@ -91,25 +89,6 @@ class Intake:
             failure = InputError if chosen else NoRowsError
             raise failure(f"{source}: no row{chosen} has a value for {names}")
         return [scanner.export for scanner in scanners]
-
-    def _export(self, table: Headed, layout: SeriesLayout, number: int) -> Export:
-        times, options = layout.times, layout.options
-        given = options.file_timezone
-        return Export(
-            source=table.source,
-            number=number,
-            layout=layout,
-            row_word=table.row_word,
-            header=tuple(table.names.values()),
-            time_name=table.name(times.columns[-1])[:60],
-            time_text=heading(table, times) + (" with the header's times" if times.across else ""),
-            meter_name="" if layout.meter is None else table.name(layout.meter),
-            numbered=times.numbered,
-            zone=find_timezone(given) if given else times.zone or self.timezone,
-            role=options.stamps or times.role,
-            why="as told" if options.stamps else times.why,
-            left_out=layout.left_out,
-        )
 
     def _month_first(self, scanner: RowScanner) -> bool:
         """By the option, by the dates themselves, or else by the language of a meter's export."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
 
+from tauheat.model.days import find_timezone
 from tauheat.readers.series.cells import TIMES, Kind, is_amount
 from tauheat.readers.series.header import Headed
 from tauheat.readers.series.labels import Label
@@ -37,31 +38,27 @@ class SeriesLayout:
     factor: float = 1.0  # from the file's unit to that of `number`
 
 
-@dataclass(eq=False)
 class Export:
-    """One table. The fields with defaults are settled after all of its rows have been seen."""
+    """One table. A file or sheet with a higher `number` corrects one with a lower."""
 
-    source: str
-    number: int  # of its file or sheet; a later one corrects an earlier one
-    layout: SeriesLayout
-    row_word: str
-    header: tuple[str, ...]
-    time_name: str
-    time_text: str  # for notes
-    meter_name: str
-    numbered: bool
-    zone: tzinfo
-    role: str  # "start" or "end"; empty while that is open
-    why: str  # the reason for the role
-    left_out: list[str]
-    titled_unit: str = ""
-    month_first: bool = False
-    has_offsets: bool = False
-    last_minute: bool = False  # an interval is stamped 00:14 or 00:59, just before its end
-    first_period: int = 1
-    step_s: int = 0  # the usual time between readings; 0 if nothing shows it
-    running_total: bool = False
-    channels: list["Channel"] = field(default_factory=list)
+    def __init__(self, table: Headed, layout: SeriesLayout, number: int, zone: tzinfo) -> None:
+        times, options = layout.times, layout.options
+        self.source, self.row_word = table.source, table.row_word
+        self.layout, self.number, self.header = layout, number, tuple(table.names.values())
+        self.time_name, self.numbered = table.name(times.columns[-1])[:60], times.numbered
+        self.time_text = heading(table, times) + " with the header's times" * bool(times.across)
+        self.meter_name = "" if layout.meter is None else table.name(layout.meter)
+        given = options.file_timezone
+        self.zone: tzinfo = find_timezone(given) if given else times.zone or zone
+        self.role = options.stamps or times.role  # "start" or "end"; empty while that is open
+        self.why = "as told" if options.stamps else times.why
+        self.left_out, self.titled_unit = layout.left_out, layout.unit
+        self.channels: list[Channel] = []
+        # The rest is settled after all of its rows have been seen.
+        self.month_first = self.has_offsets = self.running_total = False
+        self.last_minute = False  # an interval is stamped 00:14 or 00:59, just before its end
+        self.first_period = 1
+        self.step_s = 0  # the usual time between readings; 0 if nothing shows it
 
     def place(self, row: int) -> str:
         return f"{self.row_word} {row}"
@@ -111,7 +108,7 @@ def number_columns(table: Headed, times: TimeColumns) -> list[int]:
 
 def refusal(table: Headed, times: TimeColumns, options: SeriesOptions, cause: str) -> InputError:
     """`cause` names the options that are needed. This adds those that the times may need."""
-    zone: tzinfo | str = options.file_timezone or times.zone or "the zone of --timezone"
+    zone: tzinfo | str = options.file_timezone or times.zone or "local time"
     stamps = f" as {options.stamps or times.role or 'start'}s (--stamps)" * (not times.numbered)
     local = f" in {zone} (--file-timezone)" * (not times.has_offsets)
     taken = f"The times would be those of {heading(table, times)} (--time-column){stamps}{local}"

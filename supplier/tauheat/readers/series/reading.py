@@ -11,7 +11,7 @@ import numpy as np
 
 from tauheat.model.series import Series
 from tauheat.readers.series import clocks
-from tauheat.readers.series.files import TextSheet, limited, open_exports
+from tauheat.readers.series.files import TextSheet, open_exports
 from tauheat.readers.series.header import Headed
 from tauheat.readers.series.intake import Intake
 from tauheat.readers.series.labels import read_label
@@ -22,6 +22,7 @@ from tauheat.readers.series.time_columns import find_times
 from tauheat.readers.tables import Column, Table
 from tauheat.readers.tables.columns import key, words
 from tauheat.readers.tables.dates import DAY_S
+from tauheat.readers.tables.decoding import limited
 from tauheat.readers.tables.limits import MAX_ROWS
 from tauheat.readers.tables.sheets import RowBlock, Sheet
 from tauheat.readers.tables.slots import Readings

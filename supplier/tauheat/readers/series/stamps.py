@@ -120,6 +120,8 @@ def _clock(text: str, offset: str = "") -> tuple[int, int | None]:
 
 def _number(text: str) -> int:
     """A period's number, or the first hour of a span such as 07-08."""
-    if found := re.fullmatch(r"(\d{1,3})(?:[.,]0+|[aA]|\s*[-–]\s*\d\d?)?", text):
+    if found := re.fullmatch(
+        r"(?:[Kk]l\.? ?|[Hh])?(\d{1,3})(?:[.,]0+|[aA]|\s*[-–]\s*\d\d?)?", text
+    ):
         return int(found[1])
     raise ValueError("has no number of an hour or a quarter-hour")

@@ -116,7 +116,9 @@ def _choices(table: Headed) -> list[TimeColumns]:
     def merit(at: int) -> tuple[bool, bool, bool, bool]:
         choice = choices[at]
         first = table.sample.columns[choice.columns[-1]][0].strip()
-        absolute = _HAS_OFFSET.search(first) or "utc" in heading(table, choice).lower()
+        # The date beside a time of day in UTC may be the local one.
+        in_utc = all("utc" in table.names[column].lower() for column in choice.columns)
+        absolute = _HAS_OFFSET.search(first) or in_utc
         varies = 2 * counts[at] > max(counts)  # the span of the export is the same in every row
         return varies, choice.role == "start", choice.role != "end", bool(absolute)
 
@@ -155,13 +157,14 @@ def _is_range(cell: str) -> bool:
 
 
 def _is_numbered(table: Headed, at: int) -> bool:
-    cells = (re.sub(r"[.,]0$", "", cell.strip()) for cell in table.distinct(at)[:400])
+    cells = [re.sub(r"^[Hh]|[.,]0$", "", cell.strip()) for cell in table.distinct(at)[:400]]
+    cells = cells[:-1] if cells[3:] else cells  # the last may be a total
     numbers = set(filter(str.isdecimal, cells))
     counted = numbers and len(max(numbers, key=len)) < 4 and max(map(int, numbers)) <= _MOST_PERIODS
     named = read_label(table.names[at]).rank <= Rank.UNNAMED
     varies = len(numbers) > 1 or numbers <= {"0", "1"}
-    spans = _all(table, at, _HOUR_SPAN.pattern)
-    return spans or bool(counted and named and varies and _all(table, at, r"\d+([.,]0|[aA])?"))
+    spans = _all(table, at, rf"(?:[Kk]l\.? ?)?{_HOUR_SPAN.pattern}")
+    return spans or bool(counted and named and varies and _all(table, at, r"[Hh]?\d+([.,]0|[aA])?"))
 
 
 def _all(table: Headed, at: int, pattern: str) -> bool:

@@ -46,8 +46,9 @@ _RANGE = re.compile(r"(?<=\S)\s+(?:[-–]|to|bis|tot|à)\s+(?=\S*\s?\S*\d[:./])|
 _CLOCK_BEGINS = re.compile(
     r"(?:(?<=\d)[Tt_]|[\s,]+)(?=\d{1,2}(?::|[hu]\d|\.\d\d(?:\.\d\d)?(?:$| ?[-–])| ?[AaPp]\.?[Mm]))"
 )
-# Scandinavians write "kl." before a time of day, or before an hour such as 14-15.
-_O_CLOCK = re.compile(r"[\s,]+kl\.?\s*(?:(\d\d?)\s*[-–]\s*\d\d?$|(?=\d))", re.IGNORECASE)
+# In the Nordic countries, "kl." stands before a time of day, or before an hour such as 14-15.
+_O_CLOCK = re.compile(r"[\s,]+klo?\.?\s*(?=\d)", re.IGNORECASE)
+_HOURS = re.compile(r"(.*\d)[\s,]+(?:klo?\.?\s*)?(\d\d?)\s*[-–]\s*(\d\d?)", re.IGNORECASE)
 _NUMBER = re.compile(r"(?!\d{8}$)\d{5,}(?:[.,]\d+)?|\d(?:\.\d+)?[eE]\+?\d\d?", re.ASCII)
 
 
@@ -145,9 +146,13 @@ def split_time(cell: str) -> tuple[str, str]:
     cell = cell[:200]
     if _NUMBER.fullmatch(cell):
         return "1970-01-01", cell
-    between = _CLOCK_BEGINS.search(cell)
-    if "k" in cell.lower() and (spoken := _O_CLOCK.search(cell)):
-        return cell[: spoken.start()], spoken[1] or range_start(cell[spoken.end() :])
+    if (
+        ":" not in cell
+        and (hours := _HOURS.fullmatch(cell))
+        and (int(hours[3]) - int(hours[2])) % 24 < 3
+    ):
+        return hours[1], hours[2]
+    between = ("k" in cell.lower() and _O_CLOCK.search(cell)) or _CLOCK_BEGINS.search(cell)
     if not between:
         return cell, "0:00"  # spreadsheets leave midnight out
     clock = cell[between.end() :]

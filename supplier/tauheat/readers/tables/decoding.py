@@ -3,9 +3,10 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from tauheat.readers.tables.limits import MAX_BYTES
 from tauheat.support.errors import InputError
@@ -23,6 +24,7 @@ _OTHER_KINDS = {
 }
 _CODE_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
 _BLOCK = 1 << 20
+SIZE_LIMIT = f"the limit of {MAX_BYTES // 10**6} MB"
 SAMPLE_BYTES = 200_000
 _WESTERN = bytes(range(128, 256)).decode("cp1252", "replace")
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
@@ -42,20 +44,13 @@ class Document:
 
 def load(path: Path) -> Document:
     path, source = Path(path), str(path)
-    blocks: list[bytes] = []
     try:
-        size = path.stat().st_size
         with path.open("rb") as file:
-            # In blocks, since a pipe tells no size.
-            while size <= MAX_BYTES and (block := file.read(_BLOCK)):
-                blocks.append(block)
-                size = max(size, (len(blocks) - 1) * _BLOCK + len(block))
+            if path.stat().st_size > MAX_BYTES:
+                raise InputError(f"{path}: the file is larger than {SIZE_LIMIT}")
+            raw = b"".join(limited(iter(lambda: file.read(_BLOCK), b""), source))  # or a pipe
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
-    if size > MAX_BYTES:
-        raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES // 10**6} MB")
-    raw = b"".join(blocks)
-    blocks.clear()
     if raw.startswith((ZIP, OLD_WORKBOOK)):
         return Document(source, workbook=raw)
     guesses: list[str] = []
@@ -65,6 +60,16 @@ def load(path: Path) -> Document:
         for page in guesses[:1]
     ]
     return Document(source, text, notes=tuple(notes))
+
+
+def limited(pieces: Iterable[Any], source: str) -> list[Any]:
+    """For what is held in memory."""
+    kept, size = [], 0
+    for piece in pieces:
+        kept.append(piece)
+        if (size := size + len(piece)) > MAX_BYTES:
+            raise InputError(f"{source}: the file is larger than {SIZE_LIMIT}")
+    return kept
 
 
 def text_blocks(file: io.BufferedReader, source: str, guesses: list[str]) -> Iterator[str]:
