@@ -9,7 +9,7 @@ import numpy as np
 
 import tauheat
 from tauheat import Tariff
-from tauheat.daily.archive import run_columns
+from tauheat.daily.past_days import run_columns
 from tauheat.model.forecast import model_days
 from tauheat.model.series import Series
 from tauheat.model.targets import availability, least_energy_kwh

@@ -10,7 +10,7 @@ from tauheat.support.errors import HeldError, InputError, NotPublishedError, Tau
 from tauheat.support.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from tauheat.cli.job import run_bid, run_daily, settle
+    from tauheat.cli.job import bill, run_bid, run_daily, settle
     from tauheat.daily.setup import init_folder
     from tauheat.daily.steps import fetch, publish
     from tauheat.model.tariff import Tariff
@@ -35,6 +35,7 @@ __all__ = [
     "TauheatError",
     "backtest",
     "backtest_realistic",
+    "bill",
     "calibrate",
     "evaluate",
     "fetch",

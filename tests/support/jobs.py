@@ -3,14 +3,16 @@
 import json
 import os
 import shutil
+import time
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from support.reports import BERLIN, wavy_market
-from tauheat.model.days import iso_time
+from tauheat.model.days import instant_s, iso_time
 from tauheat.readers.markets import market_csv
 
+_REAL_NS = time.time_ns
 TOMORROW = datetime.now(BERLIN).date() + timedelta(days=1)
 # The paper's heuristic for ideal heaters prices a day at once, which suits tests of all the rest.
 QUICK = '[price]\nmethod = "tau"\n{price}\n[daily]\nmax-error = 500\n{daily}\n'
@@ -58,3 +60,37 @@ def killed_at_each_write(folder, monkeypatch, job):
             patch.setattr(os, name, then_copy(getattr(os, name)))
         job()
     return killed
+
+
+def write_meters(path, first, kwh, minutes=60, estimated=()):
+    """A synthetic export with each meter's kWh from a day's midnight on. None leaves a row out."""
+    begin_s, rows = wavy_market(first).start_s[0], ["meter_id,start,energy_kwh,status\n"]
+    for meter, values in kwh.items():
+        status = "estimated" if meter in estimated else "measured"
+        rows += [
+            f"{meter},{iso_time(begin_s + 60 * minutes * at, BERLIN)},{value},{status}\n"
+            for at, value in enumerate(values)
+            if value is not None
+        ]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(rows))
+
+
+def write_imbalance(folder, first, days):
+    rows = [f"{iso_time(at_s, BERLIN)},120,60\n" for at_s in wavy_market(first, days).start_s]
+    (folder / "imbalance" / "all.csv").write_text(
+        "start,short_eur_mwh,long_eur_mwh\n" + "".join(rows)
+    )
+
+
+def set_fleet(folder, heaters):
+    """Each needs about 0.19 kW."""
+    header = "volume_l,standby_kwh_per_day,daily_draw_l,count"
+    (folder / "fleet.csv").write_text(f"{header}\n120,1.1,110,{heaters}\n")
+
+
+def set_clock(monkeypatch, day, hour):
+    """It runs on from there."""
+    ahead_ns = int(instant_s(day, 0, BERLIN) + 3600 * hour) * 10**9 - _REAL_NS()
+    monkeypatch.setattr(time, "time_ns", lambda: _REAL_NS() + ahead_ns)
+    monkeypatch.setattr(time, "time", lambda: time.time_ns() / 1e9)

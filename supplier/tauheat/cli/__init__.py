@@ -13,7 +13,18 @@ from tauheat.cli.group import LazyGroup
 from tauheat.support.errors import TauheatError
 
 _OWN = (
-    *("init", "bid", "daily", "settle", "fleet", "price", "backtest", "evaluate", "calibrate"),
+    *(
+        "init",
+        "bid",
+        "daily",
+        "settle",
+        "bill",
+        "fleet",
+        "price",
+        "backtest",
+        "evaluate",
+        "calibrate",
+    ),
     *("market", "meter", "imbalance", "target"),
     *("keygen", "publish", "withdraw", "check", "serve", "reproduce", "study", "sweep"),
 )

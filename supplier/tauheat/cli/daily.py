@@ -21,6 +21,12 @@ _HOMES = click.IntRange(min=1)
 @click.option("--target", type=PATH, metavar="PATH", help="A schedule, or a folder of DAY.csv.")
 @click.option("--base-load", type=PATH, metavar="FILE", help="Other load, taken off --target.")
 @click.option("--metered-homes", type=_HOMES, metavar="N", help="If metered/ has only some homes.")
+@click.option(
+    "--homes-per-meter",
+    type=click.FloatRange(1, 1e7),
+    metavar="N",
+    help="On average. [default: as the load shows]",
+)
 @click.option("--whole-homes", is_flag=True, help="The meters measure homes, not heaters.")
 @click.option("--comparison-homes", type=_HOMES, metavar="N", help="How many comparison/ has.")
 @click.option("--comparison-heaters", is_flag=True, help="Those have heaters, on thermostats.")

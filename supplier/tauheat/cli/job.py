@@ -11,10 +11,11 @@ from tauheat.cli import cli
 from tauheat.cli.options import model_arguments, parse_day
 from tauheat.cli.settings import SettingsFile
 from tauheat.daily.bidding import BidJob, BidResult
+from tauheat.daily.billing.job import BillingJob, BillTotals
 from tauheat.daily.folder import SETTINGS_FILE
 from tauheat.daily.job import DailyJob, DailyResult
 from tauheat.daily.notices import warn
-from tauheat.daily.settings import JobSettings, Limits, Metering
+from tauheat.daily.settings import BillingTerms, JobSettings, Limits, Metering
 from tauheat.daily.settlement import Settlement, SettlementJob
 from tauheat.model.days import find_timezone
 from tauheat.model.scenario import CAP_TOLERANCE, AnyPath
@@ -82,7 +83,7 @@ def run_daily(folder: AnyPath, day: date | None = None, **options: Any) -> Daily
     return daily_job(Path(folder), day.isoformat() if day else "tomorrow", options).run()
 
 
-def settle(folder: AnyPath, first_day: date, days: int) -> Settlement:
+def settle(folder: AnyPath, first_day: date, days: int, accept_archive: bool = False) -> Settlement:
     """Work out what some days earned and cost, as ``tauheat settle`` does.
 
     Parameters
@@ -92,6 +93,8 @@ def settle(folder: AnyPath, first_day: date, days: int) -> Settlement:
     first_day : datetime.date
     days : int
         1 to 3,660.
+    accept_archive : bool, default False
+        Take the runs' own prices where the archive is damaged.
 
     Returns
     -------
@@ -105,7 +108,40 @@ def settle(folder: AnyPath, first_day: date, days: int) -> Settlement:
     InputError
         If a file or a setting is wrong.
     """
-    return settlement_job(Path(folder), first_day.isoformat()).run(days)
+    return settlement_job(Path(folder), first_day.isoformat(), accept_archive).run(days)
+
+
+def bill(folder: AnyPath, first_day: date, days: int, out: AnyPath, **options: Any) -> BillTotals:
+    """Write each meter's bill, or one meter's statement, as ``tauheat bill`` does.
+
+    Parameters
+    ----------
+    folder : path
+        A job's folder, with readings in metered/.
+    first_day : datetime.date
+    days : int
+        1 to 3,660.
+    out : path
+        The CSV file to write. A statement may also be a page, if the name ends in .html.
+    **options
+        The command's options, in place of the folder's settings: ``meter``, ``fee`` and
+        ``fallback_price`` (ct/kWh), ``standing_charge`` (ct a day), ``vat`` (%) and
+        ``accept_archive``.
+
+    Returns
+    -------
+    BillTotals
+        With ``meters``, ``energy_kwh``, ``energy_charge`` and ``amount``.
+
+    Raises
+    ------
+    NotPublishedError
+        If the days have no readings yet.
+    InputError
+        If a slot has no price, the archive is damaged, or a file or a setting is wrong.
+    """
+    meter = options.pop("meter", None)
+    return billing_job(Path(folder), first_day.isoformat(), options).run(days, Path(out), meter)
 
 
 def bid_job(root: Path, day: str, options: dict[str, Any]) -> BidJob:
@@ -118,9 +154,14 @@ def daily_job(root: Path, day: str, options: dict[str, Any]) -> DailyJob:
     return DailyJob(root, settings, parse_day(day, settings.timezone.key))
 
 
-def settlement_job(root: Path, first_day: str) -> SettlementJob:
-    settings = read_settings(root, {})
+def settlement_job(root: Path, first_day: str, accept_archive: bool = False) -> SettlementJob:
+    settings = read_settings(root, {"accept_archive": True} if accept_archive else {}, "bill")
     return SettlementJob(root, settings, parse_day(first_day, settings.timezone.key))
+
+
+def billing_job(root: Path, first_day: str, options: dict[str, Any]) -> BillingJob:
+    settings = read_settings(root, options, "bill")
+    return BillingJob(root, settings, parse_day(first_day, settings.timezone.key))
 
 
 def read_settings(root: Path, overrides: dict[str, Any], command: str = "daily") -> JobSettings:
@@ -130,6 +171,9 @@ def read_settings(root: Path, overrides: dict[str, Any], command: str = "daily")
     own = file.parse("daily", ["FOLDER"]).params
     if command == "bid":
         own |= file.parse("bid", ["FOLDER"], **_without(own, "folder")).params
+    if command == "bill":
+        billing = file.parse("bill", ["FOLDER", "--from=-", "--days=1", "--out=-"]).params
+        own |= _without(billing, "first", "days", "out", "meter")
     if unknown := overrides.keys() - own.keys():
         raise InputError(f"the job has no option {min(unknown)!r}")
     own |= overrides
@@ -176,9 +220,11 @@ def read_settings(root: Path, overrides: dict[str, Any], command: str = "daily")
             own["whole_homes"],
             own["comparison_homes"],
             own["comparison_heaters"],
+            own["homes_per_meter"],
         ),
         files["imbalance_price"],
         own["mean_price"],
+        BillingTerms.of(own),
     )
 
 

@@ -1,4 +1,4 @@
-"""What `bid` and `daily` share on the command line."""
+"""What the jobs share on the command line."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from tauheat.cli.options import PATH, together
 _CHECKS = {
     "band": "Take prices outside the plausible ones.",
     "market": "Take a flat or partial day of market prices.",
+    "coverage": "Learn from readings that may lack some homes.",
     "error": "Go on past --max-error.",
     "peak": "Go on past --max-peak.",
 }
@@ -50,6 +51,16 @@ job_options = together(
         for check, text in _CHECKS.items()
     ),
     click.option("--json", "as_json", is_flag=True, help="Print summary.json, not a text."),
+)
+
+
+accept_archive = click.option(
+    "--accept-archive", is_flag=True, help="Take the runs' prices where the archive is damaged."
+)
+period_options = together(
+    click.argument("folder", type=PATH),
+    click.option("--from", "first", metavar="YYYY-MM-DD", required=True, help="The first day."),
+    click.option("--days", type=int, required=True, help="How many days."),
 )
 
 

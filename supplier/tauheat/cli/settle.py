@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from tauheat.cli.options import PATH
+from tauheat.cli.job_options import accept_archive, period_options
+from tauheat.cli.progress import share_bar
 
 _COLUMNS = {
     "position_kwh": ("position kWh", ",.1f"),
@@ -17,11 +18,10 @@ _COLUMNS = {
 
 
 @click.command()
-@click.argument("folder", type=PATH)
-@click.option("--from", "first", metavar="YYYY-MM-DD", required=True, help="The first day.")
-@click.option("--days", type=int, required=True, help="How many days.")
+@period_options
+@accept_archive
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")
-def settle(folder: Path, first: str, days: int, as_json: bool) -> None:
+def settle(folder: Path, first: str, days: int, accept_archive: bool, as_json: bool) -> None:
     """Show what each day earned and cost, at real imbalance prices.
 
     It needs the readings in FOLDER/metered and the prices in FOLDER/imbalance. Days that lack
@@ -29,7 +29,9 @@ def settle(folder: Path, first: str, days: int, as_json: bool) -> None:
     """
     from tauheat.cli.job import settlement_job
 
-    summary = settlement_job(folder, first).run(days).summary()
+    job = settlement_job(folder, first, accept_archive)
+    with share_bar("Reading meters") as job.progress:
+        summary = job.run(days).summary()
     if as_json:
         click.echo(json.dumps(summary, indent=2))
         return
@@ -38,8 +40,10 @@ def settle(folder: Path, first: str, days: int, as_json: bool) -> None:
         + "".join(f"{name:>14}" for name, _ in _COLUMNS.values())
     )
     for day in summary["days"]:
-        click.echo(_row(day["day"], day))
+        click.echo(_row(day["day"], day) + f"  {day['prices']}" * (day["prices"] != "signed"))
     click.echo(_row("total", summary))
+    if unmetered := summary["unmetered_revenue"]:
+        click.echo(f"The net result includes {unmetered:z,.2f} from homes without readings.")
     losses = [day["forecast_error_cost"] for day in summary["days"]]
     click.echo(
         f"The fleet was short by {summary['short_kwh']:,.1f} kWh and long by "

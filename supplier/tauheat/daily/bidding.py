@@ -10,7 +10,7 @@ from tauheat.daily.folder import JobRecord, move_into_place
 from tauheat.daily.holds import enforce, run_holds
 from tauheat.daily.job_day import JobDay
 from tauheat.daily.market_forecast import expected_prices
-from tauheat.daily.notices import note, warn, without_repeats
+from tauheat.daily.notices import note, warn
 from tauheat.daily.outlet import Outlet
 from tauheat.daily.positions import BID_FILE, bid_files
 from tauheat.model.days import AUCTION_ZONE, GATE_CLOSURE_HOUR, instant_s
@@ -45,8 +45,8 @@ class BidResult:
 class BidJob(JobDay):
     def run(self) -> BidResult:
         place, outlet = self.folder.bid(self.day), Outlet(self.settings)
-        with self.folder.alone(), without_repeats():
-            outlet.record_states(self.folder)
+        with self.working():
+            outlet.recover(self.folder, self.day)
             if is_new := not (place / BID_FILE).exists():
                 move_into_place(self._checked(self._priced()), place)
                 self._warn_if_late()
@@ -67,6 +67,7 @@ class BidJob(JobDay):
         scenario, holds = expected_prices(scenario, self.market, day)
         overruled += enforce(holds, limits, day, is_bid=True)
         inputs = self.inputs(scenario)
+        overruled += enforce(self.coverage_holds(inputs), limits, day, is_bid=True)
         eve = day - timedelta(days=1)
         if inputs.earlier and inputs.earlier[-1].day != eve:
             note(f"{eve} has no prices, so the bid takes it for a day on thermostats")

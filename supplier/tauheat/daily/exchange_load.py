@@ -9,8 +9,8 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from tauheat.daily.archive import ArchivedDay
 from tauheat.daily.job_day import JobDay
+from tauheat.daily.past_days import PastDay
 from tauheat.model.series import Series
 from tauheat.support.arrays import FloatArray
 from tauheat.support.atomic import write_file
@@ -22,9 +22,7 @@ _CACHE_FORMAT = 1
 _NEIGHBOURS = (-2, -1, 0, 1)  # the days whose prices bear on a day's load
 
 
-def passed_on_kw(
-    job: JobDay, past: ArchivedDay, markets: Mapping[date, Series]
-) -> FloatArray | None:
+def passed_on_kw(job: JobDay, past: PastDay, markets: Mapping[date, Series]) -> FloatArray | None:
     """None without the day's market prices, or for a day that was priced without a twin."""
     if past.day not in markets or not (past.folder / history.FILE).exists():
         return None

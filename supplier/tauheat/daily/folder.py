@@ -14,6 +14,7 @@ from datetime import date
 from enum import StrEnum
 from pathlib import Path
 
+from tauheat.readers.meters.files import list_files
 from tauheat.support.atomic import write_file
 from tauheat.support.backups import REPLACED_FOLDER
 from tauheat.support.chain_file import check_format
@@ -30,6 +31,9 @@ class DayState(StrEnum):
     REPLAYED = "replayed"  # published after the day was over, so only a rig can have followed it
     UNPUBLISHED = "unpublished"
     WITHDRAWN = "withdrawn"
+
+
+IN_FORCE = (DayState.PUBLISHED, DayState.REPLAYED)
 
 
 @dataclass(frozen=True)
@@ -62,8 +66,7 @@ class JobRecord:
             replace(self, overruled=overruled).write(run)
 
     def write(self, run: Path) -> None:
-        in_force = self.state in (DayState.PUBLISHED, DayState.REPLAYED)
-        entries = {"format": RECORD_FORMAT, **asdict(self), "in_force": in_force}
+        entries = {"format": RECORD_FORMAT, **asdict(self), "in_force": self.state in IN_FORCE}
         write_file(run / RECORD_FILE, json.dumps(entries, indent=2) + "\n")
 
 
@@ -112,6 +115,14 @@ class JobFolder:
 
     def commit(self, day: date) -> None:
         move_into_place(self.pending(day), self.run(day))
+
+
+def files_in(path: Path) -> list[Path]:
+    """The exports in a folder and below it, or the one that the path names."""
+    try:
+        return list_files([path]) if path.exists() else []
+    except InputError:
+        return []  # a folder that has none yet
 
 
 def discard(pending: Path) -> None:

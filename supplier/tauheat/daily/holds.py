@@ -16,7 +16,7 @@ _LEAST_BAND_RATIO = 1.01  # a tank loses about as much of its heat in an hour
 
 
 class Hold(NamedTuple):
-    check: str  # band, market, error or peak; --accept-CHECK overrules it
+    check: str  # band, market, coverage, error or peak; --accept-CHECK overrules it
     cause: str
     remedy: str
 

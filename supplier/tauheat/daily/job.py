@@ -6,13 +6,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from tauheat.daily.archive import read_archive, run_columns
 from tauheat.daily.folder import RECORD_FILE, DayState, JobRecord
 from tauheat.daily.holds import enforce, run_holds
 from tauheat.daily.job_day import JobDay
-from tauheat.daily.notices import note, warn, without_repeats
+from tauheat.daily.meters.silence import report_silent, silent_meters
+from tauheat.daily.notices import note, warn
 from tauheat.daily.outlet import Outlet
-from tauheat.daily.positions import INTRADAY_FILE, Position, read_position, write_intraday
+from tauheat.daily.past_days import run_columns
+from tauheat.daily.positions import INTRADAY_FILE, Position, write_intraday
 from tauheat.daily.season import SEASON_FILE, write_season
 from tauheat.daily.settings import JobSettings, Limits
 from tauheat.model.series import Series
@@ -53,8 +54,8 @@ class DailyJob(JobDay):
         self.outlet = Outlet(settings)
 
     def run(self) -> DailyResult:
-        with self.folder.alone(), without_repeats():
-            self.outlet.record_states(self.folder)
+        with self.working():
+            self.outlet.recover(self.folder, self.day)
             try:
                 status = self._publish(self._priced())
             except TauheatError as error:
@@ -72,7 +73,7 @@ class DailyJob(JobDay):
             if folder.bid(day).exists() or folder.position(day).exists():
                 self._late_market()  # for the season's page
             return folder.run(day)
-        position = read_position(folder, day, self.settings.timezone)
+        position = self.position(day)
         scenario, limits = self.scenario if position else self.scheduled(), self._limits()
         overruled = enforce(self.band_holds(), limits, day)
         if position:
@@ -81,6 +82,7 @@ class DailyJob(JobDay):
             market, holds = self.market.day(day)
             overruled += enforce(holds, limits, day)
         inputs = self.inputs(replace(scenario, market=market), position)
+        overruled += enforce(self.coverage_holds(inputs), limits, day)
         if not self.is_priced(folder.pending(day), inputs):
             run = inputs.priced()
             details = run.details | {"position": position and position.origin}
@@ -102,7 +104,8 @@ class DailyJob(JobDay):
         """What was overruled for the bid is not held against its day again."""
         limits = self.settings.limits
         with suppress(InputError):
-            overruled = {*JobRecord.read(self.folder.bid(self.day)).overruled} & {"band", "peak"}
+            overruled = {*JobRecord.read(self.folder.bid(self.day)).overruled}
+            overruled &= {"band", "coverage", "peak"}
             return replace(limits, accepted=limits.accepted | overruled)
         return limits
 
@@ -127,7 +130,7 @@ class DailyJob(JobDay):
         """The position may have changed since the day was priced."""
         timezone = self.settings.timezone
         try:
-            position = read_position(self.folder, self.day, timezone)
+            position = self.position(self.day)
             expected = run_columns(run, self.day, timezone)["expected_kw"]
         except InputError as error:
             warn(f"{error}; {run / INTRADAY_FILE} is not up to date")
@@ -139,9 +142,12 @@ class DailyJob(JobDay):
 
     def _update_season(self, held: str | None) -> None:
         try:
-            archive = read_archive(self.folder, self.settings.timezone)
-            if archive or held:
-                write_season(self, archive, held)
+            timezone, days, silent = self.settings.timezone, self.past_days(), None
+            if self.any_readings:
+                meters = silent_meters(self.any_readings.sums, self.end_s, timezone)
+                silent = report_silent(self.folder.root, meters, timezone)
+            if days or held:
+                write_season(self, days, held, silent)
         except TauheatError as error:
             warn(f"{SEASON_FILE} is not up to date: {error}")
 

@@ -11,11 +11,10 @@ from math import sqrt
 
 import numpy as np
 
-from tauheat.daily.archive import ArchivedDay
 from tauheat.daily.notices import note
-from tauheat.model.series import Series, filled
+from tauheat.daily.past_days import PastDay
+from tauheat.model.series import Series
 from tauheat.model.tariff import Tariff
-from tauheat.publishing.runs import read_summary
 from tauheat.runs.run import Run
 
 _REPAYMENT_DAYS = 4  # what customers have paid too much or too little is made up over so many
@@ -29,7 +28,7 @@ def priced_at_level(
     price: Callable[[Tariff], Run],
     tariff: Tariff,
     mean_ct_kwh: float,
-    earlier: Sequence[ArchivedDay],
+    earlier: Sequence[PastDay],
     metered: Series | None,
 ) -> Run:
     """The day's run, in a band of `tariff`'s ratio. `price` makes a run for any band."""
@@ -57,7 +56,7 @@ def band_around(middle_ct_kwh: float, tariff: Tariff) -> Tariff:
 
 
 def _next_middle(
-    mean_ct_kwh: float, latest_first: Sequence[ArchivedDay], metered: Series | None
+    mean_ct_kwh: float, latest_first: Sequence[PastDay], metered: Series | None
 ) -> float:
     used_kwh, paid_ct, middles = np.array([_account(past, metered) for past in latest_first]).T
     weights = _DAILY_FADE ** np.arange(len(middles))
@@ -72,13 +71,11 @@ def _next_middle(
     return float(middles[0] * (1 + change))
 
 
-def _account(past: ArchivedDay, metered: Series | None) -> tuple[float, float, float]:
+def _account(past: PastDay, metered: Series | None) -> tuple[float, float, float]:
     """A day's energy in kWh and bill in ct, by the meters if it can be, and its band's middle."""
-    prices, summary = past.columns["price_ct_kwh"], read_summary(past.folder)
-    load_kw = past.columns["expected_kw"].values
-    if metered:
-        metered_kw = filled(prices, metered)
-        load_kw = np.where(np.isnan(metered_kw), load_kw, metered_kw)
+    prices, metered_kw = past.columns["price_ct_kwh"], past.metered_kw(metered)
+    load_kw = np.where(np.isnan(metered_kw), past.columns["expected_kw"].values, metered_kw)
     used_kwh = load_kw * prices.length_h + 1e-12
-    middle = sqrt(summary["min_price_ct_kwh"] * summary["max_price_ct_kwh"])
-    return used_kwh.sum(), float(used_kwh @ prices.values), middle
+    low = past.figure("min_price_ct_kwh") or prices.values.min()
+    high = past.figure("max_price_ct_kwh") or prices.values.max()
+    return used_kwh.sum(), float(used_kwh @ prices.values), sqrt(low * high)

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.daily.exports import exports_in
-from tauheat.daily.folder import JobFolder
+from tauheat.daily.file_cache import FileCache
+from tauheat.daily.folder import JobFolder, files_in
 from tauheat.daily.holds import Hold
 from tauheat.daily.notices import warn
 from tauheat.daily.settings import JobSettings
@@ -29,6 +29,7 @@ class JobMarket:
 
     folder: JobFolder
     settings: JobSettings
+    cache: FileCache
 
     def day(self, day: date, **fetching: Any) -> tuple[Series, list[Hold]]:
         """The whole day's prices, with any gaps filled, and the reasons to hold the day back."""
@@ -68,7 +69,8 @@ class JobMarket:
         write_file(self.folder.market(day), market_csv(prices, self.settings.timezone))
 
     def read(self, path: Path) -> Series:
-        return read_market(path, self.settings.timezone, self.settings.scenario["zone"])
+        timezone, zone = self.settings.timezone, self.settings.scenario["zone"]
+        return self.cache.series(path, lambda: [read_market(path, timezone, zone)])[0]
 
     def _stored(self, day: date) -> tuple[Series, str | None] | None:
         timezone = self.settings.timezone
@@ -82,7 +84,7 @@ class JobMarket:
     @cached_property
     def _exports(self) -> list[Series]:
         exports = []
-        for path in exports_in(self.folder.root / "market"):
+        for path in files_in(self.folder.root / "market"):
             if not path.match("????-??-??.csv"):
                 try:
                     exports.append(self.read(path))

@@ -1,9 +1,10 @@
 """What the job says on its way. Unless logging is set up otherwise, it goes to standard error."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import date
 
 _said: ContextVar[set[str]] = ContextVar("said")
 
@@ -24,6 +25,10 @@ def note(text: str) -> None:
 
 def warn(text: str) -> None:
     _say(f"Warning: {text}")
+
+
+def listed(days: Sequence[date]) -> str:
+    return ", ".join(map(str, days[:3])) + f" and {len(days) - 3} more" * (len(days) > 3)
 
 
 def _say(line: str) -> None:

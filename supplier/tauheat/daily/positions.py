@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from tauheat.daily.file_cache import FileCache
 from tauheat.daily.folder import JobFolder
 from tauheat.model.days import iso_time
 from tauheat.model.series import Series, filled
@@ -26,12 +27,18 @@ class Position(NamedTuple):
     origin: str  # "bid", or "file" for the operator's own word
 
 
-def read_position(folder: JobFolder, day: date, timezone: ZoneInfo) -> Position | None:
+def read_position(
+    folder: JobFolder, day: date, timezone: ZoneInfo, cache: FileCache
+) -> Position | None:
     """None if nothing was bought."""
+
+    def read(path: Path) -> Series:
+        return cache.series(path, lambda: [read_target(path, timezone)])[0]
+
     for origin, path in (("file", folder.position(day)), ("bid", folder.bid(day) / BID_FILE)):
         if path.exists():
             try:
-                power = read_target(path, timezone).day(day, timezone)
+                power = read(path).day(day, timezone)
             except NotPublishedError as error:  # waiting would not help
                 raise InputError(str(error).partition(". Are later")[0]) from None
             return (

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tauheat.daily.archive import ArchivedDay, joined_column, run_columns
 from tauheat.daily.folder import RECORD_FILE, JobRecord
 from tauheat.daily.level import priced_at_level
 from tauheat.daily.notices import warn
+from tauheat.daily.past_days import PastDay, joined_column, run_columns
 from tauheat.daily.positions import Position
 from tauheat.daily.settings import JobSettings
 from tauheat.model.days import instant_s
@@ -23,6 +23,7 @@ from tauheat.model.scenario import Scenario
 from tauheat.model.series import Series
 from tauheat.model.tariff import Tariff
 from tauheat.publishing.runs import read_summary
+from tauheat.report.track_record import RECENT_DAYS
 from tauheat.runs.ideal_state import load_chain
 from tauheat.runs.operations import price, price_as_bid
 from tauheat.runs.run import Run
@@ -48,7 +49,7 @@ class _BidRun(NamedTuple):
 class DayInputs:
     day: date
     scenario: Scenario
-    earlier: Sequence[ArchivedDay]
+    earlier: Sequence[PastDay]
     metered: Series | None
     settings: JobSettings
     position: Position | None  # takes the place of the scenario's schedule
@@ -79,6 +80,21 @@ class DayInputs:
         return _digest(self.basis().encode(), (*schedules, self.metered))
 
     def priced(self) -> Run:
+        run = self._at_level()
+        return replace(run, details=run.details | {"recent_forecast_error_percent": self._missed()})
+
+    def _missed(self) -> float | None:
+        """The error of the latest forecasts that have readings, in percent."""
+        off_kwh, used_kwh = [], []
+        for past in self.earlier[-history.KEPT_DAYS :] if self.metered else ():
+            load_kw, forecast = past.metered_kw(self.metered), past.columns["expected_kw"]
+            if not np.isnan(load_kw).all():
+                off_kwh.append(np.nansum(np.abs(load_kw - forecast.values) * forecast.length_h))
+                used_kwh.append(np.nansum(load_kw * forecast.length_h))
+        total_kwh = sum(used_kwh[-RECENT_DAYS:])
+        return float(100 * sum(off_kwh[-RECENT_DAYS:]) / total_kwh) if total_kwh > 0 else None
+
+    def _at_level(self) -> Run:
         settings = self.settings
         in_band = self._for_real_fleets if settings.realistic else self._for_ideal_heaters
         if self._bid and self._bid.is_current:

@@ -1,20 +1,21 @@
 """From the folder's exports to the heaters' load on the days that can be learned from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from tauheat.daily.archive import ArchivedDay, joined_column
-from tauheat.daily.exports import summed_exports
 from tauheat.daily.folder import DayState, JobFolder
-from tauheat.daily.notices import warn
-from tauheat.daily.settings import JobSettings, Metering
+from tauheat.daily.holds import Hold
+from tauheat.daily.meters.coverage import Coverage
+from tauheat.daily.meters.group import GroupSums, MeterGroup
+from tauheat.daily.notices import note, warn
+from tauheat.daily.past_days import PastDay, joined_column
+from tauheat.daily.settings import JobSettings
 from tauheat.daily.whole_home import Comparison, heater_load
-from tauheat.model.days import instant_s
+from tauheat.model.days import day_span_s, instant_s
 from tauheat.model.fleet import Fleet
 from tauheat.model.series import Series
 from tauheat.model.targets import least_energy_kwh
@@ -24,35 +25,61 @@ from tauheat.model.targets import least_energy_kwh
 _CREDIBLE = (0.2, 3.5)
 _LIKE_WHOLE_HOMES = 2.0
 _JUDGED_HOURS = 12
+_DOUBTED_DAYS = 4  # the twin fits so many of the latest again
 
 
 @dataclass(frozen=True, eq=False)
 class JobReadings:
-    """What the meters measured, scaled to the whole fleet."""
+    """What the meters measured."""
 
-    metered: Series
+    sums: GroupSums
+    coverage: Coverage
     comparison: Comparison | None
-    metering: Metering
     fleet: Fleet
     timezone: ZoneInfo
 
-    def heaters(self, days: Sequence[ArchivedDay], before: date | None = None) -> Series | None:
-        """The heaters' load, given the `days` whose prices they followed."""
-        end_s = instant_s(before, 0, self.timezone) if before else self.metered.end_s[-1]
-        keep = self.metered.end_s <= end_s
+    def heaters(
+        self,
+        days: Sequence[PastDay],
+        before: date | None = None,
+        heaters_on: Mapping[date, float] | None = None,
+    ) -> Series | None:
+        """The heaters' load, given the `days` whose prices they followed.
+
+        It is that of today's fleet, or of the number of heaters that a day had.
+        """
+        if not (metered := self.coverage.fleet_load(heaters_on)):
+            return None
+        end_s = instant_s(before, 0, self.timezone) if before else metered.end_s[-1]
+        keep = metered.end_s <= end_s
         for past in days:
             if past.record.state == DayState.WITHDRAWN:  # it is not known what the heaters had
-                slots = past.columns["price_ct_kwh"]
-                keep &= (self.metered.end_s <= slots.start_s[0]) | (
-                    self.metered.start_s >= slots.end_s[-1]
-                )
-        load = self.metered.where(keep)
-        if load and self.metering.whole_homes:
+                keep[slice(*np.searchsorted(metered.start_s, past.span_s))] = False
+        load = metered.where(keep)
+        if load and self.coverage.metering.whole_homes:
             twin = joined_column(days, "expected_kw"), joined_column(days, "thermostat_kw")
             first_s = instant_s(days[0].day, 0, self.timezone) if days else end_s
             load = heater_load(load, *twin, self.comparison, first_s, self.timezone)
             load = load.where(~np.isnan(load.values))
         return load and self._credible(load)
+
+    def note_gaps(self, before: date) -> None:
+        """Of the latest day that lacks some meters, among those that will be learned from."""
+        days = [day for day in self.sums.days if day < before][-_DOUBTED_DAYS:]
+        if text := next(filter(None, map(self.coverage.gap_text, reversed(days))), None):
+            note(text)
+
+    def holds(self, load: Series, earlier: Sequence[PastDay], today: date) -> Iterator[Hold]:
+        """Where the latest days of `load` may lack homes, and nothing shows how many."""
+        overruled = [past.day for past in earlier if "coverage" in past.record.overruled]
+        is_first = not any(past.figure("metered_days") for past in earlier[-_DOUBTED_DAYS:])
+        learned = [day for day in self.sums.days if (today - day).days >= 2][-_DOUBTED_DAYS:]
+        for day in reversed(learned):
+            first, stop = np.searchsorted(load.start_s, day_span_s(day, self.timezone))
+            if stop > first and not (overruled and (overruled[-1] - day).days >= 2):
+                for cause, remedy in self.coverage.doubts(day, is_first):
+                    yield Hold("coverage", cause, remedy)
+                    return
 
     def _credible(self, load: Series) -> Series | None:
         days = load.days(self.timezone)
@@ -81,19 +108,35 @@ class JobReadings:
         return load.where(~wrong[number])
 
 
-def read_readings(folder: JobFolder, settings: JobSettings, fleet: Fleet) -> JobReadings | None:
+def metered_group(folder: JobFolder, settings: JobSettings) -> MeterGroup:
+    metering = settings.metering
+    return MeterGroup(folder.root / "metered", metering.options, metering.more_exports)
+
+
+def read_readings(
+    folder: JobFolder, settings: JobSettings, fleet: Fleet, progress: Callable[[float], None]
+) -> JobReadings | None:
     metering, heaters = settings.metering, float(fleet.count.sum())
-
-    def summed(name: str, more: Path | None = None) -> Series | None:
-        paths = [folder.root / name, *filter(None, [more])]
-        return summed_exports(paths, folder.root / ".cache" / f"{name}.npz", metering.options)
-
-    metered = summed("metered", metering.more_exports)
-    if not metered:
+    group = metered_group(folder, settings)
+    if not (sums := group.updated(progress)).days:
         return None
-    metered = replace(metered, values=metered.values * heaters / (metering.homes or heaters))
-    comparison = None
-    if metering.whole_homes and (group := summed("comparison")):
-        scale = heaters / metering.comparison_homes if metering.comparison_homes else None
-        comparison = Comparison(group, scale, metering.comparison_heaters)
-    return JobReadings(metered, comparison, metering, fleet, settings.timezone)
+    need_kw = max(least_energy_kwh(fleet, 24) / 24 / heaters, 1e-9)
+    element_kw = float(fleet.power_kw.max())
+    coverage = Coverage(sums.days, metering, heaters, need_kw, element_kw, str(group.folder))
+    comparison = _comparison(folder, coverage) if metering.whole_homes else None
+    return JobReadings(sums, coverage, comparison, fleet, settings.timezone)
+
+
+def _comparison(folder: JobFolder, fleet: Coverage) -> Comparison | None:
+    metering, group = fleet.metering, MeterGroup(folder.root / "comparison", fleet.metering.options)
+    if not (days := group.updated().days):
+        return None
+    homes = metering.comparison_homes
+    own = replace(metering, homes=None, homes_per_meter=None)
+    # Without their number, the homes are as many as have ever delivered at once.
+    size = homes or max(int(slots["meters"].max()) for slots in days.values())
+    load = replace(
+        fleet, sums=days, metering=own, heaters=size, source=str(group.folder)
+    ).fleet_load()
+    scale = fleet.heaters / homes if homes else None
+    return Comparison(load, scale, metering.comparison_heaters) if load else None

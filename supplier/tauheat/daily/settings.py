@@ -1,7 +1,9 @@
 """What the daily job is told. The names are those of the commands' options."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -10,6 +12,7 @@ from tauheat.model.tariff import Tariff
 from tauheat.support.errors import InputError
 
 _MOST_PRICE = 50_000
+_DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]{0,6}|\.[0-9]{1,6})")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,43 @@ class Metering:
     whole_homes: bool = False
     comparison_homes: float | None = None
     comparison_heaters: bool = False
+    homes_per_meter: float | None = None  # by default, the meters' load shows it
+
+    @property
+    def gaps(self) -> str:
+        return str(self.options.get("gaps") or "scale").lower()
+
+
+@dataclass(frozen=True)
+class BillingTerms:
+    """What customers are charged beside the published prices."""
+
+    fallback_ct_kwh: Decimal | None = None  # while no published price is in force
+    fee_ct_kwh: Decimal = Decimal(0)
+    standing_ct_per_day: Decimal = Decimal(0)
+    vat_percent: Decimal = Decimal(0)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "BillingTerms":
+        """From the options of `tauheat bill`, with exactly the digits that were given."""
+        return cls(
+            _decimal(options, "fallback_price", -_MOST_PRICE, _MOST_PRICE),
+            _decimal(options, "fee", -_MOST_PRICE, _MOST_PRICE) or Decimal(0),
+            _decimal(options, "standing_charge", -_MOST_PRICE, _MOST_PRICE) or Decimal(0),
+            _decimal(options, "vat", 0, 100) or Decimal(0),
+        )
+
+
+def _decimal(options: Mapping[str, Any], name: str, least: int, most: int) -> Decimal | None:
+    if (given := options.get(name)) is None:
+        return None
+    text = str(given).strip().replace(",", ".")
+    if not (_DECIMAL.fullmatch(text) and least <= Decimal(text) <= most):
+        raise InputError(
+            f"{name.replace('_', '-')} must be a number from {least:,} to {most:,} with at most "
+            f"six decimals, not {str(given)!r}"
+        )
+    return Decimal(text)
 
 
 @dataclass(frozen=True)
@@ -56,6 +96,7 @@ class JobSettings:
     metering: Metering
     imbalance_price_per_mwh: float | None = None
     mean_price_ct_kwh: float | None = None  # if given, the band only sets the prices' ratio
+    terms: BillingTerms = BillingTerms()
 
     def __post_init__(self) -> None:
         prices = {

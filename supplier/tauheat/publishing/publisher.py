@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from tauheat.model.days import iso_time
 from tauheat.model.plausibility import PLAUSIBLE_CT_KWH, implausible_prices
+from tauheat.publishing.archive import MessageArchive, SignedMessage
 from tauheat.publishing.broker import Broker
 from tauheat.publishing.files import read_small_file
 from tauheat.publishing.keys import Signer, read_signer
@@ -19,8 +20,9 @@ from tauheat.support.atomic import write_file
 from tauheat.support.errors import InputError, TauheatError
 from tauheat.support.locks import locked
 from tauheat_core.jws import MessageError
-from tauheat_core.message import MAX_MESSAGE_BYTES, PRICES_TYPE, read_message
+from tauheat_core.message import MAX_MESSAGE_BYTES, PRICES_TYPE
 
+_WITHDRAWAL_BYTES = 44  # its longer field name, and `previous` after a first message
 _IDEAL = (
     "these prices were made for ideal heaters, and real ones will miss the forecast widely; "
     "--realistic prices for those"
@@ -31,13 +33,6 @@ _IDEAL = (
 class Receipt:
     summary: str
     warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class _Signed:
-    token: bytes = b""
-    rank: tuple[int, int] = (0, 0)
-    record: PublishedPrices | None = None
 
 
 def publish(
@@ -85,9 +80,24 @@ def withdraw(key: Path, out: Path, *, broker: Broker | None = None) -> Receipt:
     return Receipt(f"Withdrawn: devices that receive {out} act as thermostats", warnings)
 
 
-def published_in(out: Path, signer: Signer) -> PublishedPrices:
-    """What the message file holds; no prices if there is no such file."""
-    return _in_file(out, signer).record or PublishedPrices()
+def message_in(out: Path, signer: Signer) -> SignedMessage | None:
+    return _in_file(out, signer, None)
+
+
+def restore(out: Path, signer: Signer) -> bool:
+    """Make the message file and its archive agree. Returns whether the file had to be written."""
+    archive = MessageArchive(out, signer.master_key)
+    if not (out.exists() or archive.folder.exists()):
+        return False
+    with locked(out.parent):
+        archived = archive.newest()
+        on_disk = _in_file(out, signer, archived)
+        if on_disk:
+            archive.keep(on_disk)
+        if not archived or _newest(on_disk, archived) is on_disk:
+            return False
+        write_file(out, archived.token)
+        return True
 
 
 def describe(record: PublishedPrices, timezone: ZoneInfo) -> str:
@@ -113,79 +123,101 @@ def _issue(
     change: Callable[[PublishedPrices], PublishedPrices],
 ) -> tuple[PublishedPrices | None, PublishedPrices]:
     """Apply a change to the newest message and send it out. Returns the record before and after."""
+    archive = MessageArchive(out, signer.master_key)
     with locked(out.parent):
-        on_disk = _in_file(out, signer)
-        retained, failure = _Signed(), None
+        archived = archive.newest()
+        on_disk = _in_file(out, signer, archived)
+        retained, failure = None, None
         try:
-            retained = _on_broker(broker, signer) if broker else retained
+            retained = _on_broker(broker, signer) if broker else None
         except TauheatError as error:
             failure = error  # devices that use the file must not go without for a broker's sake
-        newest = max(on_disk, retained, key=lambda signed: signed.rank)
-        if newest.rank[0] > signer.generation:
+        newest = _newest(on_disk, archived, retained)
+        if newest and newest.rank[0] > signer.generation:
             raise InputError(f"{out}: this key is retired: a newer key has signed the message")
-        record = change(newest.record or PublishedPrices())
-        in_force = [] if record.withdrawn else record.slots()
-        if retained.record and retained.record.first_change(in_force):
+        before = newest.record if newest else None
+        if not on_disk and retained and before and _contradicts(retained, before):
+            before = retained.record
+        try:
+            record = change(before or PublishedPrices())
+        except InputError:
+            if out.exists() or retained or not before or before.end_s > time.time():
+                raise
+            record = change(PublishedPrices())  # a rig has deleted its file, to replay other days
+        if retained and _contradicts(retained, record):
             raise InputError(
                 f"{broker} holds other prices than {out} for the same slots, and published prices "
                 f"cannot be changed; delete {out} to go on from the broker's, or withdraw them"
             )
-        token = newest.token
-        if record != newest.record or newest.rank[0] < signer.generation:
-            token = _sign(signer, record, newest.rank)
-        if token != on_disk.token:
-            write_file(out, token)
+        message = newest
+        if not message or record != message.record or message.rank[0] < signer.generation:
+            message = _sign(signer, record, newest)
+        # The archive comes first, so that nothing goes out that it lacks.
+        for one in filter(None, (on_disk, retained, message)):
+            archive.keep(one)
+        if message != on_disk:
+            write_file(out, message.token)
         try:
             if broker and not failure:
-                broker.retain(token)
+                broker.retain(message.token)
         except TauheatError as error:
             failure = error
     if failure:
         raise TauheatError(f"{failure}. {out} is written; repeat the command for the broker")
-    return newest.record, record
+    return before, record
 
 
-def _sign(signer: Signer, record: PublishedPrices, last_rank: tuple[int, int]) -> bytes:
+def _newest(*messages: SignedMessage | None) -> SignedMessage | None:
+    return max(filter(None, messages), key=lambda message: message.rank, default=None)
+
+
+def _contradicts(message: SignedMessage, record: PublishedPrices) -> bool:
+    return not record.withdrawn and bool(message.record.first_change(record.slots()))
+
+
+def _sign(signer: Signer, record: PublishedPrices, last: SignedMessage | None) -> SignedMessage:
     # Starting from the time keeps the order even if the last message is lost.
     sequence = time.time_ns() // 1_000_000
-    if last_rank[0] == signer.generation:
-        sequence = max(sequence, last_rank[1] + 1)
+    if last and (last.rank[0] == signer.generation or last.sequence == sequence):
+        sequence = max(sequence, last.sequence + 1)
     payload = {"sequence": sequence, **record.payload()}
+    if last:
+        payload["previous"] = last.sequence
     if signer.endorsement:
         payload["endorsement"] = signer.endorsement
     token = signer.sign(PRICES_TYPE, payload).encode()
     # A withdrawal repeats the prices, and must fit too.
-    if len(token) > MAX_MESSAGE_BYTES - (0 if record.withdrawn else 8):
+    if len(token) > MAX_MESSAGE_BYTES - (0 if record.withdrawn else _WITHDRAWAL_BYTES):
         raise InputError(
             f"the message would have {len(token)} bytes, and devices take {MAX_MESSAGE_BYTES}; "
             "use prices with at most 6 decimals, and keys of 2048 bits"
         )
     try:
-        return _verified(token, signer).token
+        return SignedMessage.verified(token, signer.master_key)
     except MessageError as error:
         raise InputError(f"devices would refuse the message: {error}") from error
 
 
-def _verified(token: bytes, signer: Signer) -> _Signed:
-    message = read_message(token, signer.master_key)
-    return _Signed(token.strip(), message.rank, PublishedPrices.of(message))
-
-
-def _in_file(path: Path, signer: Signer) -> _Signed:
-    token = read_small_file(path) if path.exists() else b""
+def _in_file(path: Path, signer: Signer, archived: SignedMessage | None) -> SignedMessage | None:
+    """None for a file that is absent, empty, or a cut-off copy of the archived message."""
+    token = read_small_file(path).strip() if path.exists() else b""
+    if archived and token == archived.token:
+        return archived
+    if not token or (archived and archived.token.startswith(token)):
+        return None
     try:
-        return _verified(token, signer) if token else _Signed()
+        return SignedMessage.verified(token, signer.master_key)
     except MessageError as error:
         raise InputError(
             f"{path}: will not replace this file, which is no message of this key: {error}"
         ) from error
 
 
-def _on_broker(broker: Broker, signer: Signer) -> _Signed:
+def _on_broker(broker: Broker, signer: Signer) -> SignedMessage | None:
     """The broker remembers what was published from another machine, or before a file was lost."""
     try:
-        retained = _verified(broker.retained() or b"", signer)
+        retained = SignedMessage.verified(broker.retained() or b"", signer.master_key)
     except MessageError:
-        return _Signed()
+        return None
     # The thief of a retired key must not bind its successor.
-    return retained if retained.rank[0] >= signer.generation else _Signed()
+    return retained if retained.rank[0] >= signer.generation else None

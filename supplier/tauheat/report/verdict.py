@@ -7,6 +7,7 @@ import numpy as np
 from tauheat.model.scenario import CAP_TOLERANCE
 from tauheat.report import figures
 from tauheat.report.results import Results
+from tauheat.report.track_record import missed_badly
 from tauheat.report.wording import amount, fixed, span_text
 from tauheat.support.arrays import FloatArray
 
@@ -27,6 +28,23 @@ class Verdict(NamedTuple):
 
 
 def verdict(run: Results) -> Verdict:
+    """However good the forecast looks, it is poor where the latest ones were."""
+    found, fleet = _by_the_forecast(run), run.scenario.fleet
+    missed = run.details.get("recent_forecast_error_percent")
+    missed = missed or run.details.get("past_forecast_error_percent")
+    element_kw = float(np.average(fleet.power_kw, weights=fleet.count))
+    if not (missed and missed_badly(missed, run.outcome.load_kw.mean(), element_kw)):
+        return found
+    advice = (
+        "Check that the readings cover the whole fleet, that they are the heaters’ load alone, and "
+        "that the fleet file counts every heater."
+    )
+    headline = f"Recent forecasts missed the meters by {fixed(missed, 0)}%"
+    text = f"This one may be as far off. {found.text}"
+    return Verdict("poor", headline, text, [advice, *found.advice])
+
+
+def _by_the_forecast(run: Results) -> Verdict:
     error, flat = run.error_of(run.outcome.load_kw), run.error_of(run.flat.load_kw)
     if error is None or flat is None:
         return _without_target(run)

@@ -17,9 +17,8 @@ from support.jobs import TOMORROW, add_market, configure, contents, killed_at_ea
 from support.price_services import PriceServices
 from support.reports import BERLIN
 from support.servers import HOST, free_port
-from tauheat.cli.job import read_settings
-from tauheat.daily.archive import followed_before, read_archive
-from tauheat.daily.folder import JobFolder
+from tauheat.cli.job import daily_job, read_settings
+from tauheat.daily.past_days import followed_before
 from tauheat.daily.pricing import DayInputs
 from tauheat.publishing.monitor import check
 from tauheat.publishing.publisher import withdraw
@@ -37,8 +36,8 @@ def is_out(folder, day):
 
 
 def followed(folder, day, replay):
-    archive = read_archive(JobFolder(folder), BERLIN)
-    return [past.day for past in followed_before(archive, day, replay)]
+    runs = daily_job(folder, str(day), {}).past_days()
+    return [past.day for past in followed_before(runs, day, replay)]
 
 
 def test_the_job_waits_for_prices_and_is_safe_to_run_twice(folder, monkeypatch):

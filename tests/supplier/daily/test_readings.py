@@ -11,9 +11,9 @@ from support.jobs import TOMORROW, add_market, configure, write_load
 from support.reports import BERLIN, DAY, wavy_market
 from tauheat.cli.job import read_settings
 from tauheat.daily.job import DailyJob
+from tauheat.daily.meters import importing
 from tauheat.daily.standard_profile import standard_profile
 from tauheat.daily.whole_home import Comparison, heater_load
-from tauheat.readers import meters
 
 
 def heaters_kw(folder, before=None):
@@ -23,8 +23,10 @@ def heaters_kw(folder, before=None):
 
 
 def test_exports_are_summed_once_and_read_again_only_when_they_change(folder, monkeypatch):
-    calls, read = [], meters.read_meters
-    monkeypatch.setattr(meters, "read_meters", lambda *a, **k: calls.append(1) or read(*a, **k))
+    calls, read = [], importing.stream_meters
+    monkeypatch.setattr(
+        importing, "stream_meters", lambda *a, **k: calls.append(1) or read(*a, **k)
+    )
     write_load(folder / "metered" / "first.csv", DAY, [20, 30] * 12)
     assert heaters_kw(folder) == heaters_kw(folder) == [20, 30] * 12
     assert len(calls) == 1

@@ -75,3 +75,61 @@ def test_the_band_is_scaled_to_a_stated_mean_price(folder):
     assert np.average(mean, weights=kwh) == pytest.approx(22, abs=0.05)
     assert high / low == pytest.approx(35 / 28, rel=1e-3)
     assert abs(np.diff(np.log(low))).max() < 0.0051
+
+
+def level_after(folder, metered_kw):
+    """How far the band moves after a day on which the meters read this load."""
+    configure(folder, daily="mean-price = 22")
+    add_market(folder, *DAYS[:2])
+    first = api.run_daily(folder, DAYS[0]).summary
+    price, forecast_kw = (values(folder, DAYS[0], name) for name in ("price_ct_kwh", "expected_kw"))
+    load_kw = metered_kw(price, forecast_kw)
+    write_load(folder / "metered" / "first.csv", DAYS[0], load_kw)
+    change = api.run_daily(folder, DAYS[1]).summary["min_price_ct_kwh"] / first["min_price_ct_kwh"]
+    return change - 1, np.average(price, weights=load_kw)
+
+
+@pytest.mark.parametrize(("hours", "change"), [(slice(None, 2), 0.005), (slice(-2, None), -0.005)])
+def test_the_level_moves_by_half_a_percent_a_day_at_most(folder, hours, change):
+    def in_two_hours(price, forecast_kw):
+        return forecast_kw.sum() / 2 * np.isin(np.arange(24), np.argsort(price)[hours])
+
+    moved, paid_ct_kwh = level_after(folder, in_two_hours)
+    assert abs(paid_ct_kwh / 22 - 1) > 0.01 and moved == pytest.approx(change, abs=1e-4)
+
+
+def test_the_level_makes_up_for_what_the_meters_show_over_four_days(folder):
+    def a_little_in_the_dearest_hour(price, forecast_kw):
+        return forecast_kw + 0.05 * forecast_kw.sum() * (np.arange(24) == price.argmax())
+
+    moved, paid_ct_kwh = level_after(folder, a_little_in_the_dearest_hour)
+    assert -0.0045 < moved < -0.001
+    assert moved == pytest.approx((22 + (22 - paid_ct_kwh) / 4) / paid_ct_kwh - 1, abs=1e-4)
+
+
+@pytest.mark.parametrize("text", ["{", '{"format": 1, "heaters": "many", "peak_cap_kw": []}'])
+def test_a_damaged_old_summary_stops_neither_the_level_nor_the_page(folder, text):
+    configure(folder, daily="mean-price = 22")
+    add_market(folder, *DAYS[:2])
+    (api.run_daily(folder, DAYS[0]).run / "summary.json").write_text(text)
+    result = api.run_daily(folder, DAYS[1])
+    assert result.summary["mean_price_ct_kwh"] == pytest.approx(22, abs=0.5)
+    assert "2 days priced" in result.season.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("factor", "is_red"), [(1.1, False), (2.2, True)])
+def test_both_pages_turn_red_where_recent_forecasts_missed_badly(folder, factor, is_red):
+    add_market(folder, *DAYS[:3])
+    api.run_daily(folder, DAYS[0])
+    write_load(
+        folder / "metered" / "a.csv", DAYS[0], factor * values(folder, DAYS[0], "expected_kw")
+    )
+    result = api.run_daily(folder, DAYS[2])
+    assert result.summary["recent_forecast_error_percent"] == pytest.approx(
+        100 - 100 / factor, abs=0.01
+    )
+    report, season = (
+        path.read_text(encoding="utf-8") for path in (result.run / "report.html", result.season)
+    )
+    assert ('class="poor">\n<h2>Recent forecasts missed the meters by 55%' in report) == is_red
+    assert ('<section id="verdict" class="poor">' in season) == is_red

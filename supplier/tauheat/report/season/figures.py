@@ -58,6 +58,7 @@ class Season:
     whole_homes: bool = False
     is_replay: bool = False  # throughout
     held: str | None = None  # why the latest day is held back
+    warnings: Sequence[str] = ()  # about the meters and the archive
 
     @cached_property
     def counted(self) -> list[SeasonDay]:

@@ -12,6 +12,7 @@ from tauheat.report.season.accounts import EXCHANGE, FLEET, THERMOSTATS, Account
 from tauheat.report.season.charts import daily_charts, latest_chart
 from tauheat.report.season.figures import Season, Totals, peak_kw, ratio
 from tauheat.report.tables import Table
+from tauheat.report.track_record import RECENT_DAYS, missed_badly
 from tauheat.report.wording import amount, counted, day_text, days_text, fixed, number
 
 _UNKNOWN = "–"
@@ -27,7 +28,8 @@ def season_html(season: Season) -> bytes:
         held=season.held,
         headline=_headline(season, accounts) if accounts else None,
         findings=list(_findings(season, accounts)) if season.counted else [],
-        over_cap=_over_cap(season),
+        missed=_missed(season),
+        warnings=[*filter(None, [_over_cap(season)]), *season.warnings],
         totals=_totals(season, accounts) if accounts else [],
         valuation=list(_valuation(season, accounts)) if accounts else [],
         latest=latest_chart(season) if days else None,
@@ -76,6 +78,15 @@ def _comparisons(season: Season, accounts: Accounts) -> Iterator[str]:
             f"heater and day. The peak was {amount(peaks_kw[FLEET], 'W')} in place of "
             f"{amount(peaks_kw[name], 'W')}."
         )
+
+
+def _missed(season: Season) -> str | None:
+    recent = Totals([day for day in season.counted if day.is_metered][-RECENT_DAYS:])
+    error = recent.forecast_error_percent
+    if isnan(error) or not missed_badly(error, recent.column("fleet_kw").mean(), season.element_kw):
+        return None
+    days = counted(len(recent.days), "metered day")
+    return f"Over the last {days}, the forecast missed the meters by {fixed(error, 0)}%."
 
 
 def _over_cap(season: Season) -> str | None:

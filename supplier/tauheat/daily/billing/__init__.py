@@ -1,0 +1,1 @@
+"""Bills and statements. docs/billing.md describes them."""
