@@ -150,6 +150,14 @@ def test_prices_from_one_to_midnight_are_not_guessed_to_be_ends(saved):
     assert as_slots(read_market(saved(text), BERLIN)) == rows
 
 
+def test_an_unknown_time_zone_is_not_taken_for_the_local_one(saved):
+    header = "start;Zeitzone;price_eur_mwh"
+    file = saved(lines(header, lambda s, _, p: f"{clock(s, '%F %T', UTC)};Weltzeit;{p}", AUTUMN))
+    with pytest.raises(InputError, match="row 2, column Zeitzone: 'Weltzeit' is no known time"):
+        read_market(file, BERLIN)
+    assert as_slots(read_market(file, BERLIN, file_timezone="UTC")) == AUTUMN
+
+
 def test_an_option_overrules_a_known_export(saved):
     rows = slots("2026-03-03", minutes=30)
     net = read_market(saved(exports.octopus(rows)), BERLIN, value_column="exc_vat")

@@ -14,9 +14,8 @@ from tauheat.model.trading import ImbalancePrices
 from tauheat.readers.markets.reading import price_tables
 from tauheat.readers.markets.request import PriceRequest, price_options
 from tauheat.readers.markets.tables import PriceTable
-from tauheat.readers.series import vocabulary as terms
 from tauheat.readers.series.layout import free_columns, number_columns
-from tauheat.readers.series.reading import with_hint
+from tauheat.readers.series.reading import check_zones, with_hint
 from tauheat.readers.tables.columns import key
 from tauheat.readers.tables.slots import merge
 from tauheat.support.errors import InputError, NotPublishedError
@@ -62,7 +61,10 @@ def read_imbalance(
 def _columns(prices: PriceTable) -> dict[int, str]:
     """The side of each. A table with a single price gives it for both sides."""
     table, free = prices.table, free_columns(prices.table, prices.times)
-    _check_zones(prices)
+    if prices.matching(
+        ".*rebap.*"
+    ):  # it comes in UTC or in local time, and nothing else says which
+        check_zones(table, prices.options, blanks=False)
     if len(prices.named) > 2:
         raise InputError(_ADVICE)
     found = [[at for at in free if sign.search(table.heading(at))] for sign in _SIDES.values()]
@@ -75,19 +77,3 @@ def _columns(prices: PriceTable) -> dict[int, str]:
     if numbers := number_columns(table, prices.times):
         raise prices.doubt(numbers, f"may be imbalance prices; {_ADVICE}")
     raise table.error("no columns have prices, as short_eur_mwh and long_eur_mwh would")
-
-
-def _check_zones(prices: PriceTable) -> None:
-    """The reBAP comes in UTC or in local time, and only its column of zones says which."""
-    table = prices.table
-    for at in table.names if prices.matching(".*rebap.*") else ():
-        cells = table.sample.columns
-        dated = zip(
-            cells[prices.times.columns[0]], cells[at], table.sample.row_numbers, strict=True
-        )
-        blank = [row for date, zone, row in dated if date[:1].isdigit() and not zone.strip()]
-        if terms.ZONE(table.names[at]) and blank and not prices.options.file_timezone:
-            raise InputError(
-                f"{table.source}: row {blank[0]}, column {table.name(at)}: the time zone is "
-                "missing; write UTC, CET or CEST there, or give --file-timezone"
-            )

@@ -211,6 +211,11 @@ class PriceTable:
                 raise self._no_unit([at])
             if not stated:
                 self.request.note(f"states no unit; took {self.known.unit} for {self.known.name}")
+            elif not (self.known.name or self.times.across or find_unit(self.table.names[at])):
+                name = quoted(self.table.name(at))
+                self.request.note(
+                    f"value: took {name} (--value-column) in {found[0].written} (--unit)"
+                )
             units += found
         if len({(unit.currency, unit.factor) for unit in units}) > 1:
             raise self.request.error(

@@ -11,6 +11,9 @@ import numpy as np
 
 from tauheat.model.series import Series
 from tauheat.readers.series import clocks
+from tauheat.readers.series import vocabulary as terms
+from tauheat.readers.series.cells import TIMES
+from tauheat.readers.series.documents import is_time
 from tauheat.readers.series.files import TextSheet, open_exports
 from tauheat.readers.series.header import Headed
 from tauheat.readers.series.intake import Intake
@@ -26,6 +29,8 @@ from tauheat.readers.tables.decoding import limited
 from tauheat.readers.tables.limits import MAX_ROWS
 from tauheat.readers.tables.sheets import RowBlock, Sheet
 from tauheat.readers.tables.slots import Readings
+from tauheat.readers.tables.table import quoted
+from tauheat.readers.tables.zones import is_offset, stated_zone
 from tauheat.support.arrays import IntArray
 from tauheat.support.errors import InputError
 
@@ -54,6 +59,7 @@ def read_sheet(
     def layouts(table: Headed, _: str) -> list[tuple[Headed, SeriesLayout]]:
         if len(table.side_by_side()) > 1:
             raise table.error("two columns of times have the same name; keep one table")
+        check_zones(table, intake.options)
         return [(table, find_layout(table))]
 
     (export,) = intake.read(sheets, layouts, first_only=True)
@@ -61,6 +67,24 @@ def read_sheet(
     if key(export.time_name) != "start" and not export.layout.times.known:
         intake.notes.add(export.source, export.time_note())
     return export
+
+
+def check_zones(table: Headed, options: SeriesOptions, blanks: bool = True) -> None:
+    """A column of time zones must have known ones, in the rows that have a date."""
+    zones = [
+        at for at, name in table.names.items() if terms.ZONE(name) and table.kinds[at] not in TIMES
+    ]
+    for at in () if options.file_timezone else zones[:1]:
+        for written in table.distinct(at)[:50]:
+            first = table.sample.columns[at].index(written)
+            row, cell = table.sample.row_numbers[first], written.strip()
+            dated = any(is_time(column[first]) for column in table.sample.columns)
+            if dated and not (is_offset(cell) or stated_zone(cell) or (blanks and not cell)):
+                cause = (
+                    f"{quoted(cell)} is no known time zone" if cell else "the time zone is missing"
+                )
+                place = f"{table.source}: {table.row_word} {row}, column {table.name(at)}"
+                raise InputError(f"{place}: {cause}; write it like UTC, or give --file-timezone")
 
 
 def _settle_role(export: Export, intake: Intake) -> None:
