@@ -150,6 +150,15 @@ def test_prices_from_one_to_midnight_are_not_guessed_to_be_ends(saved):
     assert as_slots(read_market(saved(text), BERLIN)) == rows
 
 
+@pytest.mark.parametrize("other", ["made", "published_utc"])
+def test_the_times_are_found_among_many_columns_and_other_times(saved, other):
+    def line(at_s, _, price):
+        return "1," * 17 + f"{clock(at_s - 86400, '%F %T')},{clock(at_s, '%F %T')},{price},1,1"
+
+    text = lines("x," * 17 + f"{other},time,price_eur_mwh,y,z", line, AUTUMN)
+    assert as_slots(read_market(saved(text), BERLIN)) == AUTUMN
+
+
 def test_an_unknown_time_zone_is_not_taken_for_the_local_one(saved):
     header = "start;Zeitzone;price_eur_mwh"
     file = saved(lines(header, lambda s, _, p: f"{clock(s, '%F %T', UTC)};Weltzeit;{p}", AUTUMN))

@@ -109,7 +109,7 @@ def _layout(choices: list[Column], intake: Intake, headed: Headed) -> SeriesLayo
         text = f"column {quoted(header[at])} has no unit; took it as {column.name}"
         intake.notes.add(table.source, text)
     values, factor = [ValueColumn(at, read_label(""))], column.units.get(column.unit(table, at), 1)
-    times = times if header[-1] == "end" and len(header) == 3 else times.without_lengths()
+    times = times if header[2:] == ["end"] else times.without_lengths()  # as `series_csv` adds it
     return SeriesLayout(
         times, values, intake.options, unit=column.name, number=column, factor=factor
     )

@@ -124,11 +124,8 @@ def _json_sheet(text: str, request: PriceRequest) -> Sheet:
         raise request.error(f"holds an error and no prices: {quoted(named['errors'])}")
     if named.get("unix_seconds") and not entries:
         raise request.error("unix_seconds and price must be lists of the same length")
-    if (
-        not answers
-        or (lists and not any(lists))
-        or (isinstance(named.get("data"), dict) and not entries)
-    ):
+    empty = isinstance(named.get("data"), dict) and not entries
+    if empty or not answers or (lists and not any(lists)):
         raise request.unpublished()
     if not entries:
         raise request.error(f"is JSON, but no price list with times; it has {listed(named, 8)}")

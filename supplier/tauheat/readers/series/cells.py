@@ -80,7 +80,7 @@ def usual_kind(cells: Iterable[str]) -> Kind:
 
 def is_data_row(row: list[str]) -> bool:
     """Whether a row has a time. A row with very many is the header of a column for each."""
-    kinds = [kind_of(cell) for cell in (row if len(row) < 20 else row[:16] + row[-2:])]
+    kinds = [kind_of(cell) for cell in (row if len(row) < 60 else row[:16] + row[-2:])]
     times = sum(kind in TIMES for kind in kinds)
     if times >= 7 and not any(kind in NUMBERS for kind in kinds):
         return False

@@ -12,7 +12,7 @@ import numpy as np
 from tauheat.model.series import Series
 from tauheat.readers.series import clocks
 from tauheat.readers.series import vocabulary as terms
-from tauheat.readers.series.cells import TIMES
+from tauheat.readers.series.cells import TIMES, Kind
 from tauheat.readers.series.documents import is_time
 from tauheat.readers.series.files import TextSheet, open_exports
 from tauheat.readers.series.header import Headed
@@ -71,9 +71,8 @@ def read_sheet(
 
 def check_zones(table: Headed, options: SeriesOptions, blanks: bool = True) -> None:
     """A column of time zones must have known ones, in the rows that have a date."""
-    zones = [
-        at for at, name in table.names.items() if terms.ZONE(name) and table.kinds[at] not in TIMES
-    ]
+    named = (at for at, name in table.names.items() if terms.ZONE(name))
+    zones = [at for at in named if table.kinds[at] not in (*TIMES, Kind.TIME_NUMBER)]
     for at in () if options.file_timezone else zones[:1]:
         for written in table.distinct(at)[:50]:
             first = table.sample.columns[at].index(written)

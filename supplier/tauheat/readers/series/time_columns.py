@@ -113,17 +113,19 @@ def _choices(table: Headed) -> list[TimeColumns]:
             choices.append(_choice(table, (at, at)))  # each date has a row above its times
     counts = [len(set(zip(*_cells(table, choice), strict=True))) for choice in choices]
 
-    def merit(at: int) -> tuple[bool, bool, bool, bool]:
+    def merit(at: int) -> tuple[bool, ...]:
         choice = choices[at]
         first = table.sample.columns[choice.columns[-1]][0].strip()
         # The date beside a time of day in UTC may be the local one.
         in_utc = all("utc" in table.names[column].lower() for column in choice.columns)
         absolute = _HAS_OFFSET.search(first) or in_utc
         varies = 2 * counts[at] > max(counts)  # the span of the export is the same in every row
-        return varies, choice.role == "start", choice.role != "end", bool(absolute)
+        name, role = heading(table, choice), choice.role
+        own = varies and not terms.ISSUED(name)
+        return own, varies, role == "start", role != "end", bool(absolute), terms.TIME(name)
 
     order = sorted(range(len(choices)), key=merit, reverse=True)
-    return [choices[at] if merit(at)[0] else replace(choices[at], role="") for at in order]
+    return [choices[at] if merit(at)[1] else replace(choices[at], role="") for at in order]
 
 
 def heading(table: Headed, times: TimeColumns) -> str:

@@ -56,6 +56,7 @@ END = Terms(
 )
 # Grid operators use these for the moment at which an interval was read off, which is its end.
 READ_OFF = Terms("ablese messzeitpunkt horodate releve casovna_znacka")
+ISSUED = Terms("issued publish publica publika created updated modified erstellt")
 PERIOD = Terms(
     "hour hr he period sp interval position quarter slot stunde viertelstunde heure hora ora "
     "quarto cuarto uur kwartier timme time tunti tund godzina godz hodina perioda hours."
