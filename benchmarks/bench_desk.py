@@ -19,6 +19,7 @@ from benchmarks.bench_files import measured
 from benchmarks.figure import Figure
 from tauheat.daily.folder import DayState, JobRecord
 from tauheat.model.days import DEFAULT_TIMEZONE, day_span_s, find_timezone, iso_time
+from tauheat.runs.ideal_state import STATE_FILE
 from tauheat.support.atomic import write_file
 
 _FIRST, _LOCAL = date(2025, 1, 1), find_timezone(DEFAULT_TIMEZONE)
@@ -108,6 +109,7 @@ def _deliver(folder: Path, day: date, meters: int) -> None:
 def _publish_like(folder: Path, day: date, model: date) -> None:
     """A copy of another day's run, signed. It spares hundreds of jobs that are not measured."""
     run = shutil.copytree(folder / "runs" / str(model), folder / "runs" / str(day))
+    (run / STATE_FILE).unlink()  # the tanks of another day
     header, *lines = (run / "prices.csv").read_text().splitlines()
     rest = [line.partition(",")[2] for line in lines + lines]
     write_file(run / "prices.csv", _table(day, header.partition(",")[2], rest))

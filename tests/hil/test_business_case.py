@@ -85,6 +85,26 @@ def test_an_interrupted_fleet_goes_on_to_the_same_result(files, tmp_path, monkey
     assert priced[6:] == [0, 1, 2, 3, 4]
 
 
+def test_the_fleet_command_shows_progress_in_a_pipe_and_keeps_its_days(
+    files, tmp_path, monkeypatch
+):
+    words = ["hil", "fleet", "--market", files[1], "--homes", 40, "--learning-days", 1, "--days", 2]
+    words += ["--against", "none", "--out", tmp_path / "out"]
+    priced, price = [], Supplier.price
+
+    def stopping(supplier, day, metered):
+        priced.append(day)
+        if len(priced) == 3:
+            raise KeyboardInterrupt
+        return price(supplier, day, metered)
+
+    monkeypatch.setattr(Supplier, "price", stopping)
+    stopped, resumed = (CliRunner().invoke(cli, [*map(str, words)]) for _ in range(2))
+    assert stopped.exit_code and "Days: 1 of 3\n" in stopped.stderr
+    assert resumed.exit_code == 0 and "Days: 3 of 3\n" in resumed.stderr
+    assert len(priced) == len(set(priced)) + 1
+
+
 def test_the_command_shows_progress_in_a_pipe_and_other_terms_need_no_new_weeks(
     files, tmp_path, monkeypatch
 ):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from support.pricing import column
 from support.rigging import BERLIN
 from support.worlds import invoke, wavy_market, write_series
 from tauheat.ideal.reachable import ReachableTarget
@@ -67,6 +68,19 @@ def test_with_a_large_surplus_nothing_is_bought_once_the_sun_is_up():
     target_kw = _target(DAY.with_values(14 * SUN, "surplus_kw"))
     assert np.maximum(0, target_kw - 14 * SUN)[8:].sum() < 0.03 * target_kw.sum()
     assert target_kw[:6].sum() > 0  # tanks that start at their minimum cannot wait for it
+
+
+def test_a_target_goes_with_a_cap_and_with_a_market(tmp_path):
+    (tmp_path / "fleet.csv").write_text(fleet_csv(generate_fleet(30)))
+    plan = write_series(tmp_path / "plan.csv", DAY.with_values(4 + 12 * SUN, "target_kw"))
+    given = ["--fleet", tmp_path / "fleet.csv", "--target", plan, "--method", "tau", "--json"]
+    given += ["--market", write_series(tmp_path / "market.csv", DAY), "--peak-cap", 12]
+    summary = json.loads(invoke("price", *given, "--out", tmp_path / "run"))
+    target_kw, load_kw = (
+        np.array(column(tmp_path / "run", name), float) for name in ("target_kw", "expected_kw")
+    )
+    assert target_kw == pytest.approx(np.minimum(12, 4 + 12 * SUN), abs=1e-3)
+    assert summary["market_cost"] == pytest.approx(load_kw @ DAY.values / 1000, abs=1e-3)
 
 
 @pytest.mark.parametrize("aim", ["cap", "surplus"])

@@ -19,6 +19,7 @@ from tauheat.daily.past_days import PastDay, followed_before, read_past_days
 from tauheat.daily.positions import Position, read_position
 from tauheat.daily.pricing import DayInputs
 from tauheat.daily.readings import JobReadings, read_readings
+from tauheat.daily.scratch import room_for_temporary_files
 from tauheat.daily.settings import JobSettings
 from tauheat.model.days import day_span_s
 from tauheat.model.plausibility import implausible_prices
@@ -41,7 +42,7 @@ class JobDay:
 
     @contextmanager
     def working(self) -> Iterator[None]:
-        with self.folder.alone(), without_repeats():
+        with self.folder.alone(), without_repeats(), room_for_temporary_files(self.folder.root):
             try:
                 yield
             finally:

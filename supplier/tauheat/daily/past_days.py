@@ -2,15 +2,17 @@
 
 import csv
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from tauheat.daily.day_prices import DayPrices
+from tauheat.daily.file_cache import file_stamp
 from tauheat.daily.folder import DayState, JobFolder, JobRecord
 from tauheat.daily.notices import warn
 from tauheat.model.days import day_span_s
@@ -121,7 +123,15 @@ def joined_column(days: Iterable[PastDay], name: str) -> Series | None:
 
 def run_columns(run: Path, day: date, timezone: ZoneInfo) -> dict[str, Series]:
     """Tauheat's own file needs no guessing, and a season of them is read on every call."""
-    path, (begin_s, end_s) = run / "prices.csv", day_span_s(day, timezone)
+    path, stamp = run / "prices.csv", ""
+    with suppress(OSError):
+        stamp = file_stamp(path)
+    return dict(_columns(path, stamp, day, timezone))
+
+
+@lru_cache(maxsize=1024)  # a job reads them before it publishes, and again afterwards
+def _columns(path: Path, _stamp: str, day: date, timezone: ZoneInfo) -> dict[str, Series]:
+    begin_s, end_s = day_span_s(day, timezone)
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
             rows = list(csv.DictReader(file))

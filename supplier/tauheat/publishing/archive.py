@@ -8,6 +8,7 @@ import json
 from base64 import urlsafe_b64decode
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from tauheat.publishing.files import read_small_file
@@ -27,13 +28,14 @@ class SignedMessage:
     record: PublishedPrices
     previous: int | None  # the sequence of the message that it replaced
 
-    @classmethod
-    def verified(cls, token: bytes, master_key: bytes) -> "SignedMessage":
+    @staticmethod
+    @lru_cache(maxsize=4096)  # a job reads the archive before it publishes, and again afterwards
+    def verified(token: bytes, master_key: bytes) -> "SignedMessage":
         """Raises MessageError for whatever a device would refuse."""
         message = read_message(token, master_key)
         previous = json.loads(urlsafe_b64decode(token.split(b".")[1] + b"==")).get("previous")
         previous = previous if isinstance(previous, int) else None
-        return cls(token.strip(), message.rank, PublishedPrices.of(message), previous)
+        return SignedMessage(token.strip(), message.rank, PublishedPrices.of(message), previous)
 
     @property
     def sequence(self) -> int:

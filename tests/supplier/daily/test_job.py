@@ -84,6 +84,22 @@ def first(copies):
     return message(copies[0]).read_bytes()
 
 
+def test_the_solver_works_elsewhere_while_the_temporary_one_is_full(folder, tmp_path, monkeypatch):
+    (full := tmp_path / "full").mkdir()
+    os.utime(full, (0, 0))
+    monkeypatch.setenv("TMPDIR", str(full))
+    add_market(folder, *PAST[:2])
+    with monkeypatch.context() as patch:
+        usage = shutil.disk_usage(full)
+        patch.setattr(
+            shutil, "disk_usage", lambda at: usage._replace(free=10**9 * (at != str(full)))
+        )
+        api.run_daily(folder, PAST[0])
+    assert is_out(folder, PAST[0]) and full.stat().st_mtime == 0
+    api.run_daily(folder, PAST[1])
+    assert full.stat().st_mtime > 0
+
+
 def test_published_prices_outlast_a_change_of_the_settings(folder):
     add_market(folder, TOMORROW)
     api.run_daily(folder, TOMORROW)
