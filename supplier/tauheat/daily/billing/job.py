@@ -136,6 +136,11 @@ class BillingJob(JobDay):
             last = min(prices[-1].day, local_day(end_s - 1, timezone))
             if first <= last or (name in named and first <= prices[-1].day):
                 accounts[name] = MeterAccount(supplied_days=max(0, (last - first).days + 1))
+        if named and (unnamed := [name for name in accounts if name not in named]):
+            more = f" and {len(unnamed) - 1:,} more" * (len(unnamed) > 1)
+            warn(
+                f"{unnamed[0]}{more}: no meter is named there, so each is billed as one of its own"
+            )
         if meter is None:
             return accounts
         for name in (meter, "".join(meter.split()).upper()):
