@@ -8,7 +8,7 @@ import click
 from click.core import ParameterSource
 
 from tauheat.cli import cli
-from tauheat.cli.options import model_arguments, parse_day
+from tauheat.cli.options import OwnOption, model_arguments, parse_day
 from tauheat.cli.settings import SettingsFile
 from tauheat.daily.bidding import BidJob, BidResult
 from tauheat.daily.billing.job import BillingJob, BillTotals
@@ -225,6 +225,7 @@ def read_settings(root: Path, overrides: dict[str, Any], command: str = "daily")
         files["imbalance_price"],
         own["mean_price"],
         BillingTerms.of(own),
+        {kind: _reading_options(file, kind) for kind in ("market", "imbalance", "target")},
     )
 
 
@@ -232,6 +233,12 @@ def _meter_options(file: SettingsFile, timezone: str) -> dict[str, Any]:
     # A meter that lacks an interval must not look like a heater that drew nothing.
     convert = file.parse("meter convert", ["FILE", "--out=-"], timezone=timezone, gaps="scale")
     return _without(convert.params, "paths", "out", "as_json")
+
+
+def _reading_options(file: SettingsFile, kind: str) -> dict[str, Any]:
+    convert = file.parse(f"{kind} convert", ["FILE", "--out=-"])
+    own = [str(option.name) for option in convert.command.params if isinstance(option, OwnOption)]
+    return {name: convert.params[name] for name in own if convert.params[name]}
 
 
 def _without(options: dict[str, Any], *names: str) -> dict[str, Any]:

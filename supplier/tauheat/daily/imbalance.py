@@ -19,7 +19,9 @@ def folder_imbalance(job: JobDay) -> ImbalancePrices | None:
         return None
 
     def read(*some: Path) -> ImbalancePrices:
-        return read_imbalance(some, job.settings.timezone)
+        return read_imbalance(
+            some, job.settings.timezone, **job.settings.reading.get("imbalance", {})
+        )
 
     sides = zip(*(job.cache.series(path, partial(read, path)) for path in paths), strict=True)
     short, long = (_united(list(parts)) for parts in sides)

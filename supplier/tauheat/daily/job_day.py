@@ -34,7 +34,8 @@ from tauheat.support.errors import TauheatError
 class JobDay:
     def __init__(self, root: Path, settings: JobSettings, day: date) -> None:
         self.folder, self.settings, self.day = JobFolder(root), settings, day
-        self.cache = FileCache(root, repr([settings.timezone.key, settings.scenario["zone"]]))
+        basis = [settings.timezone.key, settings.scenario["zone"], settings.reading]
+        self.cache = FileCache(root, repr(basis))
         self.market = JobMarket(self.folder, settings, self.cache)
         self.progress: Callable[[float], None] = lambda _: None  # of taking in meter exports
         self.end_s = day_span_s(day, settings.timezone)[1]
@@ -77,7 +78,8 @@ class JobDay:
             return None
 
     def position(self, day: date) -> Position | None:
-        return read_position(self.folder, day, self.settings.timezone, self.cache)
+        options = self.settings.reading.get("target", {})
+        return read_position(self.folder, day, self.settings.timezone, self.cache, options)
 
     def signed_prices(self) -> SignedPrices:
         """A copy of the folder without its private key serves too."""

@@ -1,5 +1,6 @@
 """The exchange's prices of a day: from the folder's market/, or else from the source."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -70,7 +71,9 @@ class JobMarket:
 
     def read(self, path: Path) -> Series:
         timezone, zone = self.settings.timezone, self.settings.scenario["zone"]
-        return self.cache.series(path, lambda: [read_market(path, timezone, zone)])[0]
+        options = self.settings.reading.get("market", {})
+        given = options if options and not _is_own_form(path) else {}
+        return self.cache.series(path, lambda: [read_market(path, timezone, zone, **given)])[0]
 
     def _stored(self, day: date) -> tuple[Series, str | None] | None:
         timezone = self.settings.timezone
@@ -91,6 +94,13 @@ class JobMarket:
                 except InputError as error:
                     warn(f"{error}; this file was left out")
         return exports
+
+
+def _is_own_form(path: Path) -> bool:
+    """The days that the job has fetched lie among the operator's exports, and need no options."""
+    with suppress(OSError), path.open("rb") as file:
+        return bool(re.match(rb"start,price_[a-z]{3}_mwh(?:,end)?\r?\n", file.readline(100)))
+    return False
 
 
 def whole_day(market: Series, day: date, timezone: ZoneInfo) -> tuple[Series, str | None]:

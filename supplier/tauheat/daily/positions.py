@@ -1,9 +1,10 @@
 """The files in which a day is traded: the bid, what was bought, and what is left for intraday."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -28,12 +29,13 @@ class Position(NamedTuple):
 
 
 def read_position(
-    folder: JobFolder, day: date, timezone: ZoneInfo, cache: FileCache
+    folder: JobFolder, day: date, timezone: ZoneInfo, cache: FileCache, options: Mapping[str, Any]
 ) -> Position | None:
-    """None if nothing was bought."""
+    """None if nothing was bought. The `options` are for the operator's file, and not for a bid."""
 
     def read(path: Path) -> Series:
-        return cache.series(path, lambda: [read_target(path, timezone)])[0]
+        given = options if path == folder.position(day) else {}
+        return cache.series(path, lambda: [read_target(path, timezone, **given)])[0]
 
     for origin, path in (("file", folder.position(day)), ("bid", folder.bid(day) / BID_FILE)):
         if path.exists():

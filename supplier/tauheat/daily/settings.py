@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -97,6 +97,8 @@ class JobSettings:
     imbalance_price_per_mwh: float | None = None
     mean_price_ct_kwh: float | None = None  # if given, the band only sets the prices' ratio
     terms: BillingTerms = BillingTerms()
+    # The options that are set for reading "market", "imbalance" and "target" files.
+    reading: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         prices = {
