@@ -11,6 +11,7 @@ _COLUMNS = {
     "position_kwh": ("position kWh", ",.1f"),
     "metered_kwh": ("metered kWh", ",.1f"),
     "revenue": ("revenue", "z,.2f"),
+    "unmetered_revenue": ("unmetered", "z,.2f"),
     "day_ahead_cost": ("day-ahead", "z,.2f"),
     "imbalance_cost": ("imbalance", "z,.2f"),
     "net_result": ("net result", "z,.2f"),
@@ -35,15 +36,13 @@ def settle(folder: Path, first: str, days: int, accept_archive: bool, as_json: b
     if as_json:
         click.echo(json.dumps(summary, indent=2))
         return
+    keys = [key for key in _COLUMNS if summary[key] or key != "unmetered_revenue"]
     click.echo(
-        f"{'in ' + summary['currency']:<10}"
-        + "".join(f"{name:>14}" for name, _ in _COLUMNS.values())
+        f"{'in ' + summary['currency']:<10}" + "".join(f"{_COLUMNS[key][0]:>14}" for key in keys)
     )
     for day in summary["days"]:
-        click.echo(_row(day["day"], day) + f"  {day['prices']}" * (day["prices"] != "signed"))
-    click.echo(_row("total", summary))
-    if unmetered := summary["unmetered_revenue"]:
-        click.echo(f"The net result includes {unmetered:z,.2f} from homes without readings.")
+        click.echo(_row(day["day"], day, keys) + f"  {day['prices']}" * (day["prices"] != "signed"))
+    click.echo(_row("total", summary, keys))
     losses = [day["forecast_error_cost"] for day in summary["days"]]
     click.echo(
         f"The fleet was short by {summary['short_kwh']:,.1f} kWh and long by "
@@ -53,9 +52,8 @@ def settle(folder: Path, first: str, days: int, accept_archive: bool, as_json: b
     )
 
 
-def _row(label: str, figures: dict[str, Any]) -> str:
+def _row(label: str, figures: dict[str, Any], keys: list[str]) -> str:
     cells = (
-        "-" if figures[key] is None else format(figures[key], form)
-        for key, (_, form) in _COLUMNS.items()
+        "-" if figures[key] is None else format(figures[key], _COLUMNS[key][1]) for key in keys
     )
     return f"{label:<10}" + "".join(f"{cell:>14}" for cell in cells)

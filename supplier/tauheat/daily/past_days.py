@@ -99,8 +99,11 @@ def _state(recorded: DayState, prices: DayPrices) -> DayState:
         return DayState.UNPUBLISHED
     if Standing.WITHDRAWN in prices.standings:
         return DayState.WITHDRAWN
-    if (last := prices.slots[-1]).message and last.message.signed_s < last.end_s:
+    last = prices.slots[-1]
+    if last.message and last.message.signed_s < last.end_s:
         return DayState.PUBLISHED
+    if last.message and last.message.previous:
+        return DayState.REPLAYED
     # The first message of a released folder may be younger than the day's own.
     return recorded if recorded == DayState.PUBLISHED else DayState.REPLAYED
 
