@@ -17,13 +17,14 @@ import numpy as np
 import tauheat
 from benchmarks.bench_files import measured
 from benchmarks.figure import Figure
-from tauheat.daily.folder import DayState, JobRecord
+from tauheat.daily.folder import DayState, JobFolder, JobRecord
 from tauheat.model.days import DEFAULT_TIMEZONE, day_span_s, find_timezone, iso_time
 from tauheat.runs.ideal_state import STATE_FILE
 from tauheat.support.atomic import write_file
 
 _FIRST, _LOCAL = date(2025, 1, 1), find_timezone(DEFAULT_TIMEZONE)
 _METERS, _EARLY_DAY, _MONTH = 2000, 10, 31
+_ROUNDS = 5  # the days up to the early and the late one that are measured
 _CELLS = np.array([f"{wh / 1000:.3f}" for wh in range(500)], object)
 # The paper's heuristic prices in no time, so it hides none of the work that could grow.
 _SETTINGS = '[price]\nmethod = "tau"\n[daily]\nmax-error = 1000\nmean-price = 30\n'
@@ -35,18 +36,16 @@ def run() -> Iterator[Figure]:
 
 
 def season(length: int) -> Iterator[Figure]:
-    days, results = [_FIRST + timedelta(days=ahead) for ahead in range(length)], []
-    with TemporaryDirectory() as name:
-        folder = _folder(Path(name), _METERS)
-        for number, day in enumerate(days, 1):
-            _deliver(folder, day, _METERS)
-            if number in (_EARLY_DAY, length):
-                results.append(measured(partial(_daily, day=day), folder, 1))
-            elif number < _EARLY_DAY or number == length - 1:
-                measured(partial(_daily, day=day), folder, 1)
-            else:
-                _publish_like(folder, day, days[0])
-    (early_s, early_mb), (late_s, late_mb) = results
+    with TemporaryDirectory() as early, TemporaryDirectory() as late:
+        for name, count in ((early, _EARLY_DAY), (late, length)):
+            _season_until(_folder(Path(name), _METERS), count - _ROUNDS)
+        yield from compared(Path(early), Path(late), length)
+
+
+def compared(early: Path, late: Path, length: int) -> Iterator[Figure]:
+    """The folders take turns, since a shared machine's speed drifts. The median counts."""
+    results = [[_next_day(folder) for folder in (early, late)] for _ in range(_ROUNDS)]
+    (early_s, early_mb), (late_s, late_mb) = np.median(results, axis=0)
     yield Figure(f"day {length} of {_METERS:,} meters in daily files: CPU time", late_s, "s")
     yield Figure("  memory", late_mb, "MB")
     yield Figure(f"  against day {_EARLY_DAY}: CPU time", late_s / early_s, "x", at_most=1.5)
@@ -72,6 +71,20 @@ def bills(meters: int) -> Iterator[Figure]:
     yield Figure("  the database", size_mb, "MB")
     yield Figure("  memory", month_mb, "MB")
     yield Figure("  against three days: memory", month_mb / short_mb, "x", at_most=1.5)
+
+
+def _season_until(folder: Path, days: int) -> None:
+    _next_day(folder)
+    for ahead in range(1, days - 1):
+        _deliver(folder, _FIRST + timedelta(days=ahead), _METERS)
+        _publish_like(folder, _FIRST + timedelta(days=ahead), _FIRST)
+    _next_day(folder)
+
+
+def _next_day(folder: Path) -> tuple[float, float]:
+    day = _FIRST + timedelta(days=len(JobFolder(folder).run_days()))
+    _deliver(folder, day, _METERS)
+    return measured(partial(_daily, day=day), folder, 1)
 
 
 def _folder(folder: Path, heaters: int) -> Path:

@@ -95,7 +95,7 @@ class JobDay:
 
     def past_days(self, signed: SignedPrices | None = None) -> list[PastDay]:
         signed, trust = signed or self.signed_prices(), "archive" in self.settings.limits.accepted
-        return read_past_days(self.folder, self.settings.timezone, signed, trust)
+        return read_past_days(self.folder, self.settings.timezone, signed, self.cache, trust)
 
     def day_prices(self, days: Sequence[date]) -> tuple[list[DayPrices], list[PastDay]]:
         """Those of some days, which need no run if they are signed; and all the folder's runs."""

@@ -2,17 +2,16 @@
 
 import csv
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cached_property, lru_cache
+from functools import cached_property, partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from tauheat.daily.day_prices import DayPrices
-from tauheat.daily.file_cache import file_stamp
+from tauheat.daily.file_cache import FileCache
 from tauheat.daily.folder import DayState, JobFolder, JobRecord
 from tauheat.daily.notices import warn
 from tauheat.model.days import day_span_s
@@ -59,7 +58,7 @@ class PastDay:
 
 
 def read_past_days(
-    folder: JobFolder, timezone: ZoneInfo, signed: SignedPrices, trust: bool = False
+    folder: JobFolder, timezone: ZoneInfo, signed: SignedPrices, cache: FileCache, trust: bool
 ) -> list[PastDay]:
     """Oldest first. A damaged run is left out with a warning: it must not stop tomorrow's.
 
@@ -67,19 +66,23 @@ def read_past_days(
     """
     days = []
     for day in folder.run_days():
+        run = folder.run(day)
         try:
-            days.append(_past_day(folder.run(day), day, timezone, signed, trust))
+            columns = cache.series(run / "prices.csv", partial(_each_column, run, day, timezone))
+            proven = signed.slots(*day_span_s(day, timezone), int(columns[0].length_s[0]))
+            named = {column.unit: column for column in columns}
+            days.append(_past_day(run, named, DayPrices(day, proven), trust))
         except InputError as error:
             warn(f"{error}; the run of {day} is left out")
     return days
 
 
-def _past_day(
-    run: Path, day: date, timezone: ZoneInfo, signed: SignedPrices, trust: bool
-) -> PastDay:
-    record, columns = JobRecord.read(run), run_columns(run, day, timezone)
-    own = columns["price_ct_kwh"]
-    proven = DayPrices(day, signed.slots(*day_span_s(day, timezone), int(own.length_s[0])))
+def _each_column(run: Path, day: date, timezone: ZoneInfo) -> list[Series]:
+    return [*run_columns(run, day, timezone).values()]
+
+
+def _past_day(run: Path, columns: dict[str, Series], proven: DayPrices, trust: bool) -> PastDay:
+    day, record, own = proven.day, JobRecord.read(run), columns["price_ct_kwh"]
     was_sent, was_withdrawn = (
         record.state != DayState.UNPUBLISHED,
         record.state == DayState.WITHDRAWN,
@@ -126,15 +129,7 @@ def joined_column(days: Iterable[PastDay], name: str) -> Series | None:
 
 def run_columns(run: Path, day: date, timezone: ZoneInfo) -> dict[str, Series]:
     """Tauheat's own file needs no guessing, and a season of them is read on every call."""
-    path, stamp = run / "prices.csv", ""
-    with suppress(OSError):
-        stamp = file_stamp(path)
-    return dict(_columns(path, stamp, day, timezone))
-
-
-@lru_cache(maxsize=1024)  # a job reads them before it publishes, and again afterwards
-def _columns(path: Path, _stamp: str, day: date, timezone: ZoneInfo) -> dict[str, Series]:
-    begin_s, end_s = day_span_s(day, timezone)
+    path, (begin_s, end_s) = run / "prices.csv", day_span_s(day, timezone)
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
             rows = list(csv.DictReader(file))
