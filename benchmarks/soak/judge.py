@@ -52,6 +52,10 @@ class Judge:
         """A power cut, a crash, a hang or a person's change may end a run early."""
         self._causes_s.append(self._timeline.now_s)
 
+    def is_heat_due(self) -> bool:
+        home = self._home
+        return not home.absent and home.high_c < min(self.allowed["t_min_c"])
+
     def see_energy(self, total_kwh: float) -> None:
         if total_kwh < self._energy_kwh - _ROUNDING_KWH:
             self.fail("energy", f"the total fell from {self._energy_kwh} to {total_kwh} kWh")

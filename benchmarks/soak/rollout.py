@@ -43,7 +43,8 @@ class Rollout:
         flawed_place, effect = FLAWS[self._broken.what]
         if place != flawed_place or uptime_s < self._broken.span_s:
             return calls.SOUND
-        if self._shown_s is None:
+        # Heat that is withheld from a hot tank has not been missed yet.
+        if self._shown_s is None and (effect != calls.WITHHOLDS or self._judge.is_heat_due()):
             self._shown_s = self._timeline.now_s
             self._timeline.note("the flaw shows: it " + self._broken.what)
         if place != calls.AT_PLAN:  # which is no reason to open the relay

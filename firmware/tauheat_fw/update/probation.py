@@ -2,7 +2,7 @@
 
 import asyncio
 
-from tauheat_core.control.state import AWAY, OFF
+from tauheat_core.control.state import AWAY, OFF, PRICES
 from tauheat_fw.update import rehearsal, slots, trial
 
 TYPE_CHECKING = False
@@ -14,9 +14,10 @@ if TYPE_CHECKING:
 COLD_FOR_MINUTES = 15
 _LOOK_EVERY_S = 60
 _COUNT_EVERY_H = 6
+_OLDEST_PLAN_S = 2 * 3600
 _UPPER_SENSOR = 0.7
 _COLD_K = 5  # under the comfort temperature
-_ROOM_K = 3  # under the maximum, where nothing keeps wanted heat back
+_ROOM_K = 1.5  # under the maximum, where nothing keeps wanted heat back
 _EMPTY_SHARE = 0.1  # of the volume, as hot water
 _FAULTS_OF_THE_HOME = ("no_rise", "own_thermostat", "no_sensor", "sensor_1", "sensor_2")
 
@@ -50,6 +51,8 @@ class Probation:
             found.append("controller")
         if heater.relay != self._relay.is_on():
             found.append("the relay does not follow")
+        if _has_stopped_planning(heater):
+            found.append("it does not plan")
         self._heated = self._heated or heater.relay
         self._cold_minutes = self._cold_minutes + 1 if _is_left_cold(heater) else 0
         if self._cold_minutes >= COLD_FOR_MINUTES:
@@ -78,6 +81,15 @@ class Probation:
             heater.restart_when_idle(0)
 
 
+def _has_stopped_planning(heater: "UpdatedHeater") -> bool:
+    """A controller that follows prices plans in every slot."""
+    state, now_s = heater.controller.record, heater.clock.now_s()
+    follows = state.active_mode == PRICES and not heater.fallback.left_s
+    if not (follows and now_s and state.planned_s > 0) or "no_sensor" in heater.report.faults:
+        return False
+    return bool(now_s - state.planned_s > _OLDEST_PLAN_S)
+
+
 def _is_left_cold(heater: "UpdatedHeater") -> bool:
     """Whether heat is due, and nothing in the home explains why there is none."""
     settings, state = heater.settings, heater.controller.record
@@ -90,7 +102,9 @@ def _is_left_cold(heater: "UpdatedHeater") -> bool:
     if any(code in heater.report.faults for code in _FAULTS_OF_THE_HOME):
         return False
     hottest_c = max(known_c)
-    if state.reason and hottest_c < min(state.t_max_c, state.ceiling_c) - _ROOM_K:
+    # Without prices there is nothing to wait for.
+    is_wanted = state.reason or (state.active_mode != PRICES and min(known_c) < settings.t_min_c)
+    if is_wanted and hottest_c < min(state.t_max_c, state.ceiling_c) - _ROOM_K:
         return True
     # Hot water may lie above any sensor, so one alone counts only if it is high up and cold.
     if (heater.controller.hot_water_l or 0) < _EMPTY_SHARE * settings.volume_l:
