@@ -7,9 +7,16 @@ On a 64-bit interpreter the figures are scaled, and so rough. docs/memory.md say
 from collections.abc import Iterator
 from functools import cache
 
-from benchmarks.endurance.trial import Endurance, least_heap_bytes
+from benchmarks.endurance.trial import AMPLE_BYTES, Endurance, least_heap_bytes
 from benchmarks.figure import Figure
-from tauheat_fw.capacity import CONTROL_BYTES, FEATURES, HEAP_BYTES, SPARE_BYTES, peak_bytes
+from tauheat_fw.capacity import (
+    CONTROL_BYTES,
+    DOWNLOAD_BYTES,
+    FEATURES,
+    HEAP_BYTES,
+    SPARE_BYTES,
+    peak_bytes,
+)
 
 _BASE = ("Wi-Fi and time", "page")
 _USUAL = (
@@ -19,15 +26,14 @@ _USUAL = (
     ("prices by MQTT", "Home Assistant"),
     ("solar surplus", "tariff"),
 )
-# Sets with updates, and those that fill the heap as far as the table lets them.
+# The largest set that downloads beside its features, and some that fill the heap.
 _FULL = (
-    ("updates",),
-    ("prices by HTTP", "updates"),
-    ("prices by MQTT", "updates", "Home Assistant"),
-    ("prices by HTTP", "updates", "solar surplus"),
+    ("tariff", "updates"),
+    ("prices by MQTT", "Home Assistant", "tariff", "hot by"),
+    ("prices by HTTP", "solar surplus", "peak limit", "hot by"),
     ("prices by HTTP", "supply hours", "tariff", "hot by"),
 )
-_MARGIN_KB = 1.5  # by which a figure at rest may pass the table's
+_MARGIN_KB = 1.5  # by which a figure may pass the table's
 
 
 def run() -> Iterator[Figure]:
@@ -41,7 +47,8 @@ def run() -> Iterator[Figure]:
         features = _BASE + more
         limit_bytes = HEAP_BYTES - SPARE_BYTES * (more in _USUAL)
         least_kb = least_heap_bytes(features, _held_bytes(features)) / 1000
-        at_most_kb = min(limit_bytes, peak_bytes(features)) / 1000
+        stated_bytes = peak_bytes(features) + DOWNLOAD_BYTES * ("updates" in more)
+        at_most_kb = min(limit_bytes / 1000, _bound_kb(stated_bytes))
         yield Figure("least heap: page, " + ", ".join(more), least_kb, "kB", at_most=at_most_kb)
 
 
@@ -51,6 +58,6 @@ def _bound_kb(stated_bytes: int) -> float:
 
 @cache
 def _held_bytes(features: tuple[str, ...]) -> int:
-    trial = Endurance(features, 140_000)
+    trial = Endurance(features, 140_000, grows=False, told_bytes=AMPLE_BYTES)
     trial.run(0)
     return trial.usual_bytes
