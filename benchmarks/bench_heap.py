@@ -40,6 +40,7 @@ def run() -> Iterator[Figure]:
     yield Figure("held: control", _held_bytes(()) / 1000, "kB", at_most=_bound_kb(CONTROL_BYTES))
     for name, *_ in FEATURES:
         before = _BASE[: _BASE.index(name)] if name in _BASE else _BASE
+        before += ("solar surplus",) * (name == "meter by MQTT")  # which has no use without
         stated_bytes = peak_bytes((*before, name)) - peak_bytes(before)
         held_kb = (_held_bytes((*before, name)) - _held_bytes(before)) / 1000
         yield Figure(f"held: {name}", held_kb, "kB", at_most=_bound_kb(stated_bytes))

@@ -33,7 +33,7 @@ FEATURES = (
     ("prices by HTTP", 5_700, (), "net.prices"),
     ("prices by MQTT", 6_300, ("MQTT",), "net.prices"),
     ("tariff", 2_000, ("household",), "home.fixed_ct_kwh home.fees"),
-    ("price list", 3_500, ("household", "MQTT"), "net.price_list"),
+    ("price list", 4_600, ("household", "MQTT"), "net.price_list"),
     ("hot by", 1_600, ("household",), "home.hot_by home.hot_by_once"),
     ("solar surplus", 2_100, ("household", "meter"), "home.feed_in_ct_kwh"),
     ("meter by MQTT", 1_000, ("MQTT",), ""),
