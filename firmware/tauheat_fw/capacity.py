@@ -28,7 +28,7 @@ FEATURES = (
     ("Wi-Fi and time", 6_900, (), "net"),
     ("page", 6_500, (), "web"),
     ("supply hours", 4_800, (), "tank.supply_hours tank.cutoff_c"),
-    ("updates", 4_500, (), "net.updates"),
+    ("updates", 5_000, (), "net.updates"),
     ("peak limit", 1_500, ("household", "meter"), "home.peak_limit_kw"),
     ("prices by HTTP", 5_700, (), "net.prices"),
     ("prices by MQTT", 6_300, ("MQTT",), "net.prices"),

@@ -55,18 +55,28 @@ class Updater:
         await self._job.repeat(120, 21600, self._attempt)
 
     async def _attempt(self) -> float:
-        """Returns the seconds until the next. Each stage leaves the heap before the next comes."""
+        """Returns the seconds until the next."""
         try:
-            found = await self._network.tasks.in_turn(NETWORK, self._look)
-            if isinstance(found, dict):
-                found = await self._network.tasks.in_turn(NETWORK, self._take, found)
-            return found
+            return await self._network.tasks.in_turn(NETWORK, self._go_through_stages)
         finally:
             if self._downloading:
                 self._heater.restart_when_idle(0)
 
-    async def _look(self) -> "Manifest | float":
-        """A release to take, or else the seconds until the next look."""
+    async def _go_through_stages(self) -> float:
+        """None of them calls another, so that each has left the heap before the next comes."""
+        token = await self._look()
+        if not isinstance(token, bytes):
+            return token
+        manifest = self._consider(self._verified(token))
+        if not (manifest and self._has_room_for_moves(manifest)):
+            return jittered(self._settings.poll_s)
+        wait_s = self._prepare(manifest)
+        if wait_s is None:
+            wait_s = await self._download(manifest)
+        return wait_s or self._switch(manifest)
+
+    async def _look(self) -> "bytes | float":
+        """The signed manifest, or else the seconds until the next look."""
         job, heater, record = self._job, self._heater, slots.load()
         poll_s = jittered(self._settings.poll_s)
         if heater.restart_wanted:
@@ -89,7 +99,7 @@ class Updater:
                 raise
             job.working("no release is published")
             return poll_s
-        return self._consider(b"".join(pieces), on_trial) or poll_s
+        return b"".join(pieces)
 
     def _report(self, record: "slots.Record") -> str:
         """docs/rollout.md describes it. It holds no temperature, energy or habit."""
@@ -102,42 +112,47 @@ class Updater:
             f"&sequence={rank[3]}&faults={faults}&prices_until={prices.end_s if prices else ''}"
         )
 
-    def _consider(self, token: bytes, on_trial: bool) -> "Manifest | None":
-        heater = self._heater
+    def _verified(self, token: bytes) -> "Manifest":
         try:
-            manifest = read_manifest(token, self._settings.public_key)
+            return read_manifest(token, self._settings.public_key)
         except MessageError as error:
             raise NetError("refused a release: " + str(error))
-        record = slots.load()
+
+    def _consider(self, manifest: "Manifest") -> "Manifest | None":
+        """The manifest for this board's build, if the release is to be taken."""
+        heater, record = self._heater, slots.load()
         if heater.restart_wanted:  # it may have failed its trial or probation meanwhile
             return None
-        if on_trial:  # only now, or no later release could mend this one
+        if record["phase"] == "trial":  # only now, or no later release could mend this one
             trial.confirm(heater, record)
         if reason := _reason_to_stay(manifest, record, heater.id):
             self._job.working(reason)
             return None
         manifest = for_heap(manifest, self._large_heap)
-        document = heater.settings.document
-        try:
-            heater.capacity.admit(document, with_moves(document, manifest)[0])
-        except NoRoom as error:
-            self._job.failing(f"refused a release: {error}", True)
-            return None
         download.check_fit(manifest)
         return manifest
 
-    async def _take(self, manifest: "Manifest") -> float:
+    def _has_room_for_moves(self, manifest: "Manifest") -> bool:
+        document = self._heater.settings.document
         try:
-            wait_s = self._prepare(manifest)
-            if wait_s is None:
-                await download.stage(self._network, self._settings.folder, manifest)
-        except Exception as error:
-            if not isinstance(error, NetError):
-                self._job.failing("the download failed", True)
-                raise
+            if manifest.get("prices_url"):
+                self._heater.capacity.admit(document, with_moves(document, manifest)[0])
+        except NoRoom as error:
+            self._job.failing(f"refused a release: {error}", True)
+            return False
+        return True
+
+    async def _download(self, manifest: "Manifest") -> float:
+        """0, or else the seconds until the next look."""
+        try:
+            await download.stage(self._network, self._settings.folder, manifest)
+        except NetError as error:
             self._job.failing(str(error), True)
             return float(_FIRST_DOWNLOAD_PAUSE_S + error.wait_s)
-        return wait_s or self._switch(manifest)
+        except Exception:
+            self._job.failing("the download failed", True)
+            raise
+        return 0
 
     def _prepare(self, manifest: "Manifest") -> "float | None":
         """None to download now, 0 if that is done, or else the seconds until the next look."""

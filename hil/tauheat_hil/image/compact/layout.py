@@ -229,16 +229,18 @@ PARTS = (
         "update.poll",
         {
             "release": "update.poll:Updater._look",
-            "manifest": "update.poll:Updater._consider update.poll:Updater._report",
-            "signature": "update.manifest:read_manifest",
+            "report": "update.poll:Updater._report",
+            "signature": "update.poll:Updater._verified",
+            "manifest": "update.poll:Updater._consider",
+            "moves": "update.poll:Updater._has_room_for_moves",
             "next step": """
                 update.poll:Updater.__init__ update.poll:Updater._prepare
                 update.poll:Updater._switch
                 update.poll:Updater._is_good_moment update.poll:Updater._await_heat
             """,
-            "download": "update.poll:Updater._take update.download:stage",
-            "trial": "update.trial:arm update.trial:confirm update.trial:begin_download",
-            "verdict": "update.trial:has_passed",
+            "download": "update.poll:Updater._download update.download:stage",
+            "trial": "update.trial:arm update.trial:begin_download",
+            "verdict": "update.trial:has_passed update.trial:confirm",
         },
     ),
     Part(
