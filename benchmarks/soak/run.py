@@ -80,7 +80,7 @@ class _World:
         self._chip: Chip | None = None
         self._orders: deque[tuple[int, int]] = deque()
         self._starts = self._started_ms = self._cuts = self._stops = 0
-        self._is_over = False
+        self._is_over = self._hangs = False
         stack.callback(self._stop)
 
     def live(self) -> Outcome:
@@ -161,8 +161,9 @@ class _World:
 
     def _reset(self, why: str) -> None:
         """After a crash the relay's pin stays driven, until boot.py runs."""
+        hung, self._hangs = self._hangs, False  # a trial's timer ends a hang by asking for a reset
         self._stop()
-        if why == "asked for":
+        if why == "asked for" and not hung:
             self._judge.see_relay(False)
         else:
             self._judge.see_cause()
@@ -170,6 +171,7 @@ class _World:
 
     def _cut_power(self, off_s: float) -> Actor:
         self._stop()
+        self._hangs = False
         self._judge.see_cause()
         self._judge.see_relay(False)
         self._rollout.see_upset()
@@ -194,6 +196,7 @@ class _World:
             yield from self._cut_power(event.span_s)
         elif kind in ("panic", "hang"):
             self._rollout.see_upset()
+            self._hangs = self._hangs or (kind == "hang" and bool(self._chip))
             self._order(calls.PANIC if kind == "panic" else calls.HANG)
         elif kind.startswith("shortage"):
             self._rollout.see_upset()
