@@ -8,8 +8,8 @@ from benchmarks.soak.device import calls
 from benchmarks.soak.timeline import clock
 
 HOUR_S = 3600
-TROUBLE_S = 8 * HOUR_S  # nothing begins later
-END_S = 14 * HOUR_S
+TROUBLE_S = 15 * HOUR_S  # nothing begins later
+END_S = 24 * HOUR_S  # in a shorter run, most homes would not miss the heating at all
 _FIRST_START_S = 1_759_700_000
 _EXTRAS = ("Home Assistant", "solar surplus", "peak limit", "tariff", "supply hours", "hot by")
 _FORMS = ("solar surplus", "peak limit", "tariff", "supply hours", "hot by")
@@ -130,9 +130,9 @@ def _shortages(chance: Random) -> list[Event]:
 def _releases(chance: Random, plans: bool) -> list[Event]:
     flaw = chance.choice([name for name in FLAWS if plans or "planner" not in name])
     late = flaw != "cannot start" and chance.random() < 0.5
-    broken = Event(0, "broken release", flaw, chance.randint(1200, 2 * HOUR_S) * late)
+    broken = Event(0, "broken release", flaw, chance.randint(1200, 4 * HOUR_S) * late)
     genuine = Event(0, "genuine release")
-    first_s = chance.randrange(300, 3 * HOUR_S)
-    times_s = first_s, first_s + chance.randrange(HOUR_S, 5 * HOUR_S)
+    first_s = chance.randrange(300, 6 * HOUR_S)
+    times_s = first_s, first_s + chance.randrange(2 * HOUR_S, 9 * HOUR_S)
     order = chance.choice([[genuine], [broken], [broken], [broken, genuine], [genuine, broken]])
     return [event._replace(at_s=at_s) for event, at_s in zip(order, times_s, strict=False)]
