@@ -7,23 +7,13 @@ from array import array
 
 from tauheat_core import planner
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.clock import Clock
+from tauheat_fw.clock import Clock, SteppedTicks
 from tauheat_fw.device import Device
 from tauheat_fw.settings_file import parse
 from tauheat_fw.storage.store import Store
 
 _SLOTS = 192
 _STEPS_PER_MINUTE = 6
-
-
-class Ticks:
-    now_ms = 0
-
-    def ticks_ms(self) -> int:
-        return self.now_ms
-
-    def ticks_diff(self, later: int, earlier: int) -> int:
-        return later - earlier
 
 
 def plan_ns(prices: PriceList) -> int:
@@ -39,7 +29,7 @@ def plan_ns(prices: PriceList) -> int:
 
 
 def main(folder: str) -> None:
-    store, ticks = Store(folder), Ticks()
+    store, ticks = Store(folder), SteppedTicks()
     device = Device(parse(store.load_settings()), store, Clock(ticks), b"rig")
     minutes_ns, plans_ns = [], []
     with open(folder + "/minutes.jsonl") as file:

@@ -10,7 +10,6 @@ import tempfile
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -20,7 +19,7 @@ from benchmarks.support.measured_homes import panel
 from tauheat.model.days import DEFAULT_TIMEZONE, find_timezone
 from tauheat.readers.markets import read_market
 from tauheat.support.arrays import FloatArray
-from tauheat_fw.clock import Clock
+from tauheat_fw.clock import Clock, SteppedTicks
 from tauheat_fw.device import Device
 from tauheat_fw.history import export, recording, records
 from tauheat_fw.settings_file import parse
@@ -34,16 +33,6 @@ _DAYS = 16
 _SETTLING_DAYS = 2  # in which both tanks leave their first temperature
 
 
-class _Ticks:
-    now_ms = 0
-
-    def ticks_ms(self) -> int:
-        return self.now_ms
-
-    def ticks_diff(self, later: int, earlier: int) -> int:
-        return later - earlier
-
-
 def history_of(device: Device) -> recording.Recorder:
     kept = device.keeper.records
     return recording.Recorder(device.settings, device.store, device.clock, device.zone, kept)
@@ -51,7 +40,7 @@ def history_of(device: Device) -> recording.Recorder:
 
 def recorded(scenario: HomeScenario, folder: Path) -> tuple[Device, FloatArray]:
     """The firmware's device after the scenario, and the kWh that the tank took in each step."""
-    ticks: Any = _Ticks()
+    ticks = SteppedTicks()
     device = Device(parse(settings_for(scenario)), Store(str(folder)), Clock(ticks), b"a", False)
     device.clock.set(int(scenario.times_s[0]) - STEP_S)
     temps_c, history, until_s = scenario.start_temps_c(), history_of(device), 0

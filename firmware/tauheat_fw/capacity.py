@@ -55,8 +55,9 @@ class Capacity:
 
     def fit(self, document: "Document", fewer: int = 0) -> "Document":
         """The settings without what cannot run now. `fewer` sheds so many more than the table."""
-        kept = [name for name in self._wanted(document) if name in _NEVER_SHED]
-        optional = [name for name in self._wanted(document) if name not in kept]
+        wanted = self._wanted(document)
+        kept = [name for name in wanted if name in _NEVER_SHED]
+        optional = [name for name in wanted if name not in kept]
         fitting: "list[str]" = []
         for name in optional:
             if peak_bytes(kept + fitting + [name]) <= self.heap_bytes:
@@ -90,13 +91,9 @@ class Capacity:
         raise NoRoom(f"there is no memory for {added}; these must go first: {', '.join(going)}")
 
     def has_room(self, document: "Document", more_bytes: int) -> bool:
-        """Whether so much is left beside the features that run."""
-        running = [
-            name
-            for name in self._wanted(document)
-            if name not in self.shed and (not self.paused or name in (_NEVER_SHED + ("updates",)))
-        ]
-        return peak_bytes(running) + more_bytes <= self.heap_bytes
+        """Whether so much is left beside the features. Once they are paused, no more can be had."""
+        running = [name for name in self._wanted(document) if name not in self.shed]
+        return self.paused or peak_bytes(running) + more_bytes <= self.heap_bytes
 
     def _wanted(self, document: "Document") -> "list[str]":
         names = features_in(document)

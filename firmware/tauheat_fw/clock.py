@@ -17,6 +17,18 @@ EARLIEST_S = 978307200  # 2001: a clock that was never set shows 1970 or 2000
 LATEST_S = 4102444800  # 2100
 
 
+class SteppedTicks:
+    """A `TickSource` that moves only when `now_ms` is set."""
+
+    now_ms = 0
+
+    def ticks_ms(self) -> int:
+        return self.now_ms
+
+    def ticks_diff(self, later: int, earlier: int) -> int:
+        return later - earlier
+
+
 class Clock:
     """A platform supplies the ticks, and with `on_set` may keep the time through a reset."""
 

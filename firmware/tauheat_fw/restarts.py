@@ -124,7 +124,7 @@ class Restarts:
 
     def _make_room(self, heater: "RestartedHeater") -> None:
         """Code that has been loaded stays, so shedding a feature takes a restart."""
-        if not (heater.capacity.paused or heater.capacity.has_room(heater.settings.document, 0)):
+        if not heater.capacity.has_room(heater.settings.document, 0):
             heater.report.log.add("missing heat needs more memory")
             self._next_end = RETRY
             heater.restart_when_idle(0)

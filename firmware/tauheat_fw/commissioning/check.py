@@ -77,8 +77,7 @@ def command(heater: "CheckedHeater", action: str, value: "Any" = None) -> "dict[
 def _start(heater: "CheckedHeater") -> None:
     if None in heater.sensors_c:
         raise ValueError("every sensor must give a reading first")
-    capacity = heater.capacity
-    if capacity.paused or capacity.has_room(heater.settings.document, CHECK_BYTES):
+    if heater.capacity.has_room(heater.settings.document, CHECK_BYTES):
         heater.clear_faults()  # so that one from before the repair does not end it
         heater.check = Check(heater)
     elif heater.store.save(_WANTED, b"1 yes", CHANGE):

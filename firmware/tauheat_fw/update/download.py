@@ -59,7 +59,7 @@ async def stage(network: "Network", folder: "Address", manifest: "dict[str, Any]
         unpacker.close()
         await _clear(slot)
         raise
-    slots.save(slots.load(), phase="staged", staged_s=network.clock.now_s(), downloads=0)
+    slots.save(slots.load(), phase="staged", downloads=0)
     network.report.log.add("fetched release " + slots.label(manifest["rank"]))
 
 

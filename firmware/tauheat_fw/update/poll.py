@@ -173,8 +173,7 @@ class Updater:
             if "updates" not in heater.report.faults:  # which may name the cause
                 job.failing(f"the download of {name} has failed, and is put off", True)
             return min(float(pause_s - since_s), jittered(self._settings.poll_s))
-        has_room = heater.capacity.has_room(heater.settings.document, DOWNLOAD_BYTES)
-        in_place = has_room or heater.capacity.paused
+        in_place = heater.capacity.has_room(heater.settings.document, DOWNLOAD_BYTES)
         if not (in_place or self._is_good_moment()):
             return self._await_heat(name)
         # Counted first, so that a download which ends in a reset backs off like any other.

@@ -1,7 +1,7 @@
 """New code shows on a made-up tank that it plans, heats and stops, whatever the real one needs."""
 
 from tauheat_core.pricelist import PriceList
-from tauheat_fw.clock import Clock
+from tauheat_fw.clock import Clock, SteppedTicks
 from tauheat_fw.storage.memory import MemoryStore
 
 TYPE_CHECKING = False
@@ -29,22 +29,12 @@ _PRICES_CT_KWH = (30, 35, 20, 25)
 _COLD_C, _HOT_C = (25.0, 38.0), (68.0, 69.0)
 
 
-class _Ticks:
-    now_ms = 0
-
-    def ticks_ms(self) -> int:
-        return self.now_ms
-
-    def ticks_diff(self, later: int, earlier: int) -> int:
-        return later - earlier
-
-
 def flaw(document: "dict[str, Any]", make_device: "DeviceMaker") -> str:
     """What is wrong, or nothing. The tank is an ordinary one, as the home's may rightly wait."""
     tank = {"volume_l": 120, "power_kw": 2, "standby_kwh_per_day": 1.2}
     sensors = [{"rom": f"{at:016}", "height": height} for at, height in enumerate((0.2, 0.75))]
     made_up = {"format": document["format"], "board": document["board"]}
-    ticks = _Ticks()
+    ticks = SteppedTicks()
     clock = Clock(ticks)
     clock.set(_NOW_S)
     device = make_device(dict(made_up, tank=tank, sensors=sensors), MemoryStore(), clock)

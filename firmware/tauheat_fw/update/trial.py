@@ -4,6 +4,7 @@ import json
 import os
 import sys
 
+from tauheat_fw.keeper import STATE
 from tauheat_fw.update import slots
 from tauheat_fw.update.settings import with_moves
 
@@ -80,7 +81,7 @@ def arm(heater: "UpdatedHeater", manifest: "dict[str, Any]", downloading: bool) 
             file.write(json.dumps(document))
     # What is wrong with the files is no release's fault. Nothing else is excused.
     known = [name + "_settings" for name in heater.settings.problems]
-    known += [name for name in heater.store.refused if name != "controller"]
+    known += [name for name in heater.store.refused if name != STATE]
     slots.save(
         record,
         phase="armed",

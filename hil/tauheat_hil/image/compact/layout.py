@@ -62,7 +62,7 @@ PARTS = (
         "app",
         "relay",
         """
-            app clock restarts storage.log storage.store settings.fields:SettingsError
+            app clock:Clock restarts storage.log storage.store settings.fields:SettingsError
             loader loader:*
         """,
         {
@@ -284,7 +284,7 @@ PARTS = (
 PASSING_CLASSES = """
     settings.fields:Fields core.message:Message web.exchange:Request update.download:_Unpacker
     net.tcp:Connection prices.feed:Feed prices.scanner:Scanner
-    storage.memory:MemoryStore update.rehearsal:_Ticks
+    storage.memory:MemoryStore clock:SteppedTicks
 """
 
 # At the REPL and to the rig, objects of these have the public names that the source shows.
